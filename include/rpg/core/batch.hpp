@@ -1,0 +1,73 @@
+#pragma once
+
+#include <algorithm>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/types.hpp>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace rpg {
+
+/// One episode as the learner saw it, corruption included.
+struct Episode {
+  Matrix observations{};  ///< A column for each step, and one more for where the last one led.
+  Matrix actions{};       ///< A column for each step: as drawn, unclipped; or a choice's number.
+  Eigen::VectorXd rewards{};  ///< One for each step.
+  bool terminated = false;    ///< False if the episode was only cut short.
+
+  Index steps() const { return rewards.size(); }
+};
+
+/// All that a learner gets to see: whole episodes, their steps numbered from 0 throughout.
+/// The shapes are checked. The values are not, since they may be corrupt.
+class Batch {
+ public:
+  explicit Batch(std::vector<Episode> episodes) : episodes_{std::move(episodes)} {
+    if (episodes_.empty()) detail::refuse("a Batch needs at least one episode");
+    for (const Episode& episode : episodes_) {
+      check(episode, first_steps_.size() - 1);
+      first_steps_.push_back(steps() + episode.steps());
+    }
+  }
+
+  /// The number of episodes.
+  Index size() const { return std::ssize(episodes_); }
+  const Episode& operator[](Index episode) const { return episodes_.at(episode); }
+  auto begin() const { return episodes_.begin(); }
+  auto end() const { return episodes_.end(); }
+
+  /// The number of steps in all episodes.
+  Index steps() const { return first_steps_.back(); }
+  Index first_step(Index episode) const { return first_steps_.at(episode); }
+
+  /// The episode that holds a step.
+  Index episode_of(Index step) const {
+    detail::require_in("step", step, {'[', 0, static_cast<double>(steps()), ')'});
+    const auto after = std::upper_bound(first_steps_.begin(), first_steps_.end(), step);
+    return after - first_steps_.begin() - 1;
+  }
+
+  Index observation_size() const { return episodes_.front().observations.rows(); }
+  Index action_size() const { return episodes_.front().actions.rows(); }
+
+ private:
+  void check(const Episode& episode, std::size_t number) const {
+    const auto require = [&](const char* what, Index found, Index expected, const char* why) {
+      if (found == expected) return;
+      detail::refuse("episode ", number, " has ", found, what, ", but must have ", expected, why);
+    };
+    if (episode.steps() == 0) detail::refuse("episode ", number, " has no rewards, so no steps");
+    require(" observations", episode.observations.cols(), episode.steps() + 1,
+            ": one more than it has rewards");
+    require(" actions", episode.actions.cols(), episode.steps(), ": as many as it has rewards");
+    require(" numbers in an observation", episode.observations.rows(), observation_size(),
+            ", as episode 0 has");
+    require(" numbers in an action", episode.actions.rows(), action_size(), ", as episode 0 has");
+  }
+
+  std::vector<Episode> episodes_;
+  std::vector<Index> first_steps_{0};
+};
+
+}  // namespace rpg

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <concepts>
+#include <rpg/core/rng.hpp>
+#include <rpg/core/spaces.hpp>
+#include <type_traits>
+#include <utility>
+
+namespace rpg {
+
+/// What an environment answers to an action. A fixed-size `Observation` such as Eigen::Vector4d,
+/// or a const reference to a member, spares an allocation.
+template <class Observation = Eigen::VectorXd>
+struct Step {
+  Observation observation;
+  double reward = 0;
+  bool terminated = false;  ///< The task is over, as after a fall: nothing more can be earned.
+  bool truncated = false;   ///< Time is up: the learner estimates what would have followed.
+  bool failed = false;      ///< The simulator broke down: terminates the episode, and is counted.
+};
+
+/// Box or Discrete.
+template <class E>
+using ActionSpace = std::remove_cvref_t<decltype(std::declval<const E&>().action_space())>;
+
+namespace detail {
+
+template <class T>
+concept ObservationVector = std::same_as < typename std::remove_cvref_t<T>::Scalar,
+double > &&(std::remove_cvref_t<T>::ColsAtCompileTime == 1);
+
+template <class T>
+inline constexpr bool is_step = false;
+template <class Observation>
+inline constexpr bool is_step<Step<Observation>> = ObservationVector<Observation>;
+
+template <class T>
+concept StepResult = is_step<std::remove_cvref_t<T>>;
+
+}  // namespace detail
+
+/// An environment. Observations are Eigen column vectors of double. Each thread steps its own copy,
+/// so `reset` must start afresh and all chance must come from `rng`.
+template <class E>
+concept Env = requires(E env, const E& view, const typename ActionSpace<E>::Action& action,
+                       Rng& rng) {
+  { view.observation_space() } -> std::convertible_to<Box>;
+  { env.reset(rng) } -> detail::ObservationVector;
+  { env.step(action, rng) } -> detail::StepResult;
+  requires std::copy_constructible<E>;
+};
+
+}  // namespace rpg

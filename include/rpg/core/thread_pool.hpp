@@ -1,0 +1,116 @@
+#pragma once
+
+#include <algorithm>
+#include <condition_variable>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/types.hpp>
+#include <thread>
+#include <utility>
+#include <vector>
+
+namespace rpg::detail {
+
+/// Runs parallel loops. The threads start at the first loop that needs them, and a copy gets
+/// threads of its own, so whatever holds a pool is still a plain value.
+class ThreadPool {
+ public:
+  using Task = std::function<void(Index task, Index worker)>;
+
+  /// 0 threads means one for each core. The caller's thread counts as one.
+  explicit ThreadPool(Index threads) : size_{threads} {
+    require_in("threads", threads, {'[', 0, 1024, ']'});
+    if (threads == 0) size_ = std::max<Index>(1, std::thread::hardware_concurrency());
+  }
+  ThreadPool(const ThreadPool& other) : size_{other.size_} {}
+  ThreadPool(ThreadPool&&) noexcept = default;
+  ThreadPool& operator=(const ThreadPool& other) { return *this = ThreadPool{other}; }
+  ThreadPool& operator=(ThreadPool&&) noexcept = default;
+  ~ThreadPool() = default;
+
+  Index size() const { return size_; }
+
+  /// Calls task(0, worker) … task(count − 1, worker), with `worker` in [0, size()) and never shared
+  /// by two running tasks. If one throws, no more are started and the caller gets the exception.
+  void run(Index count, const Task& task) {
+    if (size_ == 1 || count == 1) {
+      for (Index i = 0; i < count; ++i) task(i, 0);
+      return;
+    }
+    if (!crew_) crew_ = std::make_unique<Crew>();
+    crew_->run(size_, count, task);
+  }
+
+ private:
+  class Crew {
+   public:
+    ~Crew() {
+      {
+        const std::lock_guard lock{mutex_};
+        dismissed_ = true;
+      }
+      work_waits_.notify_all();
+      for (std::thread& thread : threads_) thread.join();
+    }
+
+    void run(Index workers, Index count, const Task& task) {
+      for (Index worker = std::ssize(threads_) + 1; worker < workers; ++worker) {
+        threads_.emplace_back([this, worker] { serve(worker); });
+      }
+      std::unique_lock lock{mutex_};
+      task_ = &task;
+      next_ = 0;
+      count_ = count;
+      work_waits_.notify_all();
+      work(0, lock);
+      all_done_.wait(lock, [this] { return running_ == 0; });
+      if (error_) std::rethrow_exception(std::exchange(error_, nullptr));
+    }
+
+   private:
+    void serve(Index worker) {
+      std::unique_lock lock{mutex_};
+      while (!dismissed_) {
+        work(worker, lock);
+        work_waits_.wait(lock, [this] { return dismissed_ || next_ < count_; });
+      }
+    }
+
+    void work(Index worker, std::unique_lock<std::mutex>& lock) {
+      while (next_ < count_) {
+        const Index index = next_++;
+        ++running_;
+        lock.unlock();
+        try {
+          (*task_)(index, worker);
+          lock.lock();
+        } catch (...) {
+          lock.lock();
+          if (!error_) error_ = std::current_exception();
+          next_ = count_;
+        }
+        --running_;
+      }
+      if (running_ == 0) all_done_.notify_one();
+    }
+
+    std::mutex mutex_;
+    std::condition_variable work_waits_;
+    std::condition_variable all_done_;
+    std::vector<std::thread> threads_;
+    const Task* task_ = nullptr;
+    Index next_ = 0;
+    Index count_ = 0;
+    Index running_ = 0;
+    std::exception_ptr error_;
+    bool dismissed_ = false;
+  };
+
+  Index size_;
+  std::unique_ptr<Crew> crew_;
+};
+
+}  // namespace rpg::detail
