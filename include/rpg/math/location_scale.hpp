@@ -1,0 +1,84 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <rpg/core/types.hpp>
+#include <vector>
+
+// In this file a value whose weight is 0 is never read, so it may be NaN. Some weight must be > 0.
+
+namespace rpg::detail {
+
+/// Where some values lie, and how widely they spread. The scale is 0 if they are all the same.
+struct LocationScale {
+  double location = 0;
+  double scale = 0;
+};
+
+/// The middle value, or the mean of the middle two.
+inline double median(std::vector<double> values) {
+  const auto middle = values.begin() + std::ssize(values) / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  if (values.size() % 2 == 1) return *middle;
+  return *middle / 2 + *std::max_element(values.begin(), middle) / 2;
+}
+
+/// The weighted mean and standard deviation of the values, each first clamped to [low, high].
+inline LocationScale mean_and_deviation(const Eigen::VectorXd& values, const Vector& weights,
+                                        double low = -HUGE_VAL, double high = HUGE_VAL) {
+  const auto average = [&](const auto& of) {
+    double sum = 0;
+    double total = 0;
+    for (Index i = 0; i < values.size(); ++i) {
+      if (weights[i] == 0) continue;
+      sum += weights[i] * of(std::clamp(values[i], low, high));
+      total += weights[i];
+    }
+    return sum / total;
+  };
+  const double mean = average([](double x) { return x; });
+  const double deviation = std::sqrt(average([=](double x) { return (x - mean) * (x - mean); }));
+  const bool only_rounding = deviation <= 1e-10 * std::abs(mean);
+  return {mean, only_rounding ? 0 : deviation};
+}
+
+/// Huber's joint estimate ("proposal 2") with the usual cut at 1.5 scales. On normal data it
+/// estimates the mean and standard deviation; a few wild values barely move it.
+inline LocationScale huber(const Eigen::VectorXd& values, const Vector& weights) {
+  constexpr double cut = 1.5;
+  constexpr double clamped_normal_deviation = 0.8823068;
+  constexpr double normal_median_deviation = 0.6744898;
+
+  std::vector<double> kept;
+  for (Index i = 0; i < values.size(); ++i) {
+    if (weights[i] > 0) kept.push_back(values[i]);
+  }
+  const double centre = median(kept);
+  for (double& x : kept) x = std::abs(x - centre);
+  LocationScale estimate{centre, median(kept) / normal_median_deviation};
+  // When most values are the same, as with sparse rewards, only the others can give a scale.
+  if (estimate.scale == 0) return {centre, mean_and_deviation(values, weights).scale};
+
+  for (int round = 0; round < 100; ++round) {
+    const auto [location, scale] = estimate;
+    estimate = mean_and_deviation(values, weights, location - cut * scale, location + cut * scale);
+    estimate.scale /= clamped_normal_deviation;
+    const double moved = std::abs(estimate.location - location) + std::abs(estimate.scale - scale);
+    if (moved <= 1e-6 * scale) break;
+  }
+  return estimate;
+}
+
+/// (value − location) / scale; 0 where the weight or the scale is 0.
+inline Vector standardise(const Eigen::VectorXd& values, const Vector& weights, LocationScale by) {
+  // Leaves a wild value far out, but with squares that still fit a float.
+  constexpr double limit = 1e6;
+  Vector result = Vector::Zero(values.size());
+  for (Index i = 0; by.scale > 0 && i < values.size(); ++i) {
+    if (weights[i] == 0) continue;
+    result[i] = static_cast<float>(std::clamp((values[i] - by.location) / by.scale, -limit, limit));
+  }
+  return result;
+}
+
+}  // namespace rpg::detail

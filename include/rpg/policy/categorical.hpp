@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cmath>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/spaces.hpp>
+#include <rpg/policy/mlp_policy.hpp>
+
+namespace rpg {
+namespace detail {
+
+/// The softmax of the network's outputs. It has no parameters of its own. Matrices have a column
+/// for each sample.
+class Categorical {
+ public:
+  using Space = Discrete;
+  struct Options {};
+
+  Categorical(Discrete space, Options /*none*/) : space_{space} {}
+
+  const Discrete& space() const { return space_; }
+  static Vector initial_parameters() { return {}; }
+
+  void check(const Matrix& actions) const {
+    require_size("an action", actions.rows(), 1);
+    for (Index i = 0; i < actions.cols(); ++i) space_.choice(actions(0, i));
+  }
+
+  static void mode(const Matrix& logits, Vector& action) {
+    Index best = 0;
+    logits.col(0).maxCoeff(&best);
+    action.setConstant(1, static_cast<float>(best));
+  }
+
+  static void sample(const Matrix& logits, const VectorView& /*own*/, Rng& rng, Vector& action) {
+    const float top = logits.maxCoeff();
+    const auto odds = [&](Index choice) -> double { return std::exp(logits(choice, 0) - top); };
+    double total = 0;
+    for (Index i = 0; i < logits.rows(); ++i) total += odds(i);
+    double left = total * rng.uniform();
+    Index choice = 0;
+    for (; choice + 1 < logits.rows(); ++choice) {
+      left -= odds(choice);
+      if (left < 0) break;
+    }
+    action.setConstant(1, static_cast<float>(choice));
+  }
+
+  static Vector log_probability(const Matrix& logits, const VectorView& /*own*/,
+                                const MatrixView& actions) {
+    const Eigen::ArrayXXf all = log_softmax(logits);
+    Vector chosen(actions.cols());
+    for (Index i = 0; i < chosen.size(); ++i) chosen[i] = all(static_cast<Index>(actions(0, i)), i);
+    return chosen;
+  }
+
+  /// The derivatives of each log-probability with respect to the logits.
+  static void score(const Matrix& logits, const VectorView& /*own*/, const MatrixView& actions,
+                    Matrix& by_logits, Matrix& by_own) {
+    by_logits = -log_softmax(logits).exp();
+    for (Index i = 0; i < actions.cols(); ++i) by_logits(static_cast<Index>(actions(0, i)), i) += 1;
+    by_own.resize(0, actions.cols());
+  }
+
+  /// KL(old ‖ new) for each sample.
+  static Vector divergence(const Matrix& old_logits, const VectorView& /*old_own*/,
+                           const Matrix& new_logits, const VectorView& /*new_own*/) {
+    const Eigen::ArrayXXf before = log_softmax(old_logits);
+    return (before.exp() * (before - log_softmax(new_logits))).colwise().sum().transpose();
+  }
+
+ private:
+  static Eigen::ArrayXXf log_softmax(Eigen::ArrayXXf logits) {
+    for (Index i = 0; i < logits.cols(); ++i) {
+      logits.col(i) -= logits.col(i).maxCoeff();
+      logits.col(i) -= std::log(logits.col(i).exp().sum());
+    }
+    return logits;
+  }
+
+  Discrete space_;
+};
+
+}  // namespace detail
+
+/// For Discrete actions: the network gives the logits.
+using CategoricalPolicy = MlpPolicy<detail::Categorical>;
+
+}  // namespace rpg

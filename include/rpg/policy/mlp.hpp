@@ -1,0 +1,111 @@
+#pragma once
+
+#include <cmath>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/rng.hpp>
+#include <rpg/core/types.hpp>
+#include <vector>
+
+namespace rpg::detail {
+
+/// The shape and arithmetic of a network of tanh layers with a linear last one. It holds no
+/// parameters: they, their gradients and search directions are all flat vectors of one layout.
+class Mlp {
+ public:
+  /// Locates one layer in such a vector: its weights (outputs × inputs, by columns), then its bias.
+  struct Layer {
+    Index inputs;
+    Index outputs;
+    Index offset;
+
+    Eigen::Map<const Matrix> weights(const Vector& flat) const {
+      return {flat.data() + offset, outputs, inputs};
+    }
+    Eigen::Map<Matrix> weights(Vector& flat) const {
+      return {flat.data() + offset, outputs, inputs};
+    }
+    template <class Flat>
+    auto bias(Flat& flat) const {
+      return flat.segment(offset + outputs * inputs, outputs);
+    }
+
+    /// result = W input + b, with W and b from `flat`.
+    void apply(const Vector& flat, const MatrixView& input, Matrix& result) const {
+      result.noalias() = weights(flat) * input;
+      result.colwise() += bias(flat);
+    }
+
+    /// Adds this layer's gradient, summed over the columns.
+    void add_gradient(const Matrix& errors, const MatrixView& input, Vector& gradient) const {
+      weights(gradient).noalias() += errors * input.transpose();
+      bias(gradient) += errors.rowwise().sum();
+    }
+  };
+
+  /// What some samples, the columns, leave in each layer on their way through.
+  struct Pass {
+    std::vector<Matrix> activations;  ///< A layer's outputs.
+    std::vector<Matrix> errors;       ///< Derivatives with respect to its outputs before the tanh.
+
+    MatrixView input_of(Index layer, const MatrixView& inputs) const {
+      return layer == 0 ? MatrixView{inputs} : MatrixView{activations[layer - 1]};
+    }
+  };
+
+  Mlp(Index inputs, std::vector<Index> widths, Index outputs) {
+    require_in("the number of inputs", inputs, at_least_one);
+    widths.push_back(outputs);
+    for (const Index width : widths) {
+      require_in("the width of a layer", width, at_least_one);
+      layers_.push_back({inputs, width, size_});
+      size_ += (inputs + 1) * width;
+      inputs = width;
+    }
+  }
+
+  /// The number of parameters. A flat vector may hold more after them.
+  Index size() const { return size_; }
+  Index depth() const { return std::ssize(layers_); }
+  const Layer& layer(Index index) const { return layers_[index]; }
+
+  /// Uniform within ±1/√inputs. The last layer starts at a tenth of that, and with no bias.
+  Vector initial_parameters(Rng rng) const {
+    Vector parameters(size_);
+    for (const Layer& layer : layers_) {
+      const double bound = 1 / std::sqrt(static_cast<double>(layer.inputs));
+      for (float& x : parameters.segment(layer.offset, (layer.inputs + 1) * layer.outputs)) {
+        x = static_cast<float>(rng.uniform(-bound, bound));
+      }
+    }
+    layers_.back().weights(parameters) *= 0.1F;
+    layers_.back().bias(parameters).setZero();
+    return parameters;
+  }
+
+  /// Returns the outputs, which live in `pass`.
+  const Matrix& forward(const Vector& parameters, const MatrixView& inputs, Pass& pass) const {
+    pass.activations.resize(depth());
+    pass.errors.resize(depth());
+    for (Index l = 0; l < depth(); ++l) {
+      Matrix& result = pass.activations[l];
+      layers_[l].apply(parameters, pass.input_of(l, inputs), result);
+      if (l + 1 < depth()) result = result.array().tanh();
+    }
+    return pass.activations.back();
+  }
+
+  /// Given pass.errors.back(), fills in the errors of the other layers.
+  void backward(const Vector& parameters, Pass& pass) const {
+    for (Index l = depth() - 1; l > 0; --l) {
+      Matrix& errors = pass.errors[l - 1];
+      errors.noalias() = layers_[l].weights(parameters).transpose() * pass.errors[l];
+      errors.array() *= 1 - pass.activations[l - 1].array().square();
+    }
+  }
+
+ private:
+  std::vector<Layer> layers_;
+  Index size_ = 0;
+};
+
+}  // namespace rpg::detail

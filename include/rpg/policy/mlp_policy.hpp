@@ -1,0 +1,117 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <rpg/core/env.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/rng.hpp>
+#include <rpg/core/types.hpp>
+#include <rpg/policy/mlp.hpp>
+#include <rpg/policy/normaliser.hpp>
+#include <utility>
+#include <vector>
+
+namespace rpg {
+
+/// The network of a GaussianPolicy or CategoricalPolicy.
+struct NetworkOptions {
+  std::vector<Index> hidden{64, 64};  ///< Widths of the tanh layers; none gives a linear policy.
+  double observation_clip = 5;        ///< Bound on a normalised observation, in deviations.
+  std::uint64_t seed = 0;             ///< For the initial weights.
+};
+
+/// Observation → normaliser → network → distribution over actions. Use it as GaussianPolicy or
+/// CategoricalPolicy. Acting allocates nothing after the first call: it works in the policy's own
+/// buffers, so a result lasts until the next call and each thread needs its own copy.
+template <class Distribution>
+class MlpPolicy {
+ public:
+  using Space = typename Distribution::Space;
+  using DistributionOptions = typename Distribution::Options;
+
+  MlpPolicy(const Box& observations, Space actions, const NetworkOptions& network = {},
+            const DistributionOptions& distribution = {})
+      : normaliser_{observations.size(), network.observation_clip},
+        network_{observations.size(), network.hidden, actions.size()},
+        distribution_{std::move(actions), distribution},
+        input_(observations.size(), 1) {
+    const Vector own = distribution_.initial_parameters();
+    parameters_.resize(network_.size() + own.size());
+    parameters_.head(network_.size()) =
+        network_.initial_parameters(detail::stream(network.seed, detail::Stream::policy_weights));
+    parameters_.tail(own.size()) = own;
+  }
+
+  /// A policy that fits the spaces of `env`.
+  template <Env E>
+  explicit MlpPolicy(const E& env, const NetworkOptions& network = {},
+                     const DistributionOptions& distribution = {})
+      : MlpPolicy{env.observation_space(), env.action_space(), network, distribution} {
+    static_assert(std::same_as<ActionSpace<E>, Space>,
+                  "rpg: a Box of actions needs GaussianPolicy, and Discrete CategoricalPolicy");
+  }
+
+  /// Draws an action, in the form that an Episode stores.
+  const Vector& sample(const VectorView& observation, Rng& rng) {
+    distribution_.sample(outputs(observation), own_part(parameters_), rng, drawn_);
+    return drawn_;
+  }
+
+  /// The most likely action, ready for the environment's `step`.
+  const typename Space::Action& act(const Eigen::Ref<const Eigen::VectorXd>& observation) {
+    observation_ = observation.cast<float>();
+    distribution_.mode(outputs(observation_), drawn_);
+    distribution_.space().to_action(drawn_, action_);
+    return action_;
+  }
+
+  /// For each layer its weights (outputs × inputs, by columns) and bias; then any learned log-std.
+  const Vector& parameters() const { return parameters_; }
+
+  void set_parameters(const Vector& parameters) {
+    detail::require_size("parameters", parameters.size(), parameters_.size());
+    if (!parameters.allFinite()) detail::refuse("parameters must all be finite");
+    parameters_ = parameters;
+  }
+
+  const Normaliser& normaliser() const { return normaliser_; }
+  Normaliser& normaliser() { return normaliser_; }
+
+  // The rest is for the learners.
+
+  const detail::Mlp& network() const { return network_; }
+  const Distribution& distribution() const { return distribution_; }
+
+  /// The distribution's share of a vector laid out like the parameters.
+  VectorView own_part(const Vector& flat) const { return flat.tail(flat.size() - network_.size()); }
+
+ private:
+  const Matrix& outputs(const VectorView& observation) {
+    normaliser_.apply(observation, input_);
+    return network_.forward(parameters_, input_, pass_);
+  }
+
+  Normaliser normaliser_;
+  detail::Mlp network_;
+  Distribution distribution_;
+  Vector parameters_;
+
+  Vector observation_;
+  Matrix input_;
+  detail::Mlp::Pass pass_;
+  Vector drawn_;
+  typename Space::Action action_{};
+};
+
+namespace detail {
+template <class P>
+inline constexpr bool is_mlp_policy = false;
+template <class Distribution>
+inline constexpr bool is_mlp_policy<MlpPolicy<Distribution>> = true;
+}  // namespace detail
+
+/// A Policy that the neural learners can train: GaussianPolicy or CategoricalPolicy.
+template <class P>
+concept NeuralPolicy = detail::is_mlp_policy<P>;
+
+}  // namespace rpg

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <rpg/core/batch.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/types.hpp>
+
+namespace rpg {
+
+/// Shifts and scales observations by the mean and deviation of all that it has learnt from, and
+/// clips the result. Until its first update it only clips.
+class Normaliser {
+ public:
+  Normaliser(Index size, double clip) : clip_{static_cast<float>(clip)} {
+    detail::require_in("the observation size", size, detail::at_least_one);
+    detail::require_in("observation_clip", clip, {'(', 0, 1e6, ']'});
+    mean_.setZero(size);
+    variance_.setOnes(size);
+    shift_.setZero(size);
+    gain_.setOnes(size);
+  }
+
+  Index size() const { return mean_.size(); }
+  const Eigen::VectorXd& mean() const { return mean_; }
+  const Eigen::VectorXd& variance() const { return variance_; }
+
+  /// Normalises each column. The result is always finite: NaN reads as the mean.
+  void apply(const MatrixView& observations, Eigen::Ref<Matrix> result) const {
+    detail::require_size("an observation", observations.rows(), size());
+    detail::require_size("a normalised observation", result.rows(), size());
+    detail::require_size("the list of results", result.cols(), observations.cols());
+    result = (observations.array().colwise() - shift_).colwise() * gain_;
+    if (std::isnan(result.sum())) result = result.array().isNaN().select(0.0F, result);
+    result = result.cwiseMax(-clip_).cwiseMin(clip_);
+  }
+
+  /// Learns from the observation at the start of each step, as much as the step's weight says.
+  /// Passes over observations that are not finite.
+  void update(const Batch& batch, const Vector& weights) {
+    detail::require_size("an observation", batch.observation_size(), size());
+    detail::require_size("weights", weights.size(), batch.steps());
+    Eigen::ArrayXd offset(size());
+    Index step = 0;
+    for (const Episode& episode : batch) {
+      for (Index t = 0; t < episode.steps(); ++t, ++step) {
+        offset = episode.observations.col(t).cast<double>() - mean_;
+        if (!(weights[step] > 0) || !std::isfinite(offset.sum())) continue;
+        weight_ += weights[step];
+        const double share = weights[step] / weight_;
+        mean_.array() += share * offset;
+        variance_ = (1 - share) * (variance_.array() + share * offset.square());
+      }
+    }
+    shift_ = mean_.cast<float>();
+    gain_ = (variance_.array().sqrt() + 1e-8).inverse().cast<float>();
+  }
+
+ private:
+  float clip_;
+  double weight_ = 0;
+  Eigen::VectorXd mean_;
+  Eigen::VectorXd variance_;
+  Eigen::ArrayXf shift_;
+  Eigen::ArrayXf gain_;
+};
+
+}  // namespace rpg
