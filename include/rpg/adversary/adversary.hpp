@@ -1,0 +1,67 @@
+#pragma once
+
+#include <concepts>
+#include <rpg/adversary/budget.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/rng.hpp>
+#include <rpg/core/types.hpp>
+#include <utility>
+
+namespace rpg {
+
+/// One step, (s, a, r, s′), on its way to the learner. An attack may change what is not const.
+template <class State = Eigen::VectorXd, class Action = Vector>
+struct Transition {
+  const Index episode;  ///< Counted from 0 over the whole run.
+  const Index time;     ///< Counted from 0 in this episode.
+  const State& state;   ///< As the learner saw it.
+  const Action& action;
+  double& reward;
+  State& next_state;
+  bool& terminated;  ///< Whether `next_state` ends the task.
+};
+
+/// An attack within the paper's definition. It sees every step and may change any; the first change
+/// in an episode charges that episode to the budget, and if the budget has no room the changes are
+/// undone. Each episode gets a fresh copy, so members can remember that episode's past.
+template <class A, class T = Transition<>>
+concept StepAttack = std::copy_constructible<A> && requires(A attack, T& transition, Rng& rng) {
+  attack.corrupt(transition, rng);
+};
+
+/// An attack that rewrites a finished batch's rewards, in step order. It is told ε, but the episode
+/// budget does not bind it.
+template <class A>
+concept UnbudgetedAttack = std::copy_constructible<A> &&
+    requires(const A attack, Eigen::VectorXd& rewards, double eps) {
+  attack.corrupt_batch(rewards, eps);
+};
+
+/// Either kind of attack.
+template <class A, class T = Transition<>>
+concept Attack = StepAttack<A, T> || UnbudgetedAttack<A>;
+
+/// Changes nothing.
+struct NoAttack {
+  template <class T>
+  void corrupt(T& /*transition*/, Rng& /*rng*/) const {}
+};
+
+/// The paper's ε-contamination adversary: an attack, and the budget that holds it to εK episodes.
+template <class A = NoAttack>
+class Adversary {
+ public:
+  Adversary() = default;
+  Adversary(A attack, BudgetOptions options)
+      : attack_{detail::validated(std::move(attack))}, budget_{options} {}
+
+  const A& attack() const { return attack_; }
+  const Budget& budget() const { return budget_; }
+  Budget& budget() { return budget_; }
+
+ private:
+  A attack_{};
+  Budget budget_;
+};
+
+}  // namespace rpg

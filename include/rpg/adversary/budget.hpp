@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cmath>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/types.hpp>
+#include <stdexcept>
+
+namespace rpg {
+namespace detail {
+
+/// ⌊share × count⌋ as on paper: 0.29 × 100 is 29, though in binary it falls just short.
+inline Index share_of(double share, Index count) {
+  return static_cast<Index>(std::floor(share * static_cast<double>(count) * (1 + 1e-15)));
+}
+
+}  // namespace detail
+
+/// How much an adversary may corrupt.
+struct BudgetOptions {
+  double eps = 0;  ///< ε: its share of the episodes.
+};
+
+/// Allows at most εK corrupted episodes among the first K, for every K, since learning may stop at
+/// any time. What is not spent is saved.
+class Budget {
+ public:
+  explicit Budget(BudgetOptions options = {}) : eps_{options.eps} {
+    detail::require_in("eps", eps_, detail::unit);
+  }
+
+  double eps() const { return eps_; }
+  /// The episodes so far.
+  Index episodes() const { return episodes_; }
+  /// How many of them were corrupted.
+  Index spent() const { return spent_; }
+
+  /// The most that may be corrupted of the first `episodes`.
+  Index limit(Index episodes) const { return detail::share_of(eps_, episodes); }
+  bool allows_next() const { return spent_ < limit(episodes_ + 1); }
+
+  /// Counts the next episode. Throws std::logic_error rather than overspend.
+  void record(bool corrupted) {
+    if (corrupted && !allows_next()) throw std::logic_error("rpg: the budget is overspent");
+    spent_ += corrupted ? 1 : 0;
+    ++episodes_;
+  }
+
+ private:
+  double eps_;
+  Index episodes_ = 0;
+  Index spent_ = 0;
+};
+
+}  // namespace rpg

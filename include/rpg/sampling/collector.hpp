@@ -1,0 +1,111 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <numeric>
+#include <optional>
+#include <rpg/adversary/adversary.hpp>
+#include <rpg/core/env.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/thread_pool.hpp>
+#include <rpg/policy/policy.hpp>
+#include <rpg/sampling/player.hpp>
+#include <rpg/sampling/schedule.hpp>
+#include <rpg/sampling/truth.hpp>
+#include <utility>
+#include <vector>
+
+namespace rpg {
+
+/// Whatever can run a policy and hand back a batch with its truth.
+template <class C, class P>
+concept RolloutSource = requires(C collector, const P& policy) {
+  { collector.collect(policy) } -> std::same_as<Rollout>;
+};
+
+struct CollectorOptions {
+  Index batch_steps = 4000;          ///< A batch is the fewest whole episodes with this many steps.
+  Index max_episode_steps = 10'000;  ///< An episode that lasts this long is truncated.
+  std::uint64_t seed = 0;            ///< For the environment, the actions and the attack.
+  Index threads = 0;                 ///< 0 means one for each core. It never changes the result.
+
+  void validate() const {
+    detail::require_in("batch_steps", batch_steps, detail::at_least_one);
+    detail::require_in("max_episode_steps", max_episode_steps, detail::at_least_one);
+  }
+};
+
+/// Runs a policy in copies of an environment, on several threads, with an adversary in between.
+template <Env E, Attack A = NoAttack>
+class Collector {
+ public:
+  Collector(const E& env, Adversary<A> adversary, const CollectorOptions& options = {})
+      : adversary_{std::move(adversary)},
+        batch_steps_{detail::validated(options).batch_steps},
+        pool_{options.threads},
+        players_(pool_.size(), detail::Player<E>{env, options.seed, options.max_episode_steps}) {}
+
+  /// With no adversary.
+  explicit Collector(const E& env, const CollectorOptions& options = {})
+      : Collector{env, Adversary<A>{}, options} {}
+
+  /// The next batch. An exception from the environment, policy or attack reaches the caller as it
+  /// was thrown, and the batch then does not count.
+  template <Policy P>
+  Rollout collect(const P& policy) {
+    std::vector<std::optional<P>> policies(pool_.size());
+    Budget budget = adversary_.budget();
+    Rollout rollout = assemble(detail::play_in_order(
+        pool_, budget, batch_steps_, [&](const detail::Ticket& ticket, Index worker) {
+          // Copied on its own thread, so that two threads' buffers are not neighbours in memory.
+          if (!policies[worker]) policies[worker].emplace(policy);
+          return players_[worker].play(*policies[worker], adversary_.attack(), ticket);
+        }));
+    adversary_.budget() = budget;
+    return rollout;
+  }
+
+  const Adversary<A>& adversary() const { return adversary_; }
+
+ private:
+  Rollout assemble(std::vector<detail::Played> played) const {
+    std::vector<Episode> episodes;
+    std::vector<double> rewards;
+    Truth truth{.returns = Eigen::VectorXd(std::ssize(played))};
+    for (detail::Played& one : played) {
+      const auto& earned = one.true_rewards;
+      truth.returns[std::ssize(episodes)] = std::accumulate(earned.begin(), earned.end(), 0.0);
+      rewards.insert(rewards.end(), earned.begin(), earned.end());
+      truth.corrupted.insert(truth.corrupted.end(), one.corrupted.begin(), one.corrupted.end());
+      truth.failed_episodes += one.failed ? 1 : 0;
+      episodes.push_back(std::move(one.episode));
+    }
+    truth.rewards = Eigen::VectorXd::Map(rewards.data(), std::ssize(rewards));
+    if constexpr (UnbudgetedAttack<A>) corrupt_batch(episodes, truth);
+    return {Batch{std::move(episodes)}, std::move(truth)};
+  }
+
+  void corrupt_batch(std::vector<Episode>& episodes, Truth& truth) const {
+    Eigen::VectorXd rewards(truth.rewards.size());
+    Index step = 0;
+    for (const Episode& episode : episodes) {
+      for (const double reward : episode.rewards) rewards[step++] = reward;
+    }
+    adversary_.attack().corrupt_batch(rewards, adversary_.budget().eps());
+    detail::require_size("the attack's rewards", rewards.size(), truth.rewards.size());
+    step = 0;
+    for (Episode& episode : episodes) {
+      for (double& reward : episode.rewards) {
+        if (!detail::unchanged(reward, rewards[step])) truth.corrupted[step] = true;
+        reward = rewards[step++];
+      }
+    }
+  }
+
+  Adversary<A> adversary_;
+  Index batch_steps_;
+  detail::ThreadPool pool_;
+  std::vector<detail::Player<E>> players_;
+};
+
+}  // namespace rpg
