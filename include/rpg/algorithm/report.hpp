@@ -1,0 +1,43 @@
+#pragma once
+
+#include <rpg/core/types.hpp>
+#include <rpg/filter/verdict.hpp>
+#include <string_view>
+#include <vector>
+
+namespace rpg {
+
+/// How an update ended. Only `stepped` changes the policy or its normaliser. The critic learns also
+/// after `no_gradient` and `no_improvement`, where the data were sound.
+enum class Outcome {
+  stepped,
+  no_gradient,     ///< The batch favours no direction: its advantages are all equal, say.
+  no_improvement,  ///< No step of the line search both gained and kept within the KL limit.
+  nothing_kept,    ///< The filter cut every step.
+  not_finite,      ///< The filter kept NaN, infinity, or a number too large for a float.
+};
+
+/// The enumerator's name.
+constexpr std::string_view to_string(Outcome outcome) {
+  switch (outcome) {
+    case Outcome::stepped: return "stepped";
+    case Outcome::no_gradient: return "no_gradient";
+    case Outcome::no_improvement: return "no_improvement";
+    case Outcome::nothing_kept: return "nothing_kept";
+    case Outcome::not_finite: return "not_finite";
+  }
+  return "unknown";
+}
+
+/// What one update did.
+struct Report {
+  Outcome outcome = Outcome::stepped;
+  /// The mean KL(old ‖ new) of the step on the kept data, before the normaliser moved.
+  double kl = 0;
+  double gain = 0;          ///< The rise of the surrogate, in deviations of the advantages.
+  Index backtracks = 0;     ///< How many step lengths the line search refused.
+  Vector weights{};         ///< For each step, the filter's weight.
+  std::vector<Cut> cuts{};  ///< The episodes that lost weight, and why.
+};
+
+}  // namespace rpg

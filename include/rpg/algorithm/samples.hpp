@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <rpg/algorithm/gae.hpp>
+#include <rpg/core/batch.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/thread_pool.hpp>
+#include <rpg/policy/critic.hpp>
+#include <rpg/policy/mlp_policy.hpp>
+
+namespace rpg::detail {
+
+/// A batch laid out for learning, with a column or entry for each step.
+///
+/// The matrices are always finite, so that a weight of 0 does remove a step from a product. A step
+/// that rests on a number beyond a float's range is marked by an advantage of NaN instead.
+struct Samples {
+  Matrix inputs;  ///< Normalised observations.
+  Matrix actions;
+  Eigen::VectorXd advantages;
+  Eigen::VectorXd returns;  ///< The critic's targets.
+
+  struct Horizon {
+    double discount;
+    double advantage_lambda;
+    double return_lambda;
+  };
+
+  template <NeuralPolicy P>
+  void assign(const Batch& batch, const P& policy, const Critic& critic, Horizon horizon,
+              ThreadPool& pool) {
+    require_size("an observation", batch.observation_size(), policy.normaliser().size());
+    inputs.resize(batch.observation_size(), batch.steps());
+    actions.resize(batch.action_size(), batch.steps());
+    Matrix last_inputs(batch.observation_size(), batch.size());
+    pool.run(batch.size(), [&](Index e, Index /*worker*/) {
+      const Episode& episode = batch[e];
+      const Index steps = episode.steps();
+      policy.normaliser().apply(episode.observations.leftCols(steps),
+                                inputs.middleCols(batch.first_step(e), steps));
+      policy.normaliser().apply(episode.observations.rightCols(1), last_inputs.middleCols(e, 1));
+      actions.middleCols(batch.first_step(e), steps) = episode.actions;
+    });
+    estimate(batch, critic.values(inputs, pool), critic.values(last_inputs, pool), horizon);
+    for (Index i = 0; i < batch.steps(); ++i) {
+      if (all_finite(actions.col(i))) continue;
+      actions.col(i).setZero();
+      advantages[i] = not_a_number;
+    }
+    policy.distribution().check(actions);
+  }
+
+  /// Whether every step that has weight can be learnt from.
+  bool finite_where_kept(const Vector& weights) const {
+    return !(advantages.array().isNaN() && weights.array() > 0).any();
+  }
+
+ private:
+  /// Eigen's allFinite() is not vectorised; 0 × x is NaN just when x is not finite.
+  static bool all_finite(const VectorView& values) { return (0.0F * values).sum() == 0; }
+
+  void estimate(const Batch& batch, const Eigen::VectorXd& all_values,
+                const Eigen::VectorXd& last_values, Horizon horizon) {
+    advantages.resize(batch.steps());
+    returns.resize(batch.steps());
+    for (Index e = 0; e < batch.size(); ++e) {
+      const Episode& episode = batch[e];
+      const Index first = batch.first_step(e);
+      const Index steps = episode.steps();
+      Eigen::VectorXd rewards = episode.rewards;
+      for (Index t = 0; t < steps; ++t) {
+        const bool usable = std::abs(rewards[t]) <= std::numeric_limits<float>::max() &&
+                            all_finite(episode.observations.col(t));
+        if (!usable) rewards[t] = not_a_number;  // and with it every earlier advantage
+      }
+      const bool last_usable = all_finite(episode.observations.col(steps));
+      const double last = episode.terminated ? 0 : last_usable ? last_values[e] : not_a_number;
+
+      const Eigen::VectorXd values = all_values.segment(first, steps);
+      advantages.segment(first, steps) =
+          gae(rewards, values, last, horizon.discount, horizon.advantage_lambda);
+      returns.segment(first, steps) =
+          values + gae(rewards, values, last, horizon.discount, horizon.return_lambda);
+    }
+  }
+};
+
+}  // namespace rpg::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cmath>
+#include <rpg/algorithm/samples.hpp>
+#include <rpg/core/chunks.hpp>
+#include <rpg/core/thread_pool.hpp>
+#include <rpg/policy/mlp_policy.hpp>
+#include <vector>
+
+namespace rpg::detail {
+
+/// Judges other parameters for a policy, on the weighted steps that the policy took.
+/// It is a view: the arguments must outlive it.
+template <NeuralPolicy P>
+class Surrogate {
+ public:
+  struct Change {
+    double gain;  ///< The mean of (π_new / π_old − 1) × advantage.
+    double kl;    ///< The mean of KL(π_old ‖ π_new).
+  };
+
+  Surrogate(const P& policy, const Samples& samples, const Vector& advantages,
+            const Vector& weights, ThreadPool& pool)
+      : policy_{policy},
+        samples_{samples},
+        advantages_{advantages},
+        weights_{weights},
+        pool_{pool},
+        passes_(pool.size()),
+        old_(Chunk::count(weights.size())) {
+    for_each_chunk(pool, weights.size(), [&](Chunk chunk, Index worker) {
+      old_[chunk.index] = evaluate(policy.parameters(), chunk, worker);
+    });
+  }
+
+  Change operator()(const Vector& parameters) {
+    const auto add = [&](Chunk chunk, Index worker, Eigen::Vector3d& sum) {
+      const Evaluation& old = old_[chunk.index];
+      const Evaluation now = evaluate(parameters, chunk, worker);
+      const Vector kl =
+          policy_.distribution().divergence(old.outputs, policy_.own_part(policy_.parameters()),
+                                            now.outputs, policy_.own_part(parameters));
+      for (Index i = 0; i < chunk.size; ++i) {
+        const double weight = weights_[chunk.first + i];
+        if (weight == 0) continue;
+        const double growth = std::expm1(now.log_probability[i] - old.log_probability[i]);
+        sum += weight * Eigen::Vector3d{growth * advantages_[chunk.first + i], kl[i], 1};
+      }
+    };
+    const Eigen::Vector3d sum = sum_over_chunks(pool_, weights_.size(), 3, partial_sums_, add);
+    return {sum[0] / sum[2], sum[1] / sum[2]};
+  }
+
+ private:
+  struct Evaluation {
+    Matrix outputs;
+    Vector log_probability;
+  };
+
+  Evaluation evaluate(const Vector& parameters, Chunk chunk, Index worker) {
+    const Matrix& outputs =
+        policy_.network().forward(parameters, chunk.columns(samples_.inputs), passes_[worker]);
+    return {outputs, policy_.distribution().log_probability(outputs, policy_.own_part(parameters),
+                                                            chunk.columns(samples_.actions))};
+  }
+
+  const P& policy_;
+  const Samples& samples_;
+  const Vector& advantages_;
+  const Vector& weights_;
+  ThreadPool& pool_;
+  std::vector<Mlp::Pass> passes_;
+  std::vector<Evaluation> old_;
+  std::vector<Eigen::Vector3d> partial_sums_;
+};
+
+}  // namespace rpg::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <concepts>
+#include <rpg/core/batch.hpp>
+#include <rpg/core/types.hpp>
+#include <rpg/filter/verdict.hpp>
+#include <rpg/policy/natural_gradient.hpp>
+#include <rpg/policy/scores.hpp>
+
+namespace rpg {
+
+/// What a filter may look at: the batch, and what the learner has worked out from the batch alone.
+struct Evidence {
+  const Batch& batch;
+  /// For each step, not standardised. NaN if it rests on a number that is not finite as a float.
+  const Eigen::VectorXd& advantages;
+  const Scores& scores;
+  const CgOptions& cg;  ///< How the learner solves for its step.
+};
+
+/// Decides how much each step counts. The policy step, its line search, the scaling of advantages,
+/// the critic and the normaliser all use its weights.
+template <class F>
+concept Filter = std::move_constructible<F> &&
+    requires(F filter, const Evidence& evidence, Verdict& verdict) {
+  filter.inspect(evidence, verdict);
+};
+
+/// Trusts every step.
+struct NoFilter {
+  void inspect(const Evidence& /*evidence*/, Verdict& /*verdict*/) const {}
+};
+
+}  // namespace rpg

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+#include <rpg/core/batch.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/types.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rpg {
+
+/// An episode that a filter cut or scaled down, whole or in part.
+struct Cut {
+  Index episode = 0;                   ///< Its place in the batch.
+  double kept = 0;                     ///< The mean weight of its steps.
+  std::vector<std::string> reasons{};  ///< Each reason once.
+};
+
+/// A weight in [0, 1] for each step of a batch. Weights start at 1, and go down only with a reason.
+class Verdict {
+ public:
+  /// It refers to the batch, which must outlive it.
+  explicit Verdict(const Batch& batch)
+      : batch_{batch}, weights_{Vector::Ones(batch.steps())}, reasons_(batch.size()) {}
+
+  /// Multiplies the weight of one step; a factor of 0 cuts it.
+  void scale_step(Index step, double factor, std::string_view reason) {
+    scale(batch_.episode_of(step), step, 1, factor, reason);
+  }
+
+  /// Multiplies the weight of every step of an episode.
+  void scale_episode(Index episode, double factor, std::string_view reason) {
+    detail::require_in("episode", episode, {'[', 0, static_cast<double>(batch_.size()), ')'});
+    scale(episode, batch_.first_step(episode), batch_[episode].steps(), factor, reason);
+  }
+
+  const Vector& weights() const { return weights_; }
+
+  /// The episodes that lost any weight, in order.
+  std::vector<Cut> cuts() const {
+    std::vector<Cut> cuts;
+    for (Index e = 0; e < batch_.size(); ++e) {
+      if (reasons_[e].empty()) continue;
+      const auto own = weights_.segment(batch_.first_step(e), batch_[e].steps());
+      cuts.push_back({e, own.cast<double>().mean(), reasons_[e]});
+    }
+    return cuts;
+  }
+
+ private:
+  void scale(Index episode, Index first, Index count, double factor, std::string_view reason) {
+    detail::require_in("a filter's factor", factor, detail::unit);
+    if (factor == 1) return;
+    weights_.segment(first, count) *= static_cast<float>(factor);
+    auto& given = reasons_[episode];
+    if (std::find(given.begin(), given.end(), reason) == given.end()) given.emplace_back(reason);
+  }
+
+  const Batch& batch_;
+  Vector weights_;
+  std::vector<std::vector<std::string>> reasons_;
+};
+
+}  // namespace rpg
