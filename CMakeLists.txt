@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.21)
+project(rpg VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Reinforcement learning from data that cannot be trusted")
+
+option(RPG_BUILD_EXAMPLES "Build the examples and the rpg program" ${PROJECT_IS_TOP_LEVEL})
+option(RPG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(RPG_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(RPG_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
+
+if(NOT TARGET Eigen3::Eigen)
+  # Asking find_package for 3.4 would turn down every later major version.
+  find_package(Eigen3 REQUIRED NO_MODULE)
+  if(Eigen3_VERSION VERSION_LESS 3.4)
+    message(FATAL_ERROR "rpg needs Eigen 3.4 or later, but found ${Eigen3_VERSION}")
+  endif()
+endif()
+find_package(Threads REQUIRED)
+
+include(GNUInstallDirs)
+add_library(rpg INTERFACE)
+add_library(rpg::rpg ALIAS rpg)
+target_include_directories(rpg INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(rpg INTERFACE cxx_std_20)
+target_link_libraries(rpg INTERFACE Eigen3::Eigen Threads::Threads)
+
+if(RPG_INSTALL)
+  include(cmake/install.cmake)
+endif()
+
+if(RPG_BUILD_EXAMPLES OR RPG_BUILD_TESTS OR RPG_BUILD_BENCHMARKS)
+  include(cmake/programs.cmake)
+endif()
+if(RPG_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(RPG_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(RPG_BUILD_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,53 @@
+# How the project's own programs are built. None of this reaches a user of rpg::rpg.
+
+option(RPG_NATIVE "Build the programs for this machine's processor (-march=native)" ON)
+option(RPG_WERROR "Make warnings in the programs errors" OFF)
+option(RPG_MUJOCO "Build the robots, if MuJoCo is found" ON)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_library(rpg_program INTERFACE)
+target_link_libraries(rpg_program INTERFACE rpg::rpg)
+target_include_directories(rpg_program INTERFACE ${PROJECT_SOURCE_DIR}/examples)
+if(NOT MSVC)
+  target_compile_options(rpg_program INTERFACE -Wall -Wextra $<$<BOOL:${RPG_WERROR}>:-Werror>)
+endif()
+
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-march=native RPG_HAS_MARCH_NATIVE)
+if(RPG_NATIVE AND RPG_HAS_MARCH_NATIVE AND NOT CMAKE_CXX_FLAGS MATCHES "-march=")
+  target_compile_options(rpg_program INTERFACE -march=native)
+endif()
+
+if(RPG_MUJOCO)
+  find_package(mujoco QUIET)
+endif()
+if(mujoco_FOUND)
+  # Debian's package names qhull's headers without depending on them.
+  get_target_property(mujoco_folders mujoco::mujoco INTERFACE_INCLUDE_DIRECTORIES)
+  foreach(folder IN LISTS mujoco_folders)
+    if(folder MATCHES "qhull" AND NOT EXISTS "${folder}")
+      message(WARNING "rpg: MuJoCo needs ${folder}; on Debian, install libqhull-dev")
+      set(mujoco_FOUND FALSE)
+    endif()
+  endforeach()
+endif()
+if(mujoco_FOUND)
+  message(STATUS "rpg: building the robots with MuJoCo ${mujoco_VERSION}")
+  target_link_libraries(rpg_program INTERFACE mujoco::mujoco)
+  target_compile_definitions(rpg_program INTERFACE
+    RPG_WITH_MUJOCO RPG_MODEL_DIR="${PROJECT_SOURCE_DIR}/examples/mujoco/models")
+else()
+  message(STATUS "rpg: building without MuJoCo, so without the robots")
+endif()
+
+function(rpg_add_program name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE rpg_program)
+endfunction()

@@ -1,0 +1,11 @@
+rpg_add_program(first first.cpp)
+rpg_add_program(own_env own_env.cpp)
+
+find_package(CLI11 QUIET)
+if(CLI11_FOUND)
+  rpg_add_program(rpg_cli cli/main.cpp cli/arguments.cpp cli/commands.cpp)
+  target_link_libraries(rpg_cli PRIVATE CLI11::CLI11)
+  set_target_properties(rpg_cli PROPERTIES OUTPUT_NAME rpg)
+else()
+  message(STATUS "rpg: CLI11 was not found, so the rpg program is left out")
+endif()

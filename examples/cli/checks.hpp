@@ -1,0 +1,74 @@
+#pragma once
+
+// Checks on the values of flags. Each names what would have been valid.
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <sstream>
+#include <string>
+#include <vector>
+
+namespace cli {
+
+inline std::string join(const std::vector<std::string>& names, const std::string& separator) {
+  std::string all;
+  for (const std::string& name : names) all += (all.empty() ? "" : separator) + name;
+  return all;
+}
+
+inline CLI::Validator one_of(const std::vector<std::string>& names) {
+  const auto check = [=](const std::string& text) -> std::string {
+    if (std::find(names.begin(), names.end(), text) != names.end()) return {};
+    return "'" + text + "' is not one of " + join(names, ", ");
+  };
+  return {check, join(names, "|")};
+}
+
+/// A number in an interval, as in number_in('[', 0, 1, ')'). A `whole` one may be written as 1e6.
+inline CLI::Validator number_in(char open, double low, double high, char close,
+                                bool whole = false) {
+  std::ostringstream interval;
+  interval.precision(10);
+  interval << open << low << ", " << high << close;
+  const auto check = [=, range = interval.str()](std::string& text) -> std::string {
+    char* end = nullptr;
+    const double x = std::strtod(text.c_str(), &end);
+    const bool inside = (open == '[' ? x >= low : x > low) && (close == ']' ? x <= high : x < high);
+    if (text.empty() || *end != '\0' || !inside || (whole && x != std::floor(x))) {
+      return "'" + text + "' is not a " + (whole ? "whole " : "") + "number in " + range;
+    }
+    if (whole) text = std::to_string(std::llround(x));  // also keeps 010 from being read as octal
+    return {};
+  };
+  return {check, interval.str()};
+}
+
+inline CLI::Validator whole_in(double low, double high) {
+  return number_in('[', low, high, ']', true);
+}
+
+/// An environment's id. One that has a single version may be named without it.
+inline CLI::Validator environment_in(const std::vector<std::string>& ids) {
+  const auto check = [=](std::string& text) -> std::string {
+    const std::string family = text.substr(0, text.rfind("-v"));
+    std::vector<std::string> versions;
+    std::copy_if(ids.begin(), ids.end(), std::back_inserter(versions),
+                 [&](const std::string& id) { return id.starts_with(family + "-v"); });
+    if (text == family && versions.size() == 1) text = versions[0];
+
+    std::string problem = one_of(ids)(text);
+    if (problem.empty()) return problem;
+    if (text.ends_with("-v3") && versions.size() > 1) {
+      return text + " ran on the retired mujoco-py; use " + family + "-v4, its nearest living form";
+    }
+#ifndef RPG_WITH_MUJOCO
+    problem += " (this program was built without MuJoCo, so it has no robots)";
+#endif
+    return problem;
+  };
+  return {check, ""};
+}
+
+}  // namespace cli

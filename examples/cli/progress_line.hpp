@@ -1,0 +1,46 @@
+#pragma once
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <rpg/algorithm/train.hpp>
+#include <string>
+
+namespace cli {
+
+/// Shows a run's progress: on a terminal as one line that rewrites itself, elsewhere as plain
+/// lines.
+class ProgressLine {
+ public:
+  explicit ProgressLine(rpg::Index total_steps) : total_{total_steps} {}
+
+  void show(const rpg::Progress& p) {
+    seconds_ += p.collect_seconds + p.update_seconds;
+    const double done = std::min(1.0, static_cast<double>(p.steps) / static_cast<double>(total_));
+    std::printf("%s%3.0f%%  %td steps  return %.1f", terminal_ ? "\r\x1b[K" : "",
+                std::floor(100 * done), p.steps, p.true_return);
+    if (p.corrupted_steps > 0) std::printf("  corruption cut %.0f%%", 100 * p.corrupted_cut);
+    if (terminal_ && done < 1) {
+      const long left = std::lround(seconds_ * (1 - done) / done);
+      std::printf("  %ld:%02ld left", left / 60, left % 60);
+    }
+
+    // Trouble stays on the screen.
+    const bool stuck = p.report.outcome != rpg::Outcome::stepped;
+    if (stuck) std::printf("  no step: %s", std::string{to_string(p.report.outcome)}.c_str());
+    if (p.failed_episodes > 0) std::printf("  simulator failed in %td episodes", p.failed_episodes);
+    if (!terminal_ || stuck || p.failed_episodes > 0 || done == 1) std::printf("\n");
+    static_cast<void>(std::fflush(stdout));
+  }
+
+  double seconds() const { return seconds_; }
+
+ private:
+  rpg::Index total_;
+  double seconds_ = 0;
+  bool terminal_ = isatty(STDOUT_FILENO) != 0;
+};
+
+}  // namespace cli
