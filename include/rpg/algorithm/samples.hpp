@@ -6,6 +6,7 @@
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/thread_pool.hpp>
+#include <rpg/math/location_scale.hpp>
 #include <rpg/policy/critic.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 
@@ -54,6 +55,16 @@ struct Samples {
   /// Whether every step that has weight can be learnt from.
   bool finite_where_kept(const Vector& weights) const {
     return !(advantages.array().isNaN() && weights.array() > 0).any();
+  }
+
+  /// The advantages, centred and scaled over the kept steps. A filter that has cut something may
+  /// also have missed something, and one wild value would shift them all: then Huber's estimates
+  /// stand in for the mean and deviation.
+  Vector standard_advantages(const Vector& weights) const {
+    const bool filtered = weights.minCoeff() < 1;
+    return standardise(
+        advantages, weights,
+        filtered ? huber(advantages, weights) : mean_and_deviation(advantages, weights));
   }
 
  private:

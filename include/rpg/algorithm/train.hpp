@@ -67,6 +67,9 @@ inline void grade(Progress& progress, const Truth& truth) {
   progress.failed_episodes = truth.failed_episodes;
 }
 
+template <class A>
+using PolicyOf = std::remove_cvref_t<decltype(std::declval<A&>().policy())>;
+
 struct IgnoreProgress {
   void operator()(const Progress& /*progress*/) const {}
 };
@@ -74,9 +77,9 @@ struct IgnoreProgress {
 }  // namespace detail
 
 /// Collects and updates in turn, calling `callback` after each update. Returns the last Progress.
-template <Agent A, class C, ProgressCallback Callback = detail::IgnoreProgress>
-requires RolloutSource<C, std::remove_cvref_t<decltype(std::declval<A&>().policy())>> Progress
-train(A& agent, C& collector, const TrainOptions& options = {}, Callback&& callback = {}) {
+template <Agent A, RolloutSource<detail::PolicyOf<A>> C,
+          ProgressCallback Callback = detail::IgnoreProgress>
+Progress train(A& agent, C& collector, const TrainOptions& options = {}, Callback&& callback = {}) {
   using Clock = std::chrono::steady_clock;
   using Seconds = std::chrono::duration<double>;
   detail::require_in("steps", options.steps, detail::at_least_one);

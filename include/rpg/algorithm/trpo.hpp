@@ -9,7 +9,6 @@
 #include <rpg/core/errors.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/filter/filter.hpp>
-#include <rpg/math/location_scale.hpp>
 #include <rpg/policy/critic.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <rpg/policy/natural_gradient.hpp>
@@ -89,8 +88,7 @@ class Trpo {
 
  private:
   Outcome step(const Scores& scores, const Vector& weights, Report& report) {
-    const Vector advantages = detail::standardise(
-        samples_.advantages, weights, detail::mean_and_deviation(samples_.advantages, weights));
+    const Vector advantages = samples_.standard_advantages(weights);
     const auto [gradient, direction] = detail::natural_gradient(
         scores, advantages, weights, options_.cg, Vector::Zero(scores.parameters()));
 
