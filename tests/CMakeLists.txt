@@ -1,0 +1,61 @@
+find_package(Catch2 REQUIRED)
+
+# Most of a test's compile time goes to Eigen and Catch2, so the files are compiled in groups.
+set(data_tests
+  core/batch_test.cpp core/rng_test.cpp core/spaces_test.cpp core/thread_pool_test.cpp
+  adversary/attacks_test.cpp adversary/budget_test.cpp
+  sampling/collector_test.cpp sampling/schedule_test.cpp
+  examples/classic_test.cpp)
+if(mujoco_FOUND)
+  list(APPEND data_tests examples/robots_test.cpp)
+endif()
+set(learner_tests
+  math/location_scale_test.cpp math/solvers_test.cpp
+  policy/critic_test.cpp policy/mlp_policy_test.cpp policy/normaliser_test.cpp
+  policy/scores_test.cpp
+  filter/filtered_cg_test.cpp filter/verdict_test.cpp
+  algorithm/gae_test.cpp algorithm/train_test.cpp algorithm/trpo_test.cpp)
+
+rpg_add_program(rpg_tests main.cpp ${data_tests} ${learner_tests})
+set_target_properties(rpg_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${data_tests} PROPERTIES UNITY_GROUP data)
+set_source_files_properties(${learner_tests} PROPERTIES UNITY_GROUP learner)
+target_include_directories(rpg_tests PRIVATE .)
+target_compile_definitions(rpg_tests PRIVATE
+  EIGEN_RUNTIME_NO_MALLOC RPG_RECORDINGS="${CMAKE_CURRENT_SOURCE_DIR}/examples/recordings")
+target_compile_options(rpg_tests PRIVATE -O1 -UNDEBUG)  # quick to build, with Eigen's assertions
+if(Catch2_VERSION VERSION_LESS 3)
+  target_link_libraries(rpg_tests PRIVATE Catch2::Catch2)
+else()
+  target_link_libraries(rpg_tests PRIVATE Catch2::Catch2WithMain)
+endif()
+
+include(${Catch2_DIR}/Catch.cmake)
+catch_discover_tests(rpg_tests PROPERTIES TIMEOUT 300)
+
+# Each header is compiled alone. Linking the lot shows that any two may be in one program.
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS
+     RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
+foreach(header IN LISTS headers)
+  file(CONFIGURE OUTPUT alone/${header}.cpp CONTENT "#include <${header}>\n")
+  list(APPEND alone ${CMAKE_CURRENT_BINARY_DIR}/alone/${header}.cpp)
+endforeach()
+file(CONFIGURE OUTPUT alone/main.cpp CONTENT "#include <rpg/rpg.hpp>\nint main() {}\n")
+rpg_add_program(rpg_headers ${alone} ${CMAKE_CURRENT_BINARY_DIR}/alone/main.cpp)
+target_compile_options(rpg_headers PRIVATE -O0)
+set_target_properties(rpg_headers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
+# These use the project from outside, as a user does.
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+set(project_tests compile_errors consumers)
+if(TARGET rpg_cli)
+  list(APPEND project_tests cli docs)
+endif()
+foreach(name IN LISTS project_tests)
+  add_test(NAME project/${name} COMMAND Python3::Interpreter -B -m unittest -v test_${name}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/project)
+  set_property(TEST project/${name} PROPERTY ENVIRONMENT
+    CXX=${CMAKE_CXX_COMPILER} Eigen3_DIR=${Eigen3_DIR} RPG_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+    RPG_EIGEN=$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>
+    RPG_ROBOTS=$<BOOL:${mujoco_FOUND}>)
+endforeach()

@@ -15,7 +15,8 @@ namespace cli {
 inline std::filesystem::path new_run_folder(const std::string& name) {
   std::filesystem::create_directories("runs");
   for (int copy = 1;; ++copy) {
-    const std::string folder = "runs/" + name + (copy == 1 ? "" : "." + std::to_string(copy));
+    std::filesystem::path folder = std::filesystem::path{"runs"} / name;
+    if (copy > 1) (folder += '.') += std::to_string(copy);
     if (std::filesystem::create_directory(folder)) return folder;
   }
 }

@@ -35,12 +35,12 @@ class Robot {
 
   rpg::Box action_space() const {
     const mjModel& model = simulator_.model();
-    Eigen::VectorXd low(model.nu);
-    Eigen::VectorXd high(model.nu);
+    Eigen::VectorXd high = Eigen::VectorXd::Constant(model.nu, unlimited);
+    Eigen::VectorXd low = -high;
     for (rpg::Index i = 0; i < model.nu; ++i) {
-      const bool limited = model.actuator_ctrllimited[i] != 0;
-      low[i] = limited ? model.actuator_ctrlrange[2 * i] : -unlimited;
-      high[i] = limited ? model.actuator_ctrlrange[2 * i + 1] : unlimited;
+      if (model.actuator_ctrllimited[i] == 0) continue;
+      low[i] = model.actuator_ctrlrange[2 * i];
+      high[i] = model.actuator_ctrlrange[2 * i + 1];
     }
     return {low, high};
   }

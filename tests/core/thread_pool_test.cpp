@@ -1,0 +1,41 @@
+#include <atomic>
+#include <latch>
+#include <rpg/core/thread_pool.hpp>
+#include <stdexcept>
+#include <vector>
+
+#include "support/catch.hpp"
+
+TEST_CASE("ThreadPool runs each task once, loop after loop") {
+  rpg::detail::ThreadPool pool{GENERATE(1, 2, 7)};
+  for (Index count = 0; count < 60; ++count) {
+    std::vector<int> calls(count);
+    pool.run(count, [&](Index task, Index /*worker*/) { ++calls[task]; });
+    REQUIRE(calls == std::vector<int>(count, 1));
+  }
+}
+
+TEST_CASE("ThreadPool's tasks run side by side as different workers, in a copy too") {
+  rpg::detail::ThreadPool original{4};
+  original.run(4, [](Index, Index) {});
+  rpg::detail::ThreadPool pool = original;
+  std::latch all_started{4};
+  std::vector<int> tasks_of_worker(4);
+  pool.run(4, [&](Index /*task*/, Index worker) {
+    ++tasks_of_worker.at(worker);
+    all_started.arrive_and_wait();
+  });
+  CHECK(tasks_of_worker == std::vector<int>(4, 1));
+}
+
+TEST_CASE("ThreadPool hands an exception to the caller, and works afterwards") {
+  rpg::detail::ThreadPool pool{GENERATE(1, 3)};
+  const auto fail_at_17 = [](Index task, Index /*worker*/) {
+    if (task == 17) throw std::runtime_error("seventeen");
+  };
+  CHECK_THROWS_WITH(pool.run(100, fail_at_17), "seventeen");
+  std::atomic<Index> sum = 0;
+  pool.run(100, [&](Index task, Index /*worker*/) { sum += task; });
+  CHECK(sum == 4950);
+  CHECK_THROWS_WITH(rpg::detail::ThreadPool{-1}, says("threads is -1, but must be in [0, 1024]"));
+}

@@ -1,0 +1,37 @@
+"""What the project tests share. CTest sets the environment variables."""
+
+import os
+import re
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ["RPG_BIN"])
+HAS_ROBOTS = os.environ["RPG_ROBOTS"] == "1"
+COMPILE = [os.environ["CXX"], "-std=c++20", "-pthread", "-I", ROOT / "include",
+           "-isystem", os.environ["RPG_EIGEN"]]
+
+
+def code_blocks(page):
+    """The fenced blocks of a page, as (language, text)."""
+    text = page.read_text(encoding="utf-8")
+    return re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S)
+
+
+class InFolder(unittest.TestCase):
+    """Gives each test an empty working directory."""
+
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def call(self, *command, status=0, **options):
+        """Runs a command, checks its exit status, and returns all that it printed."""
+        done = subprocess.run([str(word) for word in command], cwd=self.folder, encoding="utf-8",
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=600,
+                              **options)
+        self.assertEqual(done.returncode, status, f"{command}\n{done.stdout}")
+        return done.stdout

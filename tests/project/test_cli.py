@@ -1,0 +1,149 @@
+"""The rpg program, run from a folder of its own."""
+
+import csv
+import os
+import pty
+import resource
+import signal
+import subprocess
+import unittest
+
+from support import BIN, HAS_ROBOTS, ROOT, InFolder
+
+RPG = BIN / "rpg"
+SHORT = ["train", "--env", "Pendulum", "--batch-steps", "1000", "--steps", "3e3"]
+needs_robots = unittest.skipUnless(HAS_ROBOTS, "built without MuJoCo")
+
+
+class Cli(InFolder):
+    def train(self, *flags):
+        """The rows of a short run, without the times."""
+        self.printed = self.call(RPG, *SHORT, *flags)
+        with open(self.folder / self.printed.split("Metrics: ")[1].strip()) as file:
+            rows = list(csv.DictReader(file))
+        for row in rows:
+            self.assertGreater(float(row.pop("collect_seconds")), 0)
+            self.assertGreater(float(row.pop("update_seconds")), 0)
+        return rows
+
+    def test_help(self):
+        self.assertIn("replay", self.call(RPG, "--help"))
+        self.assertIn("--filter-eps", self.call(RPG, "train", "--help"))
+        self.assertIn("--model", self.call(RPG, "replay", "--help"))
+
+    def test_metrics(self):
+        rows = self.train("--attack", "flip-steps", "--eps", "0.02")
+        self.assertEqual([(row["iteration"], row["steps"]) for row in rows],
+                         [("1", "1000"), ("2", "2000"), ("3", "3000")])
+        for row in rows:
+            self.assertEqual(row["corrupted_steps"], "20")
+            self.assertLess(float(row["true_return"]), 0)
+            cut = 20 * float(row["corrupted_cut"]) + 980 * float(row["clean_cut"])
+            self.assertAlmostEqual(cut, 40, places=3)  # the filter is told --eps
+
+    def test_names_reach_the_components(self):
+        self.assertEqual(self.train()[0]["clean_cut"], "0.02")
+        self.assertEqual(self.train("--filter-eps", "0.1")[0]["clean_cut"], "0.2")
+        row = self.train("--filter", "none", "--attack", "flip", "--eps", "0.4")[0]
+        self.assertEqual((row["corrupted_steps"], row["clean_cut"]), ("400", "0"))
+
+    def test_the_seed_decides_the_run_and_the_threads_do_not(self):
+        rows = self.train("--seed", "10", "--threads", "1")
+        self.assertEqual(self.train("--seed", "010", "--threads", "3"), rows)
+        self.assertNotEqual(self.train("--seed", "8"), rows)
+
+    def test_flags_go_on_top_of_the_preset(self):
+        rows = self.train()
+        self.assertEqual(self.train("--hidden", "64", "--learn-std", "false"), rows)
+        for flags in (["--hidden", "64,64"], ["--learn-std", "true"], ["--preset", "tuned"]):
+            self.assertNotEqual(self.train(*flags), rows)
+        for row in self.train("--max-kl", "1e-4", "--preset", "tuned"):
+            self.assertLessEqual(float(row["kl"]), 1e-4)
+
+    def test_bad_usage_names_what_is_valid_and_does_no_work(self):
+        for flags, message in {
+            "--env Pong": "CartPole-v1, MountainCar-v0, Pendulum-v1",
+            "--filter sever": "none, fpg",
+            "--attack flop": "none, flip, flip-steps",
+            "--algo dqn": "trpo",
+            "--preset best": "paper, tuned",
+            "--eps 1.5": "--eps: '1.5' is not a number in [0, 1]",
+            "--eps 0,1": "[0, 1]",
+            "--eps nan": "[0, 1]",
+            "--eps 0.6": "[0, 0.5)",
+            "--delta inf": "[0, inf)",
+            "--steps 0": "whole number in [1, ",
+            "--steps 1.5": "whole number",
+            "--seed -1": "whole number in [0, ",
+            "--hidden 64,0": "[1, 65536]",
+            "--model mine.xml": "is for the MuJoCo robots",
+            "--colour red": "--colour",
+        }.items():
+            with self.subTest(flags):
+                self.assertIn(message, self.call(RPG, *SHORT, *flags.split(), status=2))
+        self.assertIn("train, replay", self.call(RPG, status=2))
+        self.assertIn("train, replay", self.call(RPG, "trian", status=2))
+        self.assertIn("--env", self.call(RPG, "train", status=2))
+        self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_an_earlier_run_is_not_overwritten(self):
+        self.train("--out", "a/b")
+        before = (self.folder / "a/b/metrics.csv").read_text()
+        self.assertIn("a/b/metrics.csv: File exists", self.call(RPG, *SHORT, "--out=a/b", status=2))
+        self.assertEqual((self.folder / "a/b/metrics.csv").read_text(), before)
+
+    def test_a_failed_write_fails_the_run(self):
+        def allow_200_bytes():
+            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
+
+        self.assertIn("cannot write", self.call(RPG, *SHORT, status=1, preexec_fn=allow_200_bytes))
+
+    def test_progress_is_one_line_on_a_terminal_and_plain_lines_in_a_log(self):
+        self.train()
+        self.assertEqual(len(self.printed.splitlines()), 5)
+        self.assertNotIn("\x1b", self.printed)
+
+        ours, theirs = pty.openpty()
+        self.addCleanup(os.close, ours)
+        self.addCleanup(os.close, theirs)
+        subprocess.run([RPG, *SHORT], cwd=self.folder, stdout=theirs, check=True)
+        shown = b""
+        while b"Done" not in shown:
+            shown += os.read(ours, 4096)
+        self.assertRegex(shown, rb"1000 steps[^\n]* \d+:\d\d left\r[^\n]*2000 steps")
+
+    @needs_robots
+    def test_a_v3_id_points_to_v4(self):
+        self.assertIn("use Hopper-v4", self.call(RPG, "train", "--env", "Hopper-v3", status=2))
+
+    @needs_robots
+    def test_a_model_of_ones_own(self):
+        hopper = (ROOT / "examples/mujoco/models/hopper.xml").read_text()
+        (self.folder / "same.xml").write_text(hopper)
+        (self.folder / "weak.xml").write_text(hopper.replace('gear="200"', 'gear="20"'))
+        (self.folder / "wild.xml").write_text(hopper.replace('gear="200"', 'gear="1e15"'))
+        flags = ["--env", "Hopper-v5", "--steps", "1", "--batch-steps", "100"]
+        rows = self.train(*flags)
+        self.assertEqual(self.train(*flags, "--model", "same.xml"), rows)
+        self.assertNotEqual(self.train(*flags, "--model", "weak.xml"), rows)
+        self.assertEqual(self.train(*flags, "--model", "wild.xml")[0]["failed_episodes"], "100")
+        self.assertFalse((self.folder / "MUJOCO_LOG.TXT").exists())
+        self.assertIn("gone.xml", self.call(RPG, *SHORT, *flags, "--model", "gone.xml", status=2))
+
+    @needs_robots
+    def test_replay_fills_in_a_recording_from_states_and_actions(self):
+        recorded = (ROOT / "tests/examples/recordings/Hopper-v4.txt").read_text().splitlines()
+        script = [line for line in recorded if line.startswith(("qpos", "qvel", "action"))]
+        (self.folder / "script.txt").write_text("\n".join(script))
+        printed = self.call(RPG, "replay", "--env", "Hopper-v4", "script.txt").splitlines()
+        self.assertEqual([len(line.split()) for line in printed],
+                         [len(line.split()) for line in recorded])
+        for ours, theirs in zip(printed, recorded):
+            for x, y in zip(ours.split()[1:], theirs.split()[1:]):
+                self.assertAlmostEqual(float(x), float(y), places=6)
+
+        self.assertIn("script.txt: line 2: qpos has 6 numbers",
+                      self.call(RPG, "replay", "--env", "Ant-v4", "script.txt", status=2))
+        self.assertIn("gone.txt: No such file",
+                      self.call(RPG, "replay", "--env", "Ant-v4", "gone.txt", status=2))

@@ -1,0 +1,52 @@
+"""The examples, and the code blocks of the docs.
+
+test_consumers.py has the README's program and the blocks of docs/install.md.
+"""
+
+import re
+import shlex
+
+from support import BIN, COMPILE, HAS_ROBOTS, ROOT, InFolder, code_blocks
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCKS = [block for page in PAGES if page.name != "install.md" for block in code_blocks(page)]
+
+
+class Docs(InFolder):
+    def test_every_block_is_of_a_kind_that_is_run(self):
+        self.assertLessEqual({language for language, _ in BLOCKS}, {"cpp", "sh", "text"})
+
+    def test_programs(self):
+        programs = [text for language, text in BLOCKS if language == "cpp"][1:]
+        self.assertTrue(programs)
+        for program in programs:
+            self.call(*COMPILE, "-O1", "-Wall", "-Wextra", "-Werror", "-xc++", "-", input=program)
+            self.call("./a.out")
+
+    def test_commands(self):
+        (self.folder / "tests").symlink_to(ROOT / "tests")
+        scripts = [text.replace("\\\n", " ") for language, text in BLOCKS if language == "sh"]
+        for line in "".join(scripts).splitlines():
+            program, *words = shlex.split(line, comments=True)
+            with self.subTest(line):
+                if program in ("./run", "bench/sweep.py"):
+                    # These start the tests themselves, or train for minutes.
+                    self.assertIn(words[0], self.call(ROOT / program, "--help"))
+                elif not HAS_ROBOTS and re.search("-v[45]", line):
+                    self.skipTest("built without MuJoCo")
+                else:
+                    shorter = ["--steps", "1"] if words[:1] == ["train"] else []
+                    self.call(BIN / program.removeprefix("build/bin/"), *words, *shorter)
+
+    def test_links(self):
+        for page in PAGES:
+            for target in re.findall(r"\]\(([^):#]+)[#)]", page.read_text(encoding="utf-8")):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+
+    def test_first_example_balances_the_pole(self):
+        returns = re.findall(r"return +(\S+)", self.call(BIN / "first"))
+        self.assertGreater(max(map(float, returns)), 400)
+
+    def test_own_env_example_holds_the_temperature(self):
+        celsius = re.search(r"later: (\S+)", self.call(BIN / "own_env"))[1]
+        self.assertAlmostEqual(float(celsius), 20, delta=1)
