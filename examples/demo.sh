@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# The paper's experiment in small: HalfCheetah clean, under attack, and under attack with the filter.
+# usage: demo.sh PATH_TO_RPG
+set -euo pipefail
+rpg=$1
+
+mkdir -p runs
+folder=$(mktemp -d runs/demo.XXXX)
+
+train() {
+  "$rpg" train --env HalfCheetah-v4 --preset paper --steps 1000000 --seed 1 \
+    --eps 0.01 --delta 64 --attack "$1" --filter "$2" --out "$folder/$1_$2"
+  echo
+}
+
+row() {
+  awk -F, -v learner="$3" -v attack="$1" '
+    NR == 1 { for (i = 1; i <= NF; ++i) column[$i] = i; next }
+    { final = $column["true_return"]
+      corrupted += $column["corrupted_steps"]
+      cut += $column["corrupted_steps"] * $column["corrupted_cut"] }
+    END { printf "%-8s %-11s %12.0f %15s\n", learner, attack, final,
+                 corrupted ? sprintf("%.0f%%", 100 * cut / corrupted) : "-" }
+  ' "$folder/$1_$2/metrics.csv"
+}
+
+train none none
+train flip-steps none
+train flip-steps fpg
+
+echo "HalfCheetah-v4 after 1,000,000 steps. The attack multiplies 1% of the rewards by -64."
+echo
+printf '%-8s %-11s %12s %15s\n' learner attack "true return" "corruption cut"
+row none none TRPO
+row flip-steps none TRPO
+row flip-steps fpg FPG
