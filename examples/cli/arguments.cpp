@@ -15,7 +15,8 @@ namespace {
 template <class Value>
 CLI::Option* add(CLI::App& app, const std::string& flag, Value& value, const CLI::Validator& check,
                  const std::string& help) {
-  return app.add_option(flag, value, help)->transform(check)->type_name("");
+  CLI::Option* option = app.add_option(flag, value, help);
+  return option->transform(check.description(""))->type_name(check.get_description());
 }
 
 void add_environment(CLI::App& app, Settings& s) {
@@ -28,7 +29,12 @@ void add_environment(CLI::App& app, Settings& s) {
 }
 
 void add_run(CLI::App& app, Settings& s) {
-  const auto shown = [&](auto&&... arguments) { add(app, arguments...)->capture_default_str(); };
+  const auto shown = [&](auto&&... arguments) {
+    CLI::Option* option = add(app, arguments...)->capture_default_str();
+    option->description(option->get_description() + " (default: " + option->get_default_str() +
+                        ")");
+    option->default_str("");
+  };
   shown("--algo", s.algo, one_of({"trpo"}), "The learner");
   shown("--filter", s.filter, one_of(names(filters())), "Its defence");
   add(app, "--filter-eps", s.filter_eps, number_in('[', 0, 0.5, ')'),
