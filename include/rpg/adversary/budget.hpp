@@ -1,19 +1,11 @@
 #pragma once
 
-#include <cmath>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/math/trim.hpp>
 #include <stdexcept>
 
 namespace rpg {
-namespace detail {
-
-/// ⌊share × count⌋ as on paper: 0.29 × 100 is 29, though in binary it falls just short.
-inline Index share_of(double share, Index count) {
-  return static_cast<Index>(std::floor(share * static_cast<double>(count) * (1 + 1e-15)));
-}
-
-}  // namespace detail
 
 /// How much an adversary may corrupt.
 struct BudgetOptions {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <rpg/adversary/budget.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/math/trim.hpp>
 
 namespace rpg {
 

@@ -43,7 +43,7 @@ class Batch {
 
   /// The episode that holds a step.
   Index episode_of(Index step) const {
-    detail::require_in("step", step, {'[', 0, static_cast<double>(steps()), ')'});
+    detail::require_index("step", step, steps());
     const auto after = std::upper_bound(first_steps_.begin(), first_steps_.end(), step);
     return after - first_steps_.begin() - 1;
   }

@@ -46,6 +46,10 @@ void require_in(std::string_view name, Number value, Interval range) {
   }
 }
 
+inline void require_index(std::string_view name, Index index, Index count) {
+  if (index < 0 || index >= count) refuse(name, " is ", index, ", but must be in [0, ", count, ")");
+}
+
 inline void require_size(std::string_view name, Index size, Index expected) {
   if (size != expected) refuse(name, " has size ", size, ", but must have size ", expected);
 }

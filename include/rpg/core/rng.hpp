@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
+#include <utility>
+#include <vector>
 
 namespace rpg {
 
@@ -79,10 +81,22 @@ class Rng {
 namespace detail {
 
 /// Who draws from a seed. Separate streams keep one party's draws from shifting another's.
-enum class Stream { environment = 1, action, attack, policy_weights, critic_weights, minibatches };
+enum class Stream {
+  environment = 1,
+  action,
+  attack,
+  policy_weights,
+  critic_weights,
+  minibatches,
+  regression
+};
 
 inline Rng stream(std::uint64_t seed, Stream who, Index index = 0) {
   return Rng{seed, static_cast<std::uint64_t>(who), static_cast<std::uint64_t>(index)};
+}
+
+inline void shuffle(std::vector<Index>& order, Rng& rng) {
+  for (Index i = std::ssize(order) - 1; i > 0; --i) std::swap(order[i], order[rng.below(i + 1)]);
 }
 
 }  // namespace detail

@@ -2,14 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <rpg/adversary/budget.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/math/location_scale.hpp>
 #include <rpg/math/top_eigenvector.hpp>
+#include <rpg/math/trim.hpp>
 #include <rpg/policy/natural_gradient.hpp>
-#include <utility>
-#include <vector>
 
 namespace rpg {
 namespace detail {
@@ -27,19 +25,6 @@ inline Vector outlier_scores(const Scores& scores, const Vector& misfit, const V
   };
   const auto top = top_eigenvector<Vector>(covariance_times, mean.size(), most_steps, tolerance);
   return (misfit.cwiseProduct(scores.times(top)).array() - mean.dot(top)).abs();
-}
-
-/// The `count` steps of positive weight with the largest positive scores; of equals, the earlier.
-inline std::vector<Index> worst_steps(const Vector& scores, const Vector& weights, Index count) {
-  std::vector<std::pair<float, Index>> ranked;
-  for (Index i = 0; i < scores.size(); ++i) {
-    if (weights[i] > 0 && scores[i] > 0) ranked.emplace_back(-scores[i], i);
-  }
-  count = std::min(count, std::ssize(ranked));
-  std::nth_element(ranked.begin(), ranked.begin() + count, ranked.end());
-  std::vector<Index> steps(count);
-  for (Index i = 0; i < count; ++i) steps[i] = ranked[i].second;
-  return steps;
 }
 
 }  // namespace detail
@@ -69,17 +54,16 @@ struct FilteredCg {
 
     const Vector advantages = detail::standardise(evidence.advantages, weights,
                                                   detail::huber(evidence.advantages, weights));
-    // Rounded as a running total, so that a small batch still loses its share.
-    const auto due_after = [&](Index round) { return detail::share_of(eps / 2, round * usable); };
     Vector solution = Vector::Zero(scores.parameters());
     for (Index round = 0; round < rounds; ++round) {
-      const Index count = due_after(round + 1) - due_after(round);
+      const Index count = detail::share_in_round(eps / 2, usable, round);
       if (count == 0) continue;
       solution =
           detail::natural_gradient(scores, advantages, weights, evidence.cg, solution).direction;
       const Vector misfit = scores.times(solution) - advantages;
-      const Vector outlying = detail::outlier_scores(scores, misfit, weights);
-      for (const Index step : detail::worst_steps(outlying, weights, count)) {
+      const Vector outlying =
+          (weights.array() > 0).select(detail::outlier_scores(scores, misfit, weights), 0.0F);
+      for (const Index step : detail::largest(outlying, count)) {
         verdict.scale_step(step, 0, "outlying residual");
       }
     }

@@ -31,7 +31,7 @@ class Verdict {
 
   /// Multiplies the weight of every step of an episode.
   void scale_episode(Index episode, double factor, std::string_view reason) {
-    detail::require_in("episode", episode, {'[', 0, static_cast<double>(batch_.size()), ')'});
+    detail::require_index("episode", episode, batch_.size());
     scale(episode, batch_.first_step(episode), batch_[episode].steps(), factor, reason);
   }
 

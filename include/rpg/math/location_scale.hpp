@@ -15,6 +15,9 @@ struct LocationScale {
   double scale = 0;
 };
 
+/// The median of |z| for a standard normal z.
+inline constexpr double normal_median_size = 0.6744898;
+
 /// The middle value, or the mean of the middle two.
 inline double median(std::vector<double> values) {
   const auto middle = values.begin() + std::ssize(values) / 2;
@@ -47,7 +50,6 @@ inline LocationScale mean_and_deviation(const Eigen::VectorXd& values, const Vec
 inline LocationScale huber(const Eigen::VectorXd& values, const Vector& weights) {
   constexpr double cut = 1.5;
   constexpr double clamped_normal_deviation = 0.8823068;
-  constexpr double normal_median_deviation = 0.6744898;
 
   std::vector<double> kept;
   for (Index i = 0; i < values.size(); ++i) {
@@ -55,7 +57,7 @@ inline LocationScale huber(const Eigen::VectorXd& values, const Vector& weights)
   }
   const double centre = median(kept);
   for (double& x : kept) x = std::abs(x - centre);
-  LocationScale estimate{centre, median(kept) / normal_median_deviation};
+  LocationScale estimate{centre, median(kept) / normal_median_size};
   // When most values are the same, as with sparse rewards, only the others can give a scale.
   if (estimate.scale == 0) return {centre, mean_and_deviation(values, weights).scale};
 

@@ -10,7 +10,6 @@
 #include <rpg/math/location_scale.hpp>
 #include <rpg/policy/mlp.hpp>
 #include <span>
-#include <utility>
 #include <vector>
 
 namespace rpg {
@@ -72,7 +71,7 @@ class Critic {
 
     Rng rng = stream(seed_, Stream::minibatches, fits_++);
     for (Index epoch = 0; epoch < options_.epochs; ++epoch) {
-      for (Index i = count - 1; i > 0; --i) std::swap(kept[i], kept[rng.below(i + 1)]);
+      shuffle(kept, rng);
       for (Index m = 0; m < minibatches; ++m) {
         descend(
             inputs, targets, emphasis,
