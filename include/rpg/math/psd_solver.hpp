@@ -1,0 +1,98 @@
+#pragma once
+
+#include <cmath>
+#include <rpg/core/types.hpp>
+#include <vector>
+
+// After types.hpp, which must be the first to include Eigen.
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+
+// A symmetric matrix is passed whole or, if it is diagonal, as a single column. These are templates
+// only so that a program that does not call them does not compile them.
+
+namespace rpg::detail {
+
+/// The diagonal of such a matrix, to read or write.
+template <class Square>
+auto diagonal_of(Square& a) {
+  const Eigen::InnerStride<> stride{a.cols() == 1 ? 1 : a.rows() + 1};
+  return Eigen::VectorXd::Map(a.data(), a.rows(), stride);
+}
+
+/// Multiplies by the pseudo-inverse of a positive semi-definite matrix. The matrix is first scaled
+/// to a unit diagonal, so that neither accuracy nor rank depends on the units of the coordinates.
+template <class Square>
+class PsdSolver {
+ public:
+  using Column = Eigen::Matrix<typename Square::Scalar, Eigen::Dynamic, 1>;
+
+  explicit PsdSolver(Square a) : scale_{diagonal_of(a)}, diagonal_{a.cols() == 1} {
+    for (auto& x : scale_) x = x > 0 ? 1 / std::sqrt(x) : 0;
+    if (diagonal_) return;
+    a = scale_.asDiagonal() * a * scale_.asDiagonal();
+    a.diagonal().setOnes();  // also where it was 0: scale_ keeps those coordinates out
+    cholesky_.compute(a);
+    if (cholesky_.info() != Eigen::Success || !(cholesky_.rcond() > 1e-11)) decompose(a);
+  }
+
+  /// The shortest x with A x = b, for a b in the range of A.
+  Column solve(const Column& b) const {
+    Column x = scale_.cwiseProduct(b);
+    if (root_.size() > 0) {
+      x = root_ * Column{root_.transpose() * x};
+    } else if (!diagonal_) {
+      x = cholesky_.solve(x);
+    }
+    return without_null_space(scale_.cwiseProduct(x));
+  }
+
+ private:
+  void decompose(const Square& scaled) {
+    const Eigen::SelfAdjointEigenSolver<Square> spectrum{scaled};
+    const Column& values = spectrum.eigenvalues();
+    root_ = spectrum.eigenvectors();
+    for (Index k = 0; k < values.size(); ++k) {
+      if (values[k] > 1e-13 * values[values.size() - 1]) {
+        root_.col(k) /= std::sqrt(values[k]);
+        continue;
+      }
+      // Rounding error in a coordinate of tiny scale would otherwise swamp the true direction.
+      Column null = root_.col(k);
+      for (auto& x : null) x = std::abs(x) < 1e-12 ? 0 : x;
+      null = without_null_space(without_null_space(scale_.cwiseProduct(null)));
+      null_space_.push_back(null.normalized());
+      root_.col(k).setZero();
+    }
+  }
+
+  Column without_null_space(Column x) const {
+    for (const Column& null : null_space_) x -= null.dot(x) * null;
+    return x;
+  }
+
+  Column scale_;
+  bool diagonal_;
+  Eigen::LLT<Square> cholesky_;
+  Square root_;  // only if Cholesky fails: root_ root_ᵀ is the scaled matrix's pseudo-inverse
+  std::vector<Column> null_space_;
+};
+
+/// The shortest x that minimises xᵀA x − 2 bᵀx over ‖x‖ ≤ radius.
+///
+/// On the boundary that is (A + λI)⁻¹ b for one λ > 0. Newton's method on 1/‖x‖, which is concave
+/// in λ, climbs to it from 0 without overshooting (Moré and Sorensen, 1983).
+template <class Square>
+Eigen::VectorXd minimise_in_ball(Square a, const Eigen::VectorXd& b, double radius) {
+  for (int step = 0;; ++step) {
+    const PsdSolver<Square> solver{a};
+    Eigen::VectorXd x = solver.solve(b);
+    const double length = x.stableNorm();
+    if (length <= radius) return x;
+    x /= length;
+    if (length <= radius * (1 + 1e-11) || step == 100) return radius * x;
+    diagonal_of(a).array() += (length / radius - 1) / x.dot(solver.solve(x));
+  }
+}
+
+}  // namespace rpg::detail

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <optional>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/rng.hpp>
+#include <rpg/math/location_scale.hpp>
+#include <rpg/math/trim.hpp>
+#include <rpg/regression/regressor.hpp>
+#include <utility>
+#include <vector>
+
+namespace rpg {
+
+/// What one round of SEVER has found. Each vector has an entry for each row that is still kept.
+struct SeverRound {
+  Index number;   ///< From 0.
+  Index samples;  ///< How many rows there were at the start.
+  /// √τ: how far the gradient of the squared error lies from the mean gradient, along the unit
+  /// vector v in which those spread most.
+  Eigen::VectorXd distances;
+  Eigen::VectorXd residuals;
+  Eigen::VectorXd projections;  ///< x·v
+  double typical_projection;    ///< The size of x·v for a typical row and a random v.
+};
+
+/// Says how many of the furthest rows SEVER removes in a round; 0 ends it. A rule with a member
+/// `rounds` is not asked more often than that.
+template <class R>
+concept SeverRule = requires(const R rule, const SeverRound& round, Rng& rng) {
+  { rule.to_remove(round, rng) } -> std::convertible_to<Index>;
+  requires std::copy_constructible<R>;
+};
+
+/// Removes a fixed share in each round, as the experiments on SEVER and FPG do.
+struct TrimFraction {
+  double eps = 0.1;  ///< ε: a bound on the corrupt share of the rows.
+  Index rounds = 4;
+  double per_round = 0.5;  ///< Each round removes this × ε of the rows.
+
+  void validate() const {
+    detail::require_in("rounds", rounds, detail::at_least_one);
+    detail::require_in("per_round", per_round, detail::positive);
+    detail::require_in("eps", eps, {'[', 0, 1 / (per_round * static_cast<double>(rounds)), ')'});
+  }
+
+  Index to_remove(const SeverRound& round, Rng& /*rng*/) const {
+    return detail::share_in_round(per_round * eps, round.samples, round.number);
+  }
+};
+
+/// The paper's rule, which needs no ε. While the mean of τ is over c₀ σ′², it draws T uniformly
+/// from [0, max τ] and removes the rows with τ ≥ T.
+///
+/// σ′ stands for the spread of clean gradients. Those are 2 × residual × x, so along v they spread
+/// by at most 2 × noise × RMS(x·v), and that is the default.
+struct VarianceThreshold {
+  std::optional<double> sigma{};  ///< σ′, if you know it.
+  /// A bound on the standard deviation of a clean target, given its features. The learners supply
+  /// one. Without it both factors of σ′ are estimated by medians, which suits roughly normal data.
+  std::optional<double> noise{};
+  std::optional<double> slack{};  ///< c₀. By default 1.25, or 3 if the noise has to be estimated.
+  /// T is at least this share of max τ. Above 0, an unlucky draw cannot take most of a feature's
+  /// rows.
+  double floor = 0;
+
+  void validate() const {
+    if (sigma) detail::require_in("sigma", *sigma, detail::non_negative);
+    if (noise) detail::require_in("noise", *noise, detail::non_negative);
+    detail::require_in("floor", floor, detail::unit);
+    if (slack) detail::require_in("slack", *slack, detail::at_least_one);
+  }
+
+  void assume(const Bounds& bounds) { noise = noise.value_or(bounds.noise); }
+
+  Index to_remove(const SeverRound& round, Rng& rng) const {
+    const double clean = sigma ? *sigma : 2 * noise_of(round) * spread_of(round);
+    const double margin = std::sqrt(slack.value_or(sigma || noise ? 1.25 : 3));
+    if (rms(round.distances) <= margin * clean) return 0;
+    const double threshold = std::sqrt(rng.uniform(floor, 1)) * round.distances.maxCoeff();
+    return (round.distances.array() >= threshold).count();
+  }
+
+ private:
+  static double rms(const Eigen::VectorXd& x) {
+    return x.stableNorm() / std::sqrt(static_cast<double>(x.size()));
+  }
+
+  /// The RMS of the normal distribution that has the same median size.
+  static double robust_rms(const Eigen::VectorXd& x) {
+    std::vector<double> sizes(x.size());
+    for (Index i = 0; i < x.size(); ++i) sizes[i] = std::abs(x[i]);
+    return detail::median(std::move(sizes)) / detail::normal_median_size;
+  }
+
+  double noise_of(const SeverRound& round) const {
+    return noise ? *noise : robust_rms(round.residuals);
+  }
+
+  double spread_of(const SeverRound& round) const {
+    const double all = rms(round.projections);
+    if (noise) return all;
+    // Corrupt rows can inflate the RMS. But if v picks out an indicator feature, most rows have no
+    // part in it, and the median says nothing.
+    const double most = robust_rms(round.projections);
+    return most > 0.1 * round.typical_projection ? std::min(all, most) : all;
+  }
+};
+
+}  // namespace rpg
