@@ -29,6 +29,22 @@ concept StepAttack = std::copy_constructible<A> && requires(A attack, T& transit
   attack.corrupt(transition, rng);
 };
 
+/// What an episode of a Sampler is about to return. An attack may change what is not const.
+template <class State>
+struct Estimate {
+  const Index episode;
+  State& state;
+  int& action;
+  double& q;
+};
+
+/// An attack on those, charged to the budget in the same way. It may be a StepAttack as well.
+template <class A, class State>
+concept HijackAttack = std::copy_constructible<A> &&
+    requires(A attack, Estimate<State>& estimate, Rng& rng) {
+  attack.hijack(estimate, rng);
+};
+
 /// An attack that rewrites a finished batch's rewards, in step order. It is told ε, but the episode
 /// budget does not bind it.
 template <class A>
@@ -37,9 +53,9 @@ concept UnbudgetedAttack = std::copy_constructible<A> &&
   attack.corrupt_batch(rewards, eps);
 };
 
-/// Either kind of attack.
-template <class A, class T = Transition<>>
-concept Attack = StepAttack<A, T> || UnbudgetedAttack<A>;
+/// What a Collector accepts.
+template <class A>
+concept Attack = StepAttack<A> || UnbudgetedAttack<A>;
 
 /// Changes nothing.
 struct NoAttack {

@@ -16,6 +16,11 @@ inline bool unchanged(const Eigen::VectorXd& a, const Eigen::VectorXd& b) {
                     [](double x, double y) { return unchanged(x, y); });
 }
 
+template <class T>
+bool unchanged(const T& a, const T& b) {
+  return a == b;
+}
+
 /// An attack at work in one episode. What it did is found by comparison, never on its own word.
 template <class A, class State>
 class Intruder {
@@ -30,33 +35,45 @@ class Intruder {
   template <class Action>
   bool visit(Transition<State, Action> step) {
     if constexpr (StepAttack<A, Transition<State, Action>> && !std::same_as<A, NoAttack>) {
-      if (tried_ && !permitted_) return false;
-      const double reward = step.reward;
-      const bool terminated = step.terminated;
-      next_state_ = step.next_state;
+      return watch(step.next_state, step.terminated, step.reward,
+                   [&] { attack_.corrupt(step, rng_); });
+    }
+    return false;
+  }
 
-      attack_.corrupt(step, rng_);
-
-      if (unchanged(step.reward, reward) && step.terminated == terminated &&
-          unchanged(step.next_state, next_state_)) {
-        step.reward = reward;  // −0 equals 0, but has other bits
-        return false;
-      }
-      tried_ = true;
-      if (permitted_) return true;
-      step.reward = reward;
-      step.terminated = terminated;
-      step.next_state = next_state_;
+  /// The same for what an episode returns.
+  bool visit(Estimate<State> estimate) {
+    if constexpr (HijackAttack<A, State>) {
+      return watch(estimate.state, estimate.action, estimate.q,
+                   [&] { attack_.hijack(estimate, rng_); });
     }
     return false;
   }
 
  private:
+  /// Lets the attack act on three values, and undoes it if it has no permission.
+  template <class Label, class Act>
+  bool watch(State& state, Label& label, double& number, const Act& act) {
+    if (tried_ && !permitted_) return false;
+    true_state_ = state;
+    const Label true_label = label;
+    const double true_number = number;
+    act();
+    if (label != true_label || !unchanged(number, true_number) || !unchanged(state, true_state_)) {
+      tried_ = true;
+      if (permitted_) return true;
+      state = true_state_;
+      label = true_label;
+    }
+    number = true_number;  // even if equal: −0 has other bits than 0
+    return false;
+  }
+
   A attack_;
   bool permitted_;
   Rng rng_;
   bool tried_ = false;
-  State next_state_{};
+  State true_state_{};
 };
 
 }  // namespace rpg::detail
