@@ -3,13 +3,21 @@
 // The whole library.
 
 #include <rpg/adversary/adversary.hpp>
+#include <rpg/adversary/attacks.hpp>
 #include <rpg/adversary/flip.hpp>
+#include <rpg/algorithm/npg.hpp>
+#include <rpg/algorithm/pc_pg.hpp>
 #include <rpg/algorithm/train.hpp>
 #include <rpg/algorithm/trpo.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/env.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/filter/filtered_cg.hpp>
+#include <rpg/mdp/exact.hpp>
+#include <rpg/mdp/instances.hpp>
 #include <rpg/policy/categorical.hpp>
 #include <rpg/policy/gaussian.hpp>
+#include <rpg/regression/projected_gradient.hpp>
+#include <rpg/regression/sever.hpp>
 #include <rpg/sampling/collector.hpp>
+#include <rpg/sampling/sampler.hpp>

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <concepts>
+#include <rpg/algorithm/report.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/sampling/truth.hpp>
+#include <type_traits>
+#include <utility>
+
+namespace rpg {
+
+/// Where a run stands after an iteration. Only the first three count over the whole run.
+struct Progress {
+  Index iteration = 0;  ///< From 1.
+  Index steps = 0;
+  Index episodes = 0;
+  double true_return = 0;  ///< The mean uncorrupted return of the batch's episodes.
+  Index corrupted_steps = 0;
+  double corrupted_cut = 0;   ///< The share of corrupted weight that the filter removed.
+  double clean_cut = 0;       ///< The share of clean weight that it removed.
+  Index failed_episodes = 0;  ///< Ended by a breakdown of the simulator.
+  double collect_seconds = 0;
+  double update_seconds = 0;
+  Report report{};
+};
+
+namespace detail {
+template <class T>
+concept VoidOrBool = std::same_as<T, void> || std::same_as<T, bool>;
+}  // namespace detail
+
+/// Takes a `const Progress&`. It returns nothing, or whether to go on.
+template <class C>
+concept ProgressCallback = requires(C callback, const Progress& progress) {
+  { callback(progress) } -> detail::VoidOrBool;
+};
+
+namespace detail {
+
+struct IgnoreProgress {
+  void operator()(const Progress& /*progress*/) const {}
+};
+
+/// Fills in what takes the truth to know.
+inline void grade(Progress& progress, const Truth& truth) {
+  const Vector& weights = progress.report.weights;
+  require_size("the report's weights", weights.size(), std::ssize(truth.corrupted));
+  const auto share_cut = [&](bool corrupted) {
+    double removed = 0;
+    double total = 0;
+    for (Index i = 0; i < weights.size(); ++i) {
+      if (truth.corrupted[i] != corrupted) continue;
+      removed += 1.0 - weights[i];
+      total += 1;
+    }
+    return total > 0 ? removed / total : 0;
+  };
+  progress.true_return = truth.returns.mean();
+  progress.corrupted_steps = std::count(truth.corrupted.begin(), truth.corrupted.end(), true);
+  progress.corrupted_cut = share_cut(true);
+  progress.clean_cut = share_cut(false);
+  progress.failed_episodes = truth.failed_episodes;
+}
+
+/// Stands between a learner's batches and their truth: it times, grades and reports each iteration.
+template <class Callback>
+class Monitor {
+ public:
+  explicit Monitor(Callback& callback) : callback_{callback} {}
+
+  /// False once the callback has asked to stop.
+  bool running() const { return running_; }
+  const Progress& progress() const { return progress_; }
+
+  /// collect() gives a batch and its truth; update(batch) gives a Report.
+  template <class Collect, class Update>
+  void iterate(const Collect& collect, const Update& update) {
+    using Clock = std::chrono::steady_clock;
+    using Seconds = std::chrono::duration<double>;
+    const auto started = Clock::now();
+    const auto [batch, truth] = collect();
+    const auto collected = Clock::now();
+    progress_.report = update(batch);
+    progress_.update_seconds = Seconds{Clock::now() - collected}.count();
+    progress_.collect_seconds = Seconds{collected - started}.count();
+
+    ++progress_.iteration;
+    progress_.steps += truth.rewards.size();
+    progress_.episodes += truth.returns.size();
+    grade(progress_, truth);
+
+    if constexpr (std::is_void_v<std::invoke_result_t<Callback&, const Progress&>>) {
+      callback_(progress());
+    } else {
+      running_ = callback_(progress());
+    }
+  }
+
+ private:
+  Callback& callback_;
+  Progress progress_;
+  bool running_ = true;
+};
+
+}  // namespace detail
+}  // namespace rpg
