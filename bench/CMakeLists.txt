@@ -1,5 +1,7 @@
 find_package(benchmark REQUIRED)
 
-rpg_add_program(rpg_bench learner.cpp rollouts.cpp)
+rpg_add_program(rpg_bench learner.cpp linear.cpp rollouts.cpp)
 target_link_libraries(rpg_bench PRIVATE benchmark::benchmark_main)
 set_target_properties(rpg_bench PROPERTIES UNITY_BUILD ON)  # so that Eigen is compiled once
+
+rpg_add_program(qsar qsar.cpp)

@@ -1,5 +1,8 @@
 rpg_add_program(first first.cpp)
 rpg_add_program(own_env own_env.cpp)
+foreach(name robust_regression gridworld own_simulator lock lower_bound study)
+  rpg_add_program(${name} linear/${name}.cpp)
+endforeach()
 
 find_package(CLI11 QUIET)
 if(CLI11_FOUND)

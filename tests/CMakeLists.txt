@@ -15,11 +15,17 @@ set(learner_tests
   policy/scores_test.cpp
   filter/filtered_cg_test.cpp filter/verdict_test.cpp
   algorithm/gae_test.cpp algorithm/train_test.cpp algorithm/trpo_test.cpp)
+set(linear_tests
+  regression/least_squares_test.cpp regression/sever_test.cpp
+  mdp/exact_test.cpp mdp/models_test.cpp policy/softmax_test.cpp
+  adversary/sampler_attacks_test.cpp sampling/sampler_test.cpp
+  algorithm/lower_bound_test.cpp algorithm/npg_test.cpp algorithm/pc_pg_test.cpp)
 
-rpg_add_program(rpg_tests main.cpp ${data_tests} ${learner_tests})
+rpg_add_program(rpg_tests main.cpp ${data_tests} ${learner_tests} ${linear_tests})
 set_target_properties(rpg_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${data_tests} PROPERTIES UNITY_GROUP data)
 set_source_files_properties(${learner_tests} PROPERTIES UNITY_GROUP learner)
+set_source_files_properties(${linear_tests} PROPERTIES UNITY_GROUP linear)
 target_include_directories(rpg_tests PRIVATE .)
 target_compile_definitions(rpg_tests PRIVATE
   EIGEN_RUNTIME_NO_MALLOC RPG_RECORDINGS="${CMAKE_CURRENT_SOURCE_DIR}/examples/recordings")
@@ -49,13 +55,18 @@ set_target_properties(rpg_headers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 set(project_tests compile_errors consumers)
 if(TARGET rpg_cli)
-  list(APPEND project_tests cli docs)
+  list(APPEND project_tests cli docs examples)
 endif()
+if(RPG_BUILD_BENCHMARKS)
+  list(APPEND project_tests sever_synthetic sever_qsar)
+endif()
+set(RPG_QSAR_DIR ${PROJECT_SOURCE_DIR}/../shared/qsar CACHE PATH "The qsar data; see docs/results-linear.md")
 foreach(name IN LISTS project_tests)
   add_test(NAME project/${name} COMMAND Python3::Interpreter -B -m unittest -v test_${name}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/project)
   set_property(TEST project/${name} PROPERTY ENVIRONMENT
     CXX=${CMAKE_CXX_COMPILER} Eigen3_DIR=${Eigen3_DIR} RPG_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
     RPG_EIGEN=$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>
-    RPG_ROBOTS=$<BOOL:${mujoco_FOUND}>)
+    RPG_ROBOTS=$<BOOL:${mujoco_FOUND}> RPG_QSAR=${RPG_QSAR_DIR})
+  set_property(TEST project/${name} PROPERTY SKIP_REGULAR_EXPRESSION "skipped 'no qsar data")
 endforeach()

@@ -1,4 +1,4 @@
-"""The examples, and the code blocks of the docs.
+"""The code blocks of the docs.
 
 test_consumers.py has the README's program and the blocks of docs/install.md.
 """
@@ -29,7 +29,7 @@ class Docs(InFolder):
         for line in "".join(scripts).splitlines():
             program, *words = shlex.split(line, comments=True)
             with self.subTest(line):
-                if program in ("./run", "bench/sweep.py"):
+                if program in ("./run", "bench/sweep.py", "bench/study.py"):
                     # These start the tests themselves, or train for minutes.
                     self.assertIn(words[0], self.call(ROOT / program, "--help"))
                 elif not HAS_ROBOTS and re.search("-v[45]", line):
@@ -42,11 +42,3 @@ class Docs(InFolder):
         for page in PAGES:
             for target in re.findall(r"\]\(([^):#]+)[#)]", page.read_text(encoding="utf-8")):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
-
-    def test_first_example_balances_the_pole(self):
-        returns = re.findall(r"return +(\S+)", self.call(BIN / "first"))
-        self.assertGreater(max(map(float, returns)), 400)
-
-    def test_own_env_example_holds_the_temperature(self):
-        celsius = re.search(r"later: (\S+)", self.call(BIN / "own_env"))[1]
-        self.assertAlmostEqual(float(celsius), 20, delta=1)

@@ -1,0 +1,44 @@
+"""Each example shows what its first lines say."""
+
+import re
+
+from support import BIN, InFolder
+
+
+class Examples(InFolder):
+    def numbers(self, program, word):
+        return [float(x) for x in re.findall(word + r" +([-\d.]+)", self.call(BIN / program))]
+
+    def test_first_example_balances_the_pole(self):
+        returns = re.findall(r"return +(\S+)", self.call(BIN / "first"))
+        self.assertGreater(max(map(float, returns)), 400)
+
+    def test_own_env_example_holds_the_temperature(self):
+        celsius = re.search(r"later: (\S+)", self.call(BIN / "own_env"))[1]
+        self.assertAlmostEqual(float(celsius), 20, delta=1)
+
+    def test_robust_regression(self):
+        plain, *robust = self.numbers("robust_regression", "error")
+        self.assertGreater(plain, 10)
+        self.assertLess(max(robust), 0.05)
+
+    def test_gridworld(self):
+        uniform, npg, fpg = self.numbers("gridworld", "gap")
+        self.assertGreater(npg, 0.9 * uniform)
+        self.assertLess(fpg, 0.05 * uniform)
+
+    def test_own_simulator_services_a_worn_machine(self):
+        choices = re.findall(r": (\w+)", self.call(BIN / "own_simulator"))
+        self.assertEqual(choices[:2] + choices[-2:], ["run", "run", "service", "service"])
+
+    def test_lock(self):
+        best, npg, pc_pg = self.numbers("lock", "value")
+        self.assertLess(npg, 0.01 * best)
+        self.assertGreater(pc_pg, 0.99 * best)
+
+    def test_lower_bound(self):
+        self.assertEqual(self.numbers("lower_bound", "action"), [1, 0, 0])
+
+    def test_study_refuses_bad_arguments(self):
+        for arguments in [], ["eps"], ["epsilon", 1], ["eps", "1.5"], ["eps", -1]:
+            self.assertIn("usage: study", self.call(BIN / "study", *arguments, status=2))
