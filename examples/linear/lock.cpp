@@ -1,11 +1,11 @@
-// A lock pays only after ten right choices of four. NPG never stumbles on that; PC-PG explores
+// A lock pays only after twelve right choices of four. NPG never stumbles on that; PC-PG explores
 // until it has been everywhere. An adversary inverts the rewards of 1% of the episodes.
 
 #include <cstdio>
 #include <rpg/rpg.hpp>
 
 int main() {
-  const rpg::TabularMdp lock = rpg::combination_lock({.depth = 10, .actions = 4});
+  const rpg::TabularMdp lock = rpg::combination_lock({.depth = 12, .actions = 4});
   const auto show = [&](const char* name, auto learner) {
     rpg::Sampler sampler{lock, rpg::Adversary{rpg::InvertRewards{}, {.eps = 0.01}}, {.seed = 1}};
     const rpg::Index episodes = rpg::train(learner, sampler).episodes;
@@ -13,6 +13,6 @@ int main() {
                 rpg::exact::value(lock, learner.policy()), episodes);
   };
   std::printf("best  value %.3f\n", rpg::exact::value(lock, rpg::exact::optimal_policy(lock)));
-  show("NPG", rpg::Npg{lock.features(), {.iterations = 700, .episodes = 4000}});
-  show("PC-PG", rpg::PcPg{lock.features()});
+  show("NPG", rpg::Npg{lock.features(), {.iterations = 780, .episodes = 4000}});
+  show("PC-PG", rpg::PcPg{lock.features(), {.rounds = 24}});
 }

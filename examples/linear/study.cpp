@@ -1,5 +1,5 @@
-// The experiments of docs/results-linear.md on finite MDPs. It prints CSV, a row a run. `gap` is V* − V^π
-// of the last iterate, computed exactly, and `uniform_gap` that of the uniform policy.
+// The experiments of docs/results-linear.md on finite MDPs. It prints CSV, a row a run. `gap` is V*
+// − V^π of the last iterate, computed exactly, and `uniform_gap` that of the uniform policy.
 
 #include <array>
 #include <charconv>
@@ -124,7 +124,7 @@ void study_dimension(std::uint64_t seed) {
 }
 
 void study_lock(std::uint64_t seed) {
-  const Trial trial{"lock", rpg::combination_lock({.seed = seed}), seed};
+  const Trial trial{"lock", rpg::combination_lock({.depth = 12, .seed = seed}), seed};
   const Index dead_end = trial.mdp.states() - 1;
   for (const NamedAttack& attack : {NamedAttack{},
                                     {NamedAttack::invert, 0.01},
@@ -132,8 +132,12 @@ void study_lock(std::uint64_t seed) {
                                     {NamedAttack::plant, 0.01, 1000},
                                     {NamedAttack::flip, 0.001, 1000},
                                     {NamedAttack::flip, 0.01, 1000}}) {
-    const Index episodes = trial.run("pc-pg", rpg::PcPg{trial.mdp.features()}, attack);
-    const rpg::NpgOptions as_many{.iterations = episodes / 4000, .episodes = 4000};
+    const Index episodes =
+        trial.run("pc-pg", rpg::PcPg{trial.mdp.features(), {.rounds = 24}}, attack);
+    if (attack.kind > NamedAttack::invert) continue;
+    // A long step, to make the most of one lucky episode.
+    const rpg::NpgOptions as_many{
+        .iterations = episodes / 4000, .episodes = 4000, .learning_rate = 1};
     trial.run("npg", rpg::Npg{trial.mdp.features(), as_many}, attack);
   }
 }

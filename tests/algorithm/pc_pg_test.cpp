@@ -3,14 +3,15 @@
 #include "support/catch.hpp"
 
 TEST_CASE("PC-PG opens a lock that NPG cannot with as many episodes") {
-  const auto lock = rpg::combination_lock({.depth = 10, .seed = 1});
+  const auto lock = rpg::combination_lock({.depth = 12, .seed = 1});
   const double best = rpg::exact::value(lock, rpg::exact::optimal_policy(lock));
   rpg::Sampler sampler{lock, {.seed = 1}};
 
-  rpg::PcPg pc_pg{lock.features(), {.exploit = {.episodes = 4000, .learning_rate = 0.3}}};
+  rpg::PcPg pc_pg{lock.features(),
+                  {.rounds = 24, .exploit = {.episodes = 4000, .learning_rate = 0.3}}};
   const Index episodes = rpg::train(pc_pg, sampler).episodes;
-  CHECK(episodes == 20 * (20'000 + 30 * 2000) + 100 * 4000);
-  CHECK(pc_pg.cover().components().size() == 21);
+  CHECK(episodes == 24 * (20'000 + 30 * 2000) + 100 * 4000);
+  CHECK(pc_pg.cover().components().size() == 25);
   CHECK(rpg::exact::value(lock, pc_pg.policy()) > 0.9 * best);
 
   rpg::Npg npg{lock.features(), {.iterations = episodes / 2000, .learning_rate = 0.3}};
