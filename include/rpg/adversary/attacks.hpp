@@ -29,6 +29,9 @@ struct Redirect {
   }
 };
 
+template <class State>
+Redirect(State) -> Redirect<State>;
+
 /// Replaces what an episode of a Sampler returns by one chosen sample.
 template <class State = Index>
 struct Plant {
@@ -36,12 +39,16 @@ struct Plant {
   int action = 0;
   double q = 0;
 
-  void hijack(Estimate<State>& estimate, Rng& /*rng*/) const {
+  template <class S>
+  void hijack(Estimate<S>& estimate, Rng& /*rng*/) const {
     estimate.state = state;
     estimate.action = action;
     estimate.q = q;
   }
 };
+
+template <class State>
+Plant(State, int, double) -> Plant<State>;
 
 /// The adversary of the lower bound. In the first MDP of `lower_bound_pair(eps)` it waits for
 /// action 0 to end badly, and makes just enough of those end well to give the second MDP's odds.
