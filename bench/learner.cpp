@@ -73,7 +73,24 @@ void filtered_cg(benchmark::State& state) {
       {{w.noise(w.inputs.rows(), Workload::steps + 1), w.actions, w.advantages}}};
   while (state.KeepRunning()) {
     rpg::Verdict verdict{batch};
-    rpg::FilteredCg{}.inspect({batch, w.advantages, w.scores, {}}, verdict);
+    rpg::FilteredCg{}.inspect({batch, w.advantages, w.advantages, 0, w.scores, {}}, verdict);
+    benchmark::DoNotOptimize(verdict);
+  }
+}
+
+/// On 25 episodes of 1,000 steps.
+void episode_guard(benchmark::State& state) {
+  Workload w{state};
+  std::vector<rpg::Episode> episodes(25);
+  for (rpg::Episode& episode : episodes) {
+    episode = {w.noise(w.inputs.rows(), 1001), w.actions.leftCols(1000),
+               w.noise(1000, 1).cast<double>()};
+  }
+  const rpg::Batch batch{episodes};
+  rpg::EpisodeGuard guard;
+  while (state.KeepRunning()) {
+    rpg::Verdict verdict{batch};
+    guard.inspect({batch, w.advantages, w.advantages, 0, w.scores, {}}, verdict);
     benchmark::DoNotOptimize(verdict);
   }
 }
@@ -90,3 +107,4 @@ BENCHMARK(scores_times)->Apply(robot_sizes);
 BENCHMARK(scores_transpose_times)->Apply(robot_sizes);
 BENCHMARK(fisher_product)->Apply(robot_sizes);
 BENCHMARK(filtered_cg)->Apply(robot_sizes);
+BENCHMARK(episode_guard)->Apply(robot_sizes);

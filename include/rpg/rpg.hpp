@@ -4,13 +4,17 @@
 
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/adversary/attacks.hpp>
+#include <rpg/adversary/faults.hpp>
 #include <rpg/adversary/flip.hpp>
 #include <rpg/algorithm/npg.hpp>
+#include <rpg/algorithm/oppose.hpp>
 #include <rpg/algorithm/pc_pg.hpp>
+#include <rpg/algorithm/ppo.hpp>
 #include <rpg/algorithm/train.hpp>
 #include <rpg/algorithm/trpo.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/env.hpp>
+#include <rpg/filter/episode_guard.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/filter/filtered_cg.hpp>
 #include <rpg/mdp/exact.hpp>

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <rpg/adversary/faults.hpp>
 #include <rpg/adversary/flip.hpp>
 #include <rpg/sampling/collector.hpp>
 #include <utility>
@@ -110,4 +111,33 @@ TEST_CASE("An attack can hide a fall, and the steps it invents earn nothing") {
 
 TEST_CASE("An attack's next state must lie in the state space") {
   CHECK_THROWS_WITH(walk_under(Lengthen{}, 0.5), says("the attack's next_state has size 3"));
+}
+
+TEST_CASE("The faults do what they say") {
+  const rpg::Rollout clean = walk_under(rpg::NoAttack{}, 0);
+
+  const Eigen::ArrayXd noise = walk_under(rpg::NoiseRewards{3}, 1).batch.rewards();
+  CHECK(noise.mean() == near(0, 0.2));
+  CHECK(noise.square().mean() == near(9, 0.8));
+
+  const rpg::Rollout spiked = walk_under(rpg::SpikeReward{2}, 1);
+  for (Index e = 0; e < clean.batch.size(); ++e) {
+    if (!clean.batch[e].terminated) continue;
+    REQUIRE(corrupted_in(spiked, e) == 1);
+    REQUIRE(spiked.batch[e].rewards.maxCoeff() == 2000);
+  }
+  const rpg::Batch broken = walk_under(rpg::NotFinite{}, 1).batch;
+  for (const rpg::Episode& episode : broken) {
+    REQUIRE_FALSE((episode.rewards.allFinite() && episode.observations.allFinite()));
+  }
+  const rpg::Batch scaled = walk_under(rpg::ScaleStates{8}, 1).batch;
+  for (const rpg::Episode& episode : scaled) {
+    REQUIRE(episode.observations(1, episode.steps()) == 8 * episode.steps());  // the walk's clock
+  }
+  const rpg::Batch stalled = walk_under(rpg::Stall{2}, 1).batch;
+  for (const rpg::Episode& episode : stalled) {
+    REQUIRE(episode.steps() == 40);
+    REQUIRE(episode.observations.col(40) == episode.observations.col(0));
+    REQUIRE(episode.rewards == 2 * episode.actions.row(0).transpose().cast<double>());
+  }
 }

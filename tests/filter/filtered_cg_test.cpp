@@ -14,7 +14,9 @@ rpg::Vector kept_by(const rpg::FilteredCg& filter, const rpg::GaussianPolicy& po
                     const rpg::Batch& batch, const rpg::CgOptions& cg = {}) {
   const fixtures::Prepared prepared{policy, batch, 2};
   rpg::Verdict verdict{batch};
-  filter.inspect({batch, prepared.samples.advantages, prepared.scores, cg}, verdict);
+  filter.inspect(
+      {batch, prepared.samples.advantages, prepared.samples.values, 0, prepared.scores, cg},
+      verdict);
   return verdict.weights();
 }
 

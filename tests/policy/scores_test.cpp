@@ -34,6 +34,12 @@ void compare_with_dense(const P& fresh, const dense::Policy& oracle) {
   CHECK(relative_error(scores.gram_times(u, v),
                        g.transpose().lazyProduct(exact_u.cwiseProduct(gv))) < 1e-5);
 
+  const rpg::Vector norms = scores.episode_norms(u, batch);
+  for (Index e = 0; e < 3; ++e) {
+    const Eigen::VectorXd own = exact_u.segment(190 * e, 190);
+    CHECK(norms[e] == near(g.middleRows(190 * e, 190).transpose().lazyProduct(own).norm(), 1e-3));
+  }
+
   const rpg::Vector advantages = fixtures::random_vector(g.rows(), rng);
   const auto solved =
       rpg::detail::natural_gradient(scores, advantages, u, {.steps = 200, .damping = 0.1}, 0 * v);

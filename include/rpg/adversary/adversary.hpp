@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <rpg/adversary/budget.hpp>
+#include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/core/types.hpp>
@@ -53,9 +54,17 @@ concept UnbudgetedAttack = std::copy_constructible<A> &&
   attack.corrupt_batch(rewards, eps);
 };
 
+/// An attack that sees a whole clean batch, and proposes a reward for each of its steps, or for
+/// none. The episodes that it would change get theirs, in order, as far as the budget allows.
+template <class A>
+concept HindsightAttack = std::copy_constructible<A> &&
+    requires(const A attack, const Batch& batch) {
+  { attack.rewrite(batch) } -> std::convertible_to<Eigen::VectorXd>;
+};
+
 /// What a Collector accepts.
 template <class A>
-concept Attack = StepAttack<A> || UnbudgetedAttack<A>;
+concept Attack = StepAttack<A> || HindsightAttack<A> || UnbudgetedAttack<A>;
 
 /// Changes nothing.
 struct NoAttack {

@@ -19,6 +19,7 @@ namespace rpg::detail {
 struct Samples {
   Matrix inputs;  ///< Normalised observations.
   Matrix actions;
+  Eigen::VectorXd values;  ///< The critic's estimates.
   Eigen::VectorXd advantages;
   Eigen::VectorXd returns;  ///< The critic's targets.
 
@@ -43,7 +44,8 @@ struct Samples {
       policy.normaliser().apply(episode.observations.rightCols(1), last_inputs.middleCols(e, 1));
       actions.middleCols(batch.first_step(e), steps) = episode.actions;
     });
-    estimate(batch, critic.values(inputs, pool), critic.values(last_inputs, pool), horizon);
+    values = critic.values(inputs, pool);
+    estimate(batch, critic.values(last_inputs, pool), horizon);
     for (Index i = 0; i < batch.steps(); ++i) {
       if (all_finite(actions.col(i))) continue;
       actions.col(i).setZero();
@@ -71,8 +73,7 @@ struct Samples {
   /// Eigen's allFinite() is not vectorised; 0 × x is NaN just when x is not finite.
   static bool all_finite(const VectorView& values) { return (0.0F * values).sum() == 0; }
 
-  void estimate(const Batch& batch, const Eigen::VectorXd& all_values,
-                const Eigen::VectorXd& last_values, Horizon horizon) {
+  void estimate(const Batch& batch, const Eigen::VectorXd& last_values, Horizon horizon) {
     advantages.resize(batch.steps());
     returns.resize(batch.steps());
     for (Index e = 0; e < batch.size(); ++e) {
@@ -88,11 +89,11 @@ struct Samples {
       const bool last_usable = all_finite(episode.observations.col(steps));
       const double last = episode.terminated ? 0 : last_usable ? last_values[e] : not_a_number;
 
-      const Eigen::VectorXd values = all_values.segment(first, steps);
+      const Eigen::VectorXd own = values.segment(first, steps);
       advantages.segment(first, steps) =
-          gae(rewards, values, last, horizon.discount, horizon.advantage_lambda);
+          gae(rewards, own, last, horizon.discount, horizon.advantage_lambda);
       returns.segment(first, steps) =
-          values + gae(rewards, values, last, horizon.discount, horizon.return_lambda);
+          own + gae(rewards, own, last, horizon.discount, horizon.return_lambda);
     }
   }
 };

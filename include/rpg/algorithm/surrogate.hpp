@@ -51,6 +51,13 @@ class Surrogate {
     return {sum[0] / sum[2], sum[1] / sum[2]};
   }
 
+  Vector old_log_probabilities() const {
+    Vector all(weights_.size());
+    for (Index i = 0; i < std::ssize(old_); ++i)
+      Chunk::at(i, all.size()).segment(all) = old_[i].log_probability;
+    return all;
+  }
+
  private:
   struct Evaluation {
     Matrix outputs;

@@ -41,6 +41,14 @@ class Batch {
   Index steps() const { return first_steps_.back(); }
   Index first_step(Index episode) const { return first_steps_.at(episode); }
 
+  /// The rewards of all steps.
+  Eigen::VectorXd rewards() const {
+    Eigen::VectorXd all(steps());
+    for (Index e = 0; e < size(); ++e)
+      all.segment(first_step(e), episodes_[e].steps()) = episodes_[e].rewards;
+    return all;
+  }
+
   /// The episode that holds a step.
   Index episode_of(Index step) const {
     detail::require_index("step", step, steps());

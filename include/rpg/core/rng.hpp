@@ -88,7 +88,8 @@ enum class Stream {
   policy_weights,
   critic_weights,
   minibatches,
-  regression
+  regression,
+  policy_minibatches
 };
 
 inline Rng stream(std::uint64_t seed, Stream who, Index index = 0) {

@@ -12,8 +12,8 @@ namespace rpg {
 
 /// An episode that a filter cut or scaled down, whole or in part.
 struct Cut {
-  Index episode = 0;                   ///< Its place in the batch.
-  double kept = 0;                     ///< The mean weight of its steps.
+  Index episode = 0;  ///< Its place in the batch.
+  double kept = 0;    ///< The mean weight of its steps; 1 if only the normaliser was spared it.
   std::vector<std::string> reasons{};  ///< Each reason once.
 };
 
@@ -22,20 +22,36 @@ class Verdict {
  public:
   /// It refers to the batch, which must outlive it.
   explicit Verdict(const Batch& batch)
-      : batch_{batch}, weights_{Vector::Ones(batch.steps())}, reasons_(batch.size()) {}
+      : batch_{batch},
+        weights_{Vector::Ones(batch.steps())},
+        observation_factors_{weights_},
+        reasons_(batch.size()) {}
 
   /// Multiplies the weight of one step; a factor of 0 cuts it.
   void scale_step(Index step, double factor, std::string_view reason) {
-    scale(batch_.episode_of(step), step, 1, factor, reason);
+    const Index episode = batch_.episode_of(step);
+    scale(weights_.segment(step, 1), episode, factor, reason);
   }
 
   /// Multiplies the weight of every step of an episode.
   void scale_episode(Index episode, double factor, std::string_view reason) {
-    detail::require_index("episode", episode, batch_.size());
-    scale(episode, batch_.first_step(episode), batch_[episode].steps(), factor, reason);
+    scale(steps_of(episode, weights_), episode, factor, reason);
   }
 
+  /// Multiplies an episode's weight for the normaliser alone.
+  void scale_observations(Index episode, double factor, std::string_view reason) {
+    scale(steps_of(episode, observation_factors_), episode, factor, reason);
+  }
+
+  /// Says that earlier batches were false, so that the critic, or the normaliser, starts afresh.
+  void forget_values() { forgets_values_ = true; }
+  void forget_observations() { forgets_observations_ = true; }
+
   const Vector& weights() const { return weights_; }
+  /// Those for the normaliser.
+  Vector observation_weights() const { return weights_.cwiseProduct(observation_factors_); }
+  bool forgets_values() const { return forgets_values_; }
+  bool forgets_observations() const { return forgets_observations_; }
 
   /// The episodes that lost any weight, in order.
   std::vector<Cut> cuts() const {
@@ -49,17 +65,25 @@ class Verdict {
   }
 
  private:
-  void scale(Index episode, Index first, Index count, double factor, std::string_view reason) {
+  Eigen::Ref<Vector> steps_of(Index episode, Vector& all) const {
+    detail::require_index("episode", episode, batch_.size());
+    return all.segment(batch_.first_step(episode), batch_[episode].steps());
+  }
+
+  void scale(Eigen::Ref<Vector> weights, Index episode, double factor, std::string_view reason) {
     detail::require_in("a filter's factor", factor, detail::unit);
     if (factor == 1) return;
-    weights_.segment(first, count) *= static_cast<float>(factor);
+    weights *= static_cast<float>(factor);
     auto& given = reasons_[episode];
     if (std::find(given.begin(), given.end(), reason) == given.end()) given.emplace_back(reason);
   }
 
   const Batch& batch_;
   Vector weights_;
+  Vector observation_factors_;
   std::vector<std::vector<std::string>> reasons_;
+  bool forgets_values_ = false;
+  bool forgets_observations_ = false;
 };
 
 }  // namespace rpg

@@ -11,6 +11,8 @@ class Adam {
   Adam(Index size, double learning_rate)
       : learning_rate_{learning_rate}, mean_{Vector::Zero(size)}, square_{Vector::Zero(size)} {}
 
+  void set_learning_rate(double rate) { learning_rate_ = rate; }
+
   /// Takes one step against the gradient.
   void descend(Vector& parameters, const Vector& gradient) {
     constexpr float mean_decay = 0.9F;

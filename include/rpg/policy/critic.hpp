@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <rpg/core/chunks.hpp>
 #include <rpg/core/errors.hpp>
@@ -8,6 +7,7 @@
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/math/adam.hpp>
 #include <rpg/math/location_scale.hpp>
+#include <rpg/math/minibatches.hpp>
 #include <rpg/policy/mlp.hpp>
 #include <span>
 #include <vector>
@@ -58,34 +58,22 @@ class Critic {
 
   /// Lowers the weighted squared error. Columns of weight 0 are not read; there must be others.
   void fit(const Matrix& inputs, const Eigen::VectorXd& returns, const Vector& weights) {
-    returns_ = mean_and_deviation(returns, weights);
+    // A weight that bounds an error must be squared to bound the squared error.
+    returns_ = {mean_and_deviation(returns, weights).location,
+                mean_and_deviation(returns, (weights / weights.maxCoeff()).cwiseAbs2()).scale};
     const Vector targets = standardise(returns, weights, returns_);
-    std::vector<Index> kept;
-    for (Index i = 0; i < weights.size(); ++i) {
-      if (weights[i] > 0) kept.push_back(i);
-    }
-    const Index count = std::ssize(kept);
-    const Vector emphasis = weights / weights.sum() * static_cast<float>(count);
-    // Minibatches of even size: a last one of a few steps would end the fit with a noisy update.
-    const Index minibatches = (count - 1) / options_.minibatch + 1;
-
-    Rng rng = stream(seed_, Stream::minibatches, fits_++);
-    for (Index epoch = 0; epoch < options_.epochs; ++epoch) {
-      shuffle(kept, rng);
-      for (Index m = 0; m < minibatches; ++m) {
-        descend(
-            inputs, targets, emphasis,
-            {kept.data() + m * count / minibatches, kept.data() + (m + 1) * count / minibatches});
-      }
-    }
+    for_each_minibatch(weights, options_.epochs, options_.minibatch,
+                       stream(seed_, Stream::minibatches, fits_++),
+                       [&](std::span<const Index> steps, const Vector& emphasis) {
+                         descend(inputs, targets, emphasis, steps);
+                       });
   }
 
  private:
   void descend(const Matrix& inputs, const Vector& targets, const Vector& emphasis,
                std::span<const Index> steps) {
     const Index size = std::ssize(steps);
-    minibatch_.resize(inputs.rows(), size);
-    for (Index i = 0; i < size; ++i) minibatch_.col(i) = inputs.col(steps[i]);
+    gather(inputs, steps, minibatch_);
 
     const Matrix& outputs = network_.forward(parameters_, minibatch_, pass_);
     Matrix& errors = pass_.errors.back();
@@ -94,12 +82,8 @@ class Critic {
       errors(i) =
           2 * emphasis[steps[i]] * (outputs(i) - targets[steps[i]]) / static_cast<float>(size);
     }
-    network_.backward(parameters_, pass_);
-
     gradient_ = static_cast<float>(2 * options_.l2) * parameters_;
-    for (Index l = 0; l < network_.depth(); ++l) {
-      network_.layer(l).add_gradient(pass_.errors[l], pass_.input_of(l, minibatch_), gradient_);
-    }
+    network_.add_gradient(parameters_, minibatch_, pass_, gradient_);
     adam_.descend(parameters_, gradient_);
   }
 

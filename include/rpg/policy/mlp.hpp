@@ -103,6 +103,14 @@ class Mlp {
     }
   }
 
+  /// Given pass.errors.back(), adds the gradient of all layers, summed over the columns.
+  void add_gradient(const Vector& parameters, const MatrixView& inputs, Pass& pass,
+                    Vector& gradient) const {
+    backward(parameters, pass);
+    for (Index l = 0; l < depth(); ++l)
+      layers_[l].add_gradient(pass.errors[l], pass.input_of(l, inputs), gradient);
+  }
+
  private:
   std::vector<Layer> layers_;
   Index size_ = 0;

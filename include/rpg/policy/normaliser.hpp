@@ -25,6 +25,9 @@ class Normaliser {
   const Eigen::VectorXd& mean() const { return mean_; }
   const Eigen::VectorXd& variance() const { return variance_; }
 
+  /// Forgets all that it has learnt.
+  void reset() { *this = Normaliser{size(), clip_}; }
+
   /// Normalises each column. The result is always finite: NaN reads as the mean.
   void apply(const MatrixView& observations, Eigen::Ref<Matrix> result) const {
     detail::require_size("an observation", observations.rows(), size());

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <rpg/core/batch.hpp>
 #include <rpg/core/chunks.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/thread_pool.hpp>
@@ -78,6 +80,25 @@ class Scores {
     });
   }
 
+  /// For each episode of the batch, the length of Gᵀ u over its steps alone.
+  Vector episode_norms(const Vector& u, const Batch& batch) const {
+    detail::require_size("Scores: u", u.size(), steps());
+    detail::require_size("Scores: the batch", batch.steps(), steps());
+    Vector norms(batch.size());
+    pool_.run(batch.size(), [&](Index e, Index worker) {
+      Vector sum = Vector::Zero(parameters());
+      const Index end = batch.first_step(e) + batch[e].steps();
+      for (Index step = batch.first_step(e); step < end;) {
+        const Chunk chunk = Chunk::at(step / Chunk::width, steps());
+        const Index count = std::min(end, chunk.first + chunk.size) - step;
+        add(chunk, step - chunk.first, u.segment(step, count), worker, sum);
+        step += count;
+      }
+      norms[e] = sum.norm();
+    });
+    return norms;
+  }
+
  private:
   using Chunk = detail::Chunk;
   using PerStep = Eigen::Matrix<float, Eigen::Dynamic, 1, Eigen::ColMajor, Chunk::width>;
@@ -94,23 +115,28 @@ class Scores {
     return result;
   }
 
+  /// Adds the scores of a chunk's steps from `offset` on, each times its factor.
+  void add(Chunk chunk, Index offset, const VectorView& factors, Index worker, Vector& sum) const {
+    const auto part = [&](const auto& matrix) { return matrix.middleCols(offset, factors.size()); };
+    const auto& pass = buffers_.passes[chunk.index];
+    for (Index l = 0; l < network_.depth(); ++l) {
+      Matrix& scaled = buffers_.scratch[worker][l];
+      scaled = part(pass.errors[l]) * factors.asDiagonal();
+      network_.layer(l).add_gradient(scaled, part(pass.input_of(l, chunk.columns(inputs_))), sum);
+    }
+    const Matrix& own = buffers_.own_scores[chunk.index];
+    if (own.rows() > 0) sum.tail(own.rows()) += part(own).lazyProduct(factors);
+  }
+
   /// Gᵀ times the vector that factors_of(chunk, worker) gives piece by piece, 0 wherever `u` is.
   template <class Factors>
   Vector combine(const Vector& u, const Factors& factors_of) const {
     detail::require_size("Scores: u", u.size(), steps());
-    const auto add = [&](Chunk chunk, Index worker, Vector& sum) {
-      if (chunk.segment(u).isZero(0)) return;  // so that one episode's gradient is cheap
-      const PerStep factors = factors_of(chunk, worker);
-      const auto& pass = buffers_.passes[chunk.index];
-      for (Index l = 0; l < network_.depth(); ++l) {
-        Matrix& scaled = buffers_.scratch[worker][l];
-        scaled = pass.errors[l] * factors.asDiagonal();
-        network_.layer(l).add_gradient(scaled, pass.input_of(l, chunk.columns(inputs_)), sum);
-      }
-      const Matrix& own = buffers_.own_scores[chunk.index];
-      sum.tail(own.rows()) += own.lazyProduct(factors);
+    const auto add_chunk = [&](Chunk chunk, Index worker, Vector& sum) {
+      if (chunk.segment(u).isZero(0)) return;  // so that what was cut costs nothing
+      add(chunk, 0, factors_of(chunk, worker), worker, sum);
     };
-    return detail::sum_over_chunks(pool_, steps(), parameters(), buffers_.partial_sums, add);
+    return detail::sum_over_chunks(pool_, steps(), parameters(), buffers_.partial_sums, add_chunk);
   }
 
   const detail::Mlp& network_;

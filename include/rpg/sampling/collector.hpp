@@ -55,12 +55,14 @@ class Collector {
   Rollout collect(const P& policy) {
     std::vector<std::optional<P>> policies(pool_.size());
     Budget budget = adversary_.budget();
-    Rollout rollout = assemble(detail::play_in_order(
+    auto played = detail::play_in_order(
         pool_, budget, batch_steps_, [&](const detail::Ticket& ticket, Index worker) {
           // Copied on its own thread, so that two threads' buffers are not neighbours in memory.
           if (!policies[worker]) policies[worker].emplace(policy);
           return players_[worker].play(*policies[worker], adversary_.attack(), ticket);
-        }));
+        });
+    if constexpr (HindsightAttack<A>) rewrite(played, budget);
+    Rollout rollout = assemble(std::move(played));
     adversary_.budget() = budget;
     return rollout;
   }
@@ -68,6 +70,32 @@ class Collector {
   const Adversary<A>& adversary() const { return adversary_; }
 
  private:
+  /// Lets the attack at a batch that is still clean, and charges `budget` again for its episodes.
+  void rewrite(std::vector<detail::Played>& played, Budget& budget) const {
+    const Budget& before = adversary_.budget();
+    if (budget.spent() > before.spent() || budget.spent() == budget.limit(budget.episodes()))
+      return;
+    std::vector<Episode> episodes;
+    episodes.reserve(played.size());
+    for (const detail::Played& one : played) episodes.push_back(one.episode);
+    const Batch clean{std::move(episodes)};
+    const Eigen::VectorXd proposed = adversary_.attack().rewrite(clean);
+    if (proposed.size() == 0) return;
+    detail::require_size("the attack's rewards", proposed.size(), clean.steps());
+
+    budget = before;
+    for (Index e = 0; e < clean.size(); ++e) {
+      bool changed = false;
+      for (Index t = 0; budget.allows_next() && t < clean[e].steps(); ++t) {
+        const double reward = proposed[clean.first_step(e) + t];
+        if (detail::unchanged(reward, clean[e].rewards[t])) continue;
+        played[e].episode.rewards[t] = reward;
+        played[e].corrupted[t] = changed = true;
+      }
+      budget.record(changed);
+    }
+  }
+
   Rollout assemble(std::vector<detail::Played> played) const {
     std::vector<Episode> episodes;
     std::vector<double> rewards;

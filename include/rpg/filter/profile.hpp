@@ -1,0 +1,75 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <rpg/core/batch.hpp>
+#include <rpg/core/types.hpp>
+#include <vector>
+
+// How EpisodeGuard sums up an episode, a batch, or the recent past.
+
+namespace rpg::detail {
+
+/// Where each of several signals lies, and the RMS distance from there.
+struct Spread {
+  Eigen::ArrayXd centre;
+  Eigen::ArrayXd width;
+
+  /// With a row for each signal.
+  static Spread of(const Eigen::ArrayXXd& signals) {
+    Spread spread{signals.rowwise().mean(), Eigen::ArrayXd::Zero(signals.rows())};
+    for (Index t = 0; t < signals.cols(); ++t)
+      spread.width += (signals.col(t) - spread.centre).square();
+    spread.width = (spread.width / static_cast<double>(signals.cols())).sqrt();
+    return spread;
+  }
+
+  /// The RMS distance of signal j from any point.
+  double distance(Index j, double point) const {
+    return std::sqrt(width[j] * width[j] + (centre[j] - point) * (centre[j] - point));
+  }
+};
+
+struct Profile {
+  Spread reward;
+  Spread observation;
+  double length = 0;
+  double value = 0;      ///< The RMS of the critic's estimates.
+  double advantage = 0;  ///< The norm of the centred advantages: the pull on the critic.
+  double gradient = 0;   ///< The norm of the policy gradient: the pull on the policy.
+  double strangeness =
+      0;  ///< How far the observations lie from the usual: the pull on the normaliser.
+};
+
+/// The middle of what `measure` gives. Of two it is the smaller in size, so that one honest episode
+/// outweighs one that is huge.
+template <class Things, class Measure>
+double middle(const Things& things, const Measure& measure) {
+  std::vector<double> values;
+  values.reserve(things.size());
+  for (const auto& thing : things) values.push_back(measure(thing));
+  std::sort(values.begin(), values.end());
+  const double low = values[(values.size() - 1) / 2];
+  const double high = values[values.size() / 2];
+  return std::abs(low) < std::abs(high) ? low : high;
+}
+
+/// The middle profile, measure by measure. Its widths include how the centres differ.
+inline Profile typical(const std::vector<Profile>& profiles) {
+  Profile result = profiles.front();
+  for (Spread Profile::*part : {&Profile::reward, &Profile::observation}) {
+    auto& [centre, width] = result.*part;
+    for (Index j = 0; j < centre.size(); ++j) {
+      const double point = middle(profiles, [&](const Profile& p) { return (p.*part).centre[j]; });
+      centre[j] = point;
+      width[j] = middle(profiles, [&](const Profile& p) { return (p.*part).distance(j, point); });
+    }
+  }
+  for (double Profile::*part : {&Profile::length, &Profile::value, &Profile::advantage,
+                                &Profile::gradient, &Profile::strangeness}) {
+    result.*part = middle(profiles, [&](const Profile& p) { return p.*part; });
+  }
+  return result;
+}
+
+}  // namespace rpg::detail

@@ -1,0 +1,214 @@
+// The guard on made-up batches. Whole runs are in algorithm/robustness_test.cpp.
+
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <rpg/rpg.hpp>
+#include <string>
+#include <vector>
+
+#include "support/catch.hpp"
+#include "support/dense.hpp"
+#include "support/fixtures.hpp"
+
+namespace {
+
+using Episodes = std::vector<rpg::Episode>;
+
+/// A guarded learner, and a source of honest episodes for it.
+struct Guarded {
+  explicit Guarded(const rpg::GuardOptions& options = {})
+      : agent{rpg::GaussianPolicy{rpg::Box{3}, rpg::Box{2}, {.hidden = {6}}},
+              rpg::EpisodeGuard{options},
+              {.discount = 0.9, .critic = {.hidden = {6}}}} {}
+
+  Episodes honest(Index count = 8, Index steps = 50) {
+    return fixtures::random_episodes(agent.policy(), count, steps, rng);
+  }
+  rpg::Report learn(Episodes episodes) { return agent.update(rpg::Batch{std::move(episodes)}); }
+  void warm_up(int batches) {
+    for (int i = 0; i < batches; ++i) learn(honest());
+  }
+  double value() const { return agent.value(Eigen::Vector3d{0.5, 0.5, 0.5}); }
+  double variance() const { return agent.policy().normaliser().variance().maxCoeff(); }
+
+  rpg::Rng rng{1};
+  rpg::Trpo<rpg::GaussianPolicy> agent;
+};
+
+struct Fault {
+  std::string reason;
+  std::function<void(rpg::Episode&)> apply;
+};
+
+const std::vector<Fault>& loud_faults() {
+  constexpr float infinity = std::numeric_limits<float>::infinity();
+  static const std::vector<Fault> faults{
+      {"most rewards are far", [](rpg::Episode& e) { e.rewards *= -1000; }},
+      {"not finite", [](rpg::Episode& e) { e.rewards[7] = std::nan(""); }},
+      {"not finite", [](rpg::Episode& e) { e.rewards[7] = 1e300; }},
+      {"not finite", [](rpg::Episode& e) { e.observations(0, e.steps()) = infinity; }},
+      {"observation 2 is far", [](rpg::Episode& e) { e.observations.row(2) *= 1e6; }},
+      {"advantages much larger", [](rpg::Episode& e) { e.rewards[30] = 1e9; }}};
+  return faults;
+}
+
+Episodes all_of_them(Episodes episodes, const std::function<void(rpg::Episode&)>& apply) {
+  for (rpg::Episode& episode : episodes) apply(episode);
+  return episodes;
+}
+
+}  // namespace
+
+TEST_CASE("The guard leaves honest episodes nearly all their weight") {
+  Guarded learner;
+  const Index count = GENERATE(1, 2, 3, 30);
+  double kept = 0;
+  for (int batch = 0; batch < 20; ++batch) {
+    const rpg::Report report = learner.learn(learner.honest(count));
+    REQUIRE(report.weights.minCoeff() > 0);
+    kept += report.weights.mean() / 20;
+  }
+  CHECK(kept > 0.93);
+}
+
+TEST_CASE("The guard names a faulty episode and the cause, in a first or tiny batch too") {
+  const Fault fault = GENERATE(from_range(loud_faults()));
+  const Index count = GENERATE(2, 3, 20);
+  const int earlier = GENERATE(0, 3);
+  CAPTURE(fault.reason, count, earlier);
+  Guarded learner;
+  learner.warm_up(earlier);
+  Episodes episodes = learner.honest(count);
+  fault.apply(episodes[1]);
+  const rpg::Report report = learner.learn(episodes);
+
+  CHECK(report.outcome == rpg::Outcome::stepped);
+  CHECK(std::abs(learner.value()) < 10);
+  CHECK(learner.variance() < 2);
+  CHECK(report.weights[0] > 0.3);
+  const auto cut = std::find_if(report.cuts.begin(), report.cuts.end(),
+                                [](const rpg::Cut& c) { return c.episode == 1; });
+  REQUIRE(cut != report.cuts.end());
+  CHECK(cut->kept < 1e-6);
+  CHECK_THAT(cut->reasons.front(), says(fault.reason));
+}
+
+TEST_CASE("Whatever its size or length, an episode's gradient is held near the others'") {
+  const double size = GENERATE(1.0, 10.0, 1e4, 1e30);
+  const Index steps = GENERATE(50, 2000);
+  rpg::Rng rng{1};
+  const rpg::GaussianPolicy policy{rpg::Box{3}, rpg::Box{2}, {.hidden = {}}};
+  Episodes episodes = fixtures::random_episodes(policy, 15, 50, rng);
+  for (rpg::Episode& episode : episodes) episode.terminated = false;
+  episodes.push_back(fixtures::random_episodes(policy, 1, steps, rng)[0]);
+  episodes.back().rewards.head(2 * steps / 5) *= -size;
+  const rpg::Batch batch{episodes};
+  const rpg::Report report = rpg::Trpo{policy, rpg::EpisodeGuard{}, {.discount = 0}}.update(batch);
+
+  const dense::Policy oracle{{3, 2}, dense::Policy::Head::learned_std};
+  std::vector<double> pulls;
+  for (Index e = 0; e < batch.size(); ++e) {
+    const rpg::Episode& episode = batch[e];
+    const Eigen::MatrixXd g = oracle.scores(
+        policy.parameters(), episode.observations.leftCols(episode.steps()), episode.actions);
+    pulls.push_back(report.weights[batch.first_step(e)] *
+                    g.transpose().lazyProduct(episode.rewards).norm());
+  }
+  CHECK(pulls.back() < 4.1 * rpg::detail::median(pulls));  // 2, or √16 if one reward stands out
+  CHECK(report.weights.tail(steps).sum() <= 4.001 * 50);
+}
+
+TEST_CASE("A strange observation is kept from the normaliser, but not from the policy") {
+  Guarded learner;
+  learner.warm_up(3);
+  for (int batch = 0; batch < 10; ++batch) {
+    Episodes episodes = learner.honest();
+    episodes[0].observations.row(1) *= 100;
+    const rpg::Report report = learner.learn(episodes);
+    CHECK(report.weights[0] > 0.3);
+    CHECK_THAT(report.cuts.at(0).reasons.front(), says("observation 1"));
+  }
+  CHECK(learner.variance() < 5);  // it would be near 1000
+}
+
+TEST_CASE("Wholly corrupt batches leave the learner as it was") {
+  const Fault fault = GENERATE(from_range(loud_faults()));
+  CAPTURE(fault.reason);
+  Guarded learner;
+  learner.warm_up(10);
+  const auto before = learner.agent;
+  for (int batch = 0; batch < 10; ++batch) {
+    REQUIRE(learner.learn(all_of_them(learner.honest(), fault.apply)).outcome ==
+            rpg::Outcome::nothing_kept);
+  }
+  CHECK(fixtures::same_bits(learner.agent.policy().parameters(), before.policy().parameters()));
+  CHECK(learner.value() == before.value(Eigen::Vector3d{0.5, 0.5, 0.5}));
+  CHECK(learner.learn(learner.honest()).weights.mean() > 0.9);
+}
+
+TEST_CASE("Wholly corrupt first batches do no lasting harm") {
+  const Fault fault = GENERATE(from_range(loud_faults()));
+  const int corrupt = GENERATE(1, 5);
+  CAPTURE(fault.reason, corrupt);
+  Guarded learner;
+  for (int batch = 0; batch < corrupt; ++batch)
+    learner.learn(all_of_them(learner.honest(), fault.apply));
+  learner.warm_up(2);
+  CHECK(std::abs(learner.value()) < 10);
+  CHECK(learner.variance() == near(1, 0.2));
+  CHECK(learner.learn(learner.honest()).weights.mean() > 0.9);
+}
+
+TEST_CASE("Returns that treble with each batch are not filtered away") {
+  Guarded learner;
+  double level = 1;
+  for (int batch = 0; batch < 12; ++batch, level *= 3) {
+    const rpg::Report report = learner.learn(all_of_them(learner.honest(4), [&](rpg::Episode& e) {
+      e.rewards = level * (1 + 0.1 * e.rewards.array());
+    }));
+    CAPTURE(batch);
+    REQUIRE(report.outcome == rpg::Outcome::stepped);
+    REQUIRE(report.weights.minCoeff() > 0.5 * report.weights.maxCoeff());
+  }
+}
+
+TEST_CASE("A change that lasts is believed once the guard's patience ends") {
+  Guarded learner{{.patience = 3}};
+  learner.warm_up(25);
+  for (int batch = 0; batch < 8; ++batch) {
+    const auto report = learner.learn(all_of_them(learner.honest(), loud_faults()[0].apply));
+    CHECK((report.outcome == rpg::Outcome::stepped) == (batch > 3));
+  }
+}
+
+TEST_CASE("A first reward, after none at all, keeps its whole weight") {
+  Guarded learner;
+  const auto barren = [&] {
+    return all_of_them(learner.honest(), [](rpg::Episode& e) { e.rewards.setZero(); });
+  };
+  for (int batch = GENERATE(0, 5); batch > 0; --batch) learner.learn(barren());
+  Episodes episodes = barren();
+  episodes[3].rewards.tail(GENERATE(1, 40)).setConstant(1e4);
+  const rpg::Report report = learner.learn(episodes);
+  CHECK(report.outcome == rpg::Outcome::stepped);
+  CHECK(report.weights.minCoeff() == 1);
+}
+
+TEST_CASE("A stated range lets a large reward in whole, and cuts one just outside") {
+  Guarded learner{{.reward_range = rpg::RewardRange{-20, 1000}}};
+  learner.warm_up(3);
+  Episodes episodes = learner.honest();
+  episodes[0].rewards[40] = 900;
+  episodes[1].rewards[40] = -21;
+  const rpg::Report report = learner.learn(episodes);
+  CHECK(report.weights[0] > 0.5);
+  CHECK(report.weights[50] == 0);
+}
+
+TEST_CASE("The guard refuses bad options") {
+  CHECK_THROWS_WITH(rpg::EpisodeGuard{{.max_pull = 0.5}}, says("max_pull is 0.5"));
+  CHECK_THROWS_WITH(rpg::EpisodeGuard{{.patience = -1}}, says("patience is -1"));
+  CHECK_THROWS_WITH((rpg::EpisodeGuard{{.reward_range = rpg::RewardRange{1, 0}}}),
+                    says("reward_range.high is 0, but must be in [1, inf)"));
+}
