@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The paper's experiment in small: HalfCheetah clean, under attack, and under attack with the filter.
+# HalfCheetah clean, and then under attack with no filter, the paper's filter, and the guard.
 # usage: demo.sh PATH_TO_RPG
 set -euo pipefail
 rpg=$1
@@ -8,8 +8,8 @@ mkdir -p runs
 folder=$(mktemp -d runs/demo.XXXX)
 
 train() {
-  "$rpg" train --env HalfCheetah-v4 --preset paper --steps 1000000 --seed 1 \
-    --eps 0.01 --delta 64 --attack "$1" --filter "$2" --out "$folder/$1_$2"
+  "$rpg" train --env HalfCheetah-v4 --steps 600000 --seed 1 \
+    --eps 0.05 --delta 64 --attack "$1" --filter "$2" --out "$folder/$1_$2"
   echo
 }
 
@@ -25,12 +25,14 @@ row() {
 }
 
 train none none
-train flip-steps none
-train flip-steps fpg
+train flip none
+train flip fpg
+train flip guard
 
-echo "HalfCheetah-v4 after 1,000,000 steps. The attack multiplies 1% of the rewards by -64."
+echo "HalfCheetah-v4 after 600,000 steps. The attack multiplies the rewards of 5% of the episodes by -64."
 echo
 printf '%-8s %-11s %12s %15s\n' learner attack "true return" "corruption cut"
 row none none TRPO
-row flip-steps none TRPO
-row flip-steps fpg FPG
+row flip none TRPO
+row flip fpg FPG
+row flip guard guard

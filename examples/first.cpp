@@ -1,5 +1,5 @@
-// Balances a pole while an adversary flips the rewards of 1% of the steps and makes them 64 times
-// as large. Put rpg::NoFilter{} in the filter's place to see what that does to plain TRPO.
+// Balances a pole while an adversary flips the rewards of 5% of the episodes and makes them 64
+// times as large. Put rpg::NoFilter{} in the guard's place to see what that does to plain TRPO.
 
 #include <cstdio>
 #include <rpg/rpg.hpp>
@@ -8,8 +8,8 @@
 
 int main() {
   const envs::CartPole env;
-  rpg::Trpo agent{rpg::CategoricalPolicy{env}, rpg::FilteredCg{.eps = 0.01}};
-  rpg::Adversary adversary{rpg::FlipSteps{.delta = 64}, {.eps = 0.01}};
+  rpg::Trpo agent{rpg::CategoricalPolicy{env}, rpg::EpisodeGuard{}};
+  rpg::Adversary adversary{rpg::FlipRewards{.delta = 64}, {.eps = 0.05}};
   rpg::Collector collector{env, adversary, {.seed = 1}};
 
   rpg::train(agent, collector, {.steps = 100'000}, [](const rpg::Progress& p) {

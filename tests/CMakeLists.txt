@@ -13,8 +13,9 @@ set(learner_tests
   math/location_scale_test.cpp math/solvers_test.cpp
   policy/critic_test.cpp policy/mlp_policy_test.cpp policy/normaliser_test.cpp
   policy/scores_test.cpp
-  filter/filtered_cg_test.cpp filter/verdict_test.cpp
-  algorithm/gae_test.cpp algorithm/train_test.cpp algorithm/trpo_test.cpp)
+  filter/episode_guard_test.cpp filter/filtered_cg_test.cpp filter/verdict_test.cpp
+  algorithm/gae_test.cpp algorithm/oppose_test.cpp algorithm/ppo_test.cpp
+  algorithm/robustness_test.cpp algorithm/train_test.cpp algorithm/trpo_test.cpp)
 set(linear_tests
   regression/least_squares_test.cpp regression/sever_test.cpp
   mdp/exact_test.cpp mdp/models_test.cpp policy/softmax_test.cpp
@@ -49,6 +50,7 @@ endforeach()
 file(CONFIGURE OUTPUT alone/main.cpp CONTENT "#include <rpg/rpg.hpp>\nint main() {}\n")
 rpg_add_program(rpg_headers ${alone} ${CMAKE_CURRENT_BINARY_DIR}/alone/main.cpp)
 target_compile_options(rpg_headers PRIVATE -O0)
+target_precompile_headers(rpg_headers PRIVATE <rpg/core/types.hpp>)  # Eigen, which all of them need
 set_target_properties(rpg_headers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 # These use the project from outside, as a user does.

@@ -8,6 +8,7 @@
 
 #include "cli/catalogue.hpp"
 #include "cli/checks.hpp"
+#include "cli/presets.hpp"
 
 namespace cli {
 namespace {
@@ -35,10 +36,16 @@ void add_run(CLI::App& app, Settings& s) {
                         ")");
     option->default_str("");
   };
-  shown("--algo", s.algo, one_of({"trpo"}), "The learner");
+  shown("--algo", s.algo, one_of({"trpo", "ppo"}), "The learner");
   shown("--filter", s.filter, one_of(names(filters())), "Its defence");
   add(app, "--filter-eps", s.filter_eps, number_in('[', 0, 0.5, ')'),
       "The bound that fpg is told (default: --eps)");
+  shown("--max-pull", s.guard.max_pull, number_in('[', 1, HUGE_VAL, ')'),
+        "The guard's limit, in typical episodes");
+  add(app, "--reward-range", s.reward_range, number_in('(', -HUGE_VAL, HUGE_VAL, ')'),
+      "LOW,HIGH of an honest reward, for the guard")
+      ->delimiter(',')
+      ->expected(2);
   shown("--preset", s.preset, one_of({"paper", "tuned"}), "The hyperparameters");
   shown("--attack", s.attack, one_of(names(attacks())), "The adversary");
   shown("--eps", s.eps, number_in('[', 0, 1, ']'), "Its share of episodes (flip-steps: of steps)");
@@ -72,6 +79,12 @@ void add_hyperparameters(CLI::App& app, Settings& s) {
   preset("--backtrack-factor", s.trpo.backtrack_factor, number_in('(', 0, 1, ')'),
          "Shortens a refused step");
   preset("--max-backtracks", s.trpo.max_backtracks, whole_in(0, 1000), "How often it may");
+  preset("--anneal-steps", s.trpo.anneal_steps, whole_in(0, 1e15),
+         "Shrinks the steps over this many; 0 never");
+  preset("--clip", s.ppo.clip, number_in('(', 0, HUGE_VAL, ')'), "PPO's clipping");
+  preset("--epochs", s.ppo.epochs, size, "PPO's passes over a batch");
+  preset("--minibatch", s.ppo.minibatch, size, "Steps in each of PPO's updates");
+  preset("--learning-rate", s.ppo.learning_rate, number_in('(', 0, 1, ']'), "For PPO's Adam");
   rpg::CriticOptions& critic = s.trpo.critic;
   widths("--critic-hidden", critic.hidden, "The critic's layers");
   preset("--critic-epochs", critic.epochs, whole_in(0, 1e9), "Its passes over a batch");
@@ -89,6 +102,19 @@ void complete(const CLI::App& train, Settings& s) {
   }
   s.network.seed = s.trpo.seed = s.collector.seed = s.seed;
   s.trpo.threads = s.collector.threads = s.threads;
+  if (!s.reward_range.empty()) {
+    if (s.reward_range[0] > s.reward_range[1])
+      throw std::invalid_argument("--reward-range is LOW,HIGH, in that order");
+    s.guard.reward_range = {s.reward_range[0], s.reward_range[1]};
+  }
+
+  s.ppo.discount = s.trpo.discount;
+  s.ppo.gae_lambda = s.trpo.gae_lambda;
+  s.ppo.anneal_steps = s.trpo.anneal_steps;
+  s.ppo.cg = s.trpo.cg;
+  s.ppo.critic = s.trpo.critic;
+  s.ppo.seed = s.seed;
+  s.ppo.threads = s.threads;
 }
 
 }  // namespace

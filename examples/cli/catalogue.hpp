@@ -3,18 +3,17 @@
 // The components that the command line knows by name.
 
 #include <algorithm>
-#include <array>
+#include <cmath>
 #include <functional>
-#include <rpg/adversary/adversary.hpp>
-#include <rpg/adversary/flip.hpp>
-#include <rpg/filter/filtered_cg.hpp>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <variant>
 #include <vector>
 
+#include "cli/any.hpp"
 #include "cli/settings.hpp"
+#include "envs/beacon.hpp"
 #include "envs/cart_pole.hpp"
 #include "envs/mountain_car.hpp"
 #include "envs/pendulum.hpp"
@@ -28,54 +27,50 @@ using AnyEnv = std::variant<
 #ifdef RPG_WITH_MUJOCO
     robots::Robot,
 #endif
-    envs::CartPole, envs::MountainCar, envs::Pendulum>;
-
-/// One type for every attack and one for every filter, so that each loop is compiled once.
-struct AnyAttack {
-  std::variant<rpg::NoAttack, rpg::FlipRewards, rpg::FlipSteps> chosen;
-
-  void corrupt(rpg::Transition<>& transition, rpg::Rng& rng) {
-    const auto apply = [&]<class A>(A& attack) {
-      if constexpr (rpg::StepAttack<A>) attack.corrupt(transition, rng);
-    };
-    std::visit(apply, chosen);
-  }
-
-  void corrupt_batch(Eigen::VectorXd& rewards, double eps) const {
-    const auto apply = [&]<class A>(const A& attack) {
-      if constexpr (rpg::UnbudgetedAttack<A>) attack.corrupt_batch(rewards, eps);
-    };
-    std::visit(apply, chosen);
-  }
-};
-
-struct AnyFilter {
-  std::variant<rpg::NoFilter, rpg::FilteredCg> chosen;
-
-  void inspect(const rpg::Evidence& evidence, rpg::Verdict& verdict) {
-    std::visit([&](auto& filter) { filter.inspect(evidence, verdict); }, chosen);
-  }
-};
+    envs::Beacon, envs::CartPole, envs::MountainCar, envs::Pendulum>;
 
 /// A name, and how to make the component from the settings.
-template <class Component>
+template <class Component, class... More>
 struct Entry {
   std::string name;
-  std::function<Component(const Settings&)> make;
+  std::function<Component(const Settings&, More...)> make;
 };
 
-template <class Component>
-using Catalogue = std::vector<Entry<Component>>;
+template <class Component, class... More>
+using Catalogue = std::vector<Entry<Component, More...>>;
 
-inline Catalogue<AnyAttack> attacks() {
-  return {{"none", [](const Settings&) { return AnyAttack{rpg::NoAttack{}}; }},
-          {"flip", [](const Settings& s) { return AnyAttack{rpg::FlipRewards{s.delta}}; }},
-          {"flip-steps", [](const Settings& s) { return AnyAttack{rpg::FlipSteps{s.delta}}; }}};
+/// Saves the budget until it is enough for 16 episodes in a row.
+inline rpg::Burst<rpg::FlipRewards> burst(const Settings& s) {
+  constexpr rpg::Index length = 16;
+  const auto period = static_cast<rpg::Index>(std::ceil(length / std::max(s.eps, 1e-9)));
+  return {{s.delta}, {period, length}};
+}
+
+/// An attack may read the mind of the agent, which must outlive it.
+inline Catalogue<AnyAttack, Mind&> attacks() {
+  using S = const Settings&;
+  return {{"none", [](S, auto&) { return AnyAttack{rpg::NoAttack{}}; }},
+          {"flip", [](S s, auto&) { return AnyAttack{rpg::FlipRewards{s.delta}}; }},
+          {"flip-steps", [](S s, auto&) { return AnyAttack{rpg::FlipSteps{s.delta}}; }},
+          {"noise", [](S s, auto&) { return AnyAttack{rpg::NoiseRewards{s.delta}}; }},
+          {"spike", [](S s, auto&) { return AnyAttack{rpg::SpikeReward{s.delta}}; }},
+          {"nan", [](S, auto&) { return AnyAttack{rpg::NotFinite{}}; }},
+          {"state", [](S s, auto&) { return AnyAttack{rpg::ScaleStates{s.delta}}; }},
+          {"burst", [](S s, auto&) { return AnyAttack{burst(s)}; }},
+          {"stall", [](S s, auto&) { return AnyAttack{rpg::Stall{s.delta}}; }},
+          {"oppose",
+           [](S s, auto& agent) {
+             return AnyAttack{rpg::Oppose{agent, s.delta}};
+           }},
+          {"lurk", [](S s, auto& agent) {
+             return AnyAttack{rpg::Lurk{agent, s.delta}};
+           }}};
 }
 
 inline Catalogue<AnyFilter> filters() {
   return {{"none", [](const Settings&) { return AnyFilter{rpg::NoFilter{}}; }},
-          {"fpg", [](const Settings& s) { return AnyFilter{rpg::FilteredCg{s.filter_eps}}; }}};
+          {"fpg", [](const Settings& s) { return AnyFilter{rpg::FilteredCg{s.filter_eps}}; }},
+          {"guard", [](const Settings& s) { return AnyFilter{rpg::EpisodeGuard{s.guard}}; }}};
 }
 
 template <class E>
@@ -88,7 +83,8 @@ AnyEnv classic(const Settings& settings) {
 }
 
 inline Catalogue<AnyEnv> environments() {
-  Catalogue<AnyEnv> all{{"CartPole-v1", classic<envs::CartPole>},
+  Catalogue<AnyEnv> all{{"Beacon-v0", classic<envs::Beacon>},
+                        {"CartPole-v1", classic<envs::CartPole>},
                         {"MountainCar-v0", classic<envs::MountainCar>},
                         {"Pendulum-v1", classic<envs::Pendulum>}};
 #ifdef RPG_WITH_MUJOCO
@@ -99,18 +95,18 @@ inline Catalogue<AnyEnv> environments() {
   return all;
 }
 
-template <class Component>
-std::vector<std::string> names(const Catalogue<Component>& catalogue) {
+template <class Entries>
+std::vector<std::string> names(const Entries& catalogue) {
   std::vector<std::string> all;
   for (const auto& entry : catalogue) all.push_back(entry.name);
   return all;
 }
 
-template <class Component>
-Component make(const Catalogue<Component>& catalogue, std::string_view name,
-               const Settings& settings) {
+template <class Entries, class... More>
+auto make(const Entries& catalogue, std::string_view name, const Settings& settings,
+          More&... more) {
   for (const auto& entry : catalogue) {
-    if (entry.name == name) return entry.make(settings);
+    if (entry.name == name) return entry.make(settings, more...);
   }
   throw std::invalid_argument("nothing is called '" + std::string{name} + "'");
 }

@@ -10,13 +10,9 @@
 #include <string>
 #include <vector>
 
-namespace cli {
+#include "cli/join.hpp"
 
-inline std::string join(const std::vector<std::string>& names, const std::string& separator) {
-  std::string all;
-  for (const std::string& name : names) all += (all.empty() ? "" : separator) + name;
-  return all;
-}
+namespace cli {
 
 inline CLI::Validator one_of(const std::vector<std::string>& names) {
   const auto check = [=](const std::string& text) -> std::string {

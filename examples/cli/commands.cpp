@@ -9,8 +9,8 @@
 #include <variant>
 
 #include "cli/catalogue.hpp"
-#include "cli/metrics_file.hpp"
 #include "cli/progress_line.hpp"
+#include "cli/run_files.hpp"
 #ifdef RPG_WITH_MUJOCO
 #include "mujoco/recording.hpp"
 #endif
@@ -29,12 +29,13 @@ auto policy_for(const E& env, const Settings& s) {
 
 template <rpg::Env E>
 void train_on(const E& env, const Settings& s) {
-  rpg::Trpo agent{policy_for(env, s), make(filters(), s.filter, s), s.trpo};
-  const rpg::Adversary adversary{make(attacks(), s.attack, s), {.eps = s.eps}};
+  AnyAgent agent{policy_for(env, s), make(filters(), s.filter, s), s};
+  Mind& mind = agent;
+  const rpg::Adversary adversary{make(attacks(), s.attack, s, mind), {.eps = s.eps}};
   rpg::Collector collector{env, adversary, s.collector};
 
   const std::string name = s.env + "_" + s.filter + "_" + s.attack + "_" + std::to_string(s.seed);
-  MetricsFile metrics{s.out.empty() ? new_run_folder(name) : std::filesystem::path{s.out}};
+  RunFiles files{s.out.empty() ? new_run_folder(name) : std::filesystem::path{s.out}};
   std::printf("%s: %s, filter %s, preset %s, attack %s", s.env.c_str(), s.algo.c_str(),
               s.filter.c_str(), s.preset.c_str(), s.attack.c_str());
   if (s.attack != "none") std::printf(" (eps %g, delta %g)", s.eps, s.delta);
@@ -42,10 +43,11 @@ void train_on(const E& env, const Settings& s) {
 
   ProgressLine line{s.steps};
   rpg::train(agent, collector, {.steps = s.steps}, [&](const rpg::Progress& progress) {
-    metrics.write(progress);
+    files.write(progress);
     line.show(progress);
   });
-  std::printf("Done in %.1f s. Metrics: %s\n", line.seconds(), metrics.path().string().c_str());
+  std::printf("Done in %.1f s. Metrics: %s\n", line.seconds(),
+              files.metrics_path().string().c_str());
 }
 
 }  // namespace

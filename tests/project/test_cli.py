@@ -32,7 +32,7 @@ class Cli(InFolder):
         self.assertIn("--model", self.call(RPG, "replay", "--help"))
 
     def test_metrics(self):
-        rows = self.train("--attack", "flip-steps", "--eps", "0.02")
+        rows = self.train("--filter", "fpg", "--attack", "flip-steps", "--eps", "0.02")
         self.assertEqual([(row["iteration"], row["steps"]) for row in rows],
                          [("1", "1000"), ("2", "2000"), ("3", "3000")])
         for row in rows:
@@ -42,10 +42,32 @@ class Cli(InFolder):
             self.assertAlmostEqual(cut, 40, places=3)  # the filter is told --eps
 
     def test_names_reach_the_components(self):
-        self.assertEqual(self.train()[0]["clean_cut"], "0.02")
-        self.assertEqual(self.train("--filter-eps", "0.1")[0]["clean_cut"], "0.2")
+        self.assertEqual(self.train("--filter=fpg")[0]["clean_cut"], "0.02")
+        self.assertEqual(self.train("--filter=fpg", "--filter-eps=0.1")[0]["clean_cut"], "0.2")
         row = self.train("--filter", "none", "--attack", "flip", "--eps", "0.4")[0]
         self.assertEqual((row["corrupted_steps"], row["clean_cut"]), ("400", "0"))
+
+    def test_every_attack_changes_the_run_of_either_algorithm(self):
+        runs = set()
+        attacks = "none flip flip-steps noise spike nan state burst stall oppose lurk".split()
+        for algo in "trpo", "ppo":
+            for attack in attacks:
+                rows = self.train("--algo", algo, "--attack", attack, "--eps", "0.3",
+                                  "--max-episode-steps", "40")
+                self.assertEqual(any(int(row["corrupted_steps"]) for row in rows), attack != "none")
+                runs.add(str(rows))
+        self.assertEqual(len(runs), 2 * len(attacks))
+
+    def test_cuts_are_named(self):
+        def cut(folder, *flags):
+            self.train("--out", folder, *flags)
+            with open(self.folder / folder / "cuts.csv") as file:
+                return [(row["iteration"], row["episode"], row["reasons"])
+                        for row in csv.DictReader(file) if row["kept"] == "0"]
+
+        self.assertEqual(cut("a", "--attack", "nan", "--eps", "0.1"), [("2", "9", "not finite")])
+        self.assertEqual(cut("b", "--attack=flip", "--eps=0.1", "--reward-range=-17,0"),
+                         [("2", "9", "a reward is out of range")])
 
     def test_the_seed_decides_the_run_and_the_threads_do_not(self):
         rows = self.train("--seed", "10", "--threads", "1")
@@ -54,23 +76,26 @@ class Cli(InFolder):
 
     def test_flags_go_on_top_of_the_preset(self):
         rows = self.train()
-        self.assertEqual(self.train("--hidden", "64", "--learn-std", "false"), rows)
-        for flags in (["--hidden", "64,64"], ["--learn-std", "true"], ["--preset", "tuned"]):
+        self.assertEqual(self.train("--hidden", "64,64", "--learn-std", "true"), rows)
+        for flags in (["--hidden", "64"], ["--learn-std", "false"], ["--preset", "paper"]):
             self.assertNotEqual(self.train(*flags), rows)
         for row in self.train("--max-kl", "1e-4", "--preset", "tuned"):
             self.assertLessEqual(float(row["kl"]), 1e-4)
 
     def test_bad_usage_names_what_is_valid_and_does_no_work(self):
         for flags, message in {
-            "--env Pong": "CartPole-v1, MountainCar-v0, Pendulum-v1",
-            "--filter sever": "none, fpg",
+            "--env Pong": "Beacon-v0, CartPole-v1, MountainCar-v0, Pendulum-v1",
+            "--filter sever": "none, fpg, guard",
             "--attack flop": "none, flip, flip-steps",
-            "--algo dqn": "trpo",
+            "--algo dqn": "trpo, ppo",
             "--preset best": "paper, tuned",
             "--eps 1.5": "--eps: '1.5' is not a number in [0, 1]",
             "--eps 0,1": "[0, 1]",
             "--eps nan": "[0, 1]",
-            "--eps 0.6": "[0, 0.5)",
+            "--filter fpg --eps 0.6": "[0, 0.5)",
+            "--reward-range 1,0": "LOW,HIGH",
+            "--reward-range 1": "--reward-range",
+            "--max-pull 0": "[1, inf)",
             "--delta inf": "[0, inf)",
             "--steps 0": "whole number in [1, ",
             "--steps 1.5": "whole number",

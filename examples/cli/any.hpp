@@ -1,0 +1,87 @@
+#pragma once
+
+// One type for every attack, one for every filter and one for both learners, so that each loop is
+// compiled once.
+
+#include <functional>
+#include <rpg/adversary/attacks.hpp>
+#include <rpg/adversary/faults.hpp>
+#include <rpg/adversary/flip.hpp>
+#include <rpg/algorithm/oppose.hpp>
+#include <rpg/filter/filtered_cg.hpp>
+#include <utility>
+#include <variant>
+
+#include "cli/settings.hpp"
+
+namespace cli {
+
+struct AnyAttack {
+  std::variant<rpg::NoAttack, rpg::FlipRewards, rpg::FlipSteps, rpg::NoiseRewards, rpg::SpikeReward,
+               rpg::NotFinite, rpg::ScaleStates, rpg::Burst<rpg::FlipRewards>, rpg::Stall,
+               rpg::Oppose, rpg::Lurk>
+      chosen;
+
+  void corrupt(rpg::Transition<>& transition, rpg::Rng& rng) {
+    const auto apply = [&]<class A>(A& attack) {
+      if constexpr (rpg::StepAttack<A>) attack.corrupt(transition, rng);
+    };
+    std::visit(apply, chosen);
+  }
+
+  Eigen::VectorXd rewrite(const rpg::Batch& batch) const {
+    const auto apply = [&]<class A>(const A& attack) -> Eigen::VectorXd {
+      if constexpr (rpg::HindsightAttack<A>) return attack.rewrite(batch);
+      return {};
+    };
+    return std::visit(apply, chosen);
+  }
+
+  void corrupt_batch(Eigen::VectorXd& rewards, double eps) const {
+    const auto apply = [&]<class A>(const A& attack) {
+      if constexpr (rpg::UnbudgetedAttack<A>) attack.corrupt_batch(rewards, eps);
+    };
+    std::visit(apply, chosen);
+  }
+};
+
+struct AnyFilter {
+  std::variant<rpg::NoFilter, rpg::FilteredCg, rpg::EpisodeGuard> chosen;
+
+  void inspect(const rpg::Evidence& evidence, rpg::Verdict& verdict) {
+    std::visit([&](auto& filter) { filter.inspect(evidence, verdict); }, chosen);
+  }
+};
+
+/// As much of a learner as an attack needs, whatever its policy.
+struct Mind {
+  using Reader = std::function<void(const rpg::Evidence&)>;
+  virtual ~Mind() = default;
+  virtual void examine(const rpg::Batch& batch, const Reader& read) = 0;
+};
+
+template <class P>
+class AnyAgent : public Mind {
+ public:
+  AnyAgent(const P& policy, const AnyFilter& filter, const Settings& s)
+      : chosen_(s.algo == "ppo" ? Either{std::in_place_index<1>, policy, filter, s.ppo}
+                                : Either{std::in_place_index<0>, policy, filter, s.trpo}) {}
+
+  const P& policy() const {
+    return std::visit([](const auto& agent) -> const P& { return agent.policy(); }, chosen_);
+  }
+
+  rpg::Report update(const rpg::Batch& batch) {
+    return std::visit([&](auto& agent) { return agent.update(batch); }, chosen_);
+  }
+
+  void examine(const rpg::Batch& batch, const Reader& read) override {
+    std::visit([&](auto& agent) { agent.examine(batch, read); }, chosen_);
+  }
+
+ private:
+  using Either = std::variant<rpg::Trpo<P, AnyFilter>, rpg::Ppo<P, AnyFilter>>;
+  Either chosen_;
+};
+
+}  // namespace cli

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "cli/settings.hpp"
+
+namespace cli {
+
+inline void apply_paper_preset(Settings& s) {
+  const double log_std = s.env.starts_with("HalfCheetah") ? -1 : s.env.starts_with("Ant") ? -2 : 0;
+  s.network = {.hidden = {64}};
+  s.gaussian = {.log_std = log_std, .learn_std = false};
+  s.trpo = {.discount = 0.995,
+            .gae_lambda = 0.97,
+            .max_kl = 0.01,
+            .cg = {.steps = 10, .damping = 0.1},
+            .backtrack_factor = 0.5,
+            .max_backtracks = 10,
+            .critic = {.hidden = {64}, .epochs = 5, .l2 = 0.001, .lambda = 1}};
+  s.ppo = {};
+  s.collector = {.batch_steps = 25'000, .max_episode_steps = 1000};
+}
+
+/// What the tuned preset sets for one task. The defaults suit the classic ones.
+struct Tuning {
+  std::string_view task{};
+  rpg::Index batch_steps = 4000;
+  double log_std = -0.5;
+  double discount = 0.99;
+  double gae_lambda = 0.95;
+  double critic_lambda = 0.95;
+  rpg::Index critic_epochs = 10;
+  rpg::Index cg_steps = 10;
+  rpg::Index anneal_steps = 1'000'000;
+};
+
+inline constexpr std::array tunings{
+    // clang-format off
+    //     task           batch log σ  γ       λ     critic    CG  anneal
+    Tuning{"Swimmer",     4000, -0.5,  0.9999, 0.98, 0.98, 4,  20, 2'000'000},
+    Tuning{"Hopper",      5000, -0.5,  0.995,  0.97, 0.95, 10, 10, 1'000'000},
+    Tuning{"Walker2d",    5000, -0.5,  0.995,  0.95, 0.95, 4,  20, 2'000'000},
+    Tuning{"HalfCheetah", 3000, -1,    0.99,   0.9,  0.95, 4,  20, 2'000'000},
+    Tuning{"Ant",         5000, -1,    0.99,   0.9,  0.95, 4,  20, 2'000'000},
+    Tuning{"Humanoid",    5000, -1,    0.99,   0.9,  0.95, 4,  20, 2'000'000},
+    // clang-format on
+};
+
+inline void apply_tuned_preset(Settings& s) {
+  Tuning t;
+  for (const Tuning& candidate : tunings) {
+    if (s.env.starts_with(candidate.task)) t = candidate;
+  }
+  s.network = {};
+  s.gaussian = {.log_std = t.log_std};
+  s.trpo = {.discount = t.discount,
+            .gae_lambda = t.gae_lambda,
+            .max_kl = 0.02,
+            .anneal_steps = t.anneal_steps,
+            .cg = {.steps = t.cg_steps},
+            .critic = {.epochs = t.critic_epochs, .lambda = t.critic_lambda}};
+  s.ppo = {};
+  s.collector = {.batch_steps = t.batch_steps, .max_episode_steps = 1000};
+}
+
+/// Sets the hyperparameters to those of `settings.preset` for `settings.env`.
+inline void apply_preset(Settings& settings) {
+  settings.preset == "paper" ? apply_paper_preset(settings) : apply_tuned_preset(settings);
+}
+
+}  // namespace cli
