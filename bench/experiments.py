@@ -1,0 +1,44 @@
+"""The experiments of sweep.py. A condition is named ATTACK_FILTER, with ppo_ in front for PPO."""
+
+from typing import NamedTuple
+
+
+class Experiment(NamedTuple):
+    conditions: dict[str, str]  # the flags of `rpg train`, by name
+    seeds: int = 5
+    tail: float = 0.1  # the final return is the mean over this last share of the steps
+
+
+PAPER = "--env HalfCheetah-v4 --preset paper --steps 1500000 --eps 0.01 --delta 64"
+
+# A quiet and a loud δ, since a filter may stop either and miss the other.
+DELTAS: dict[str, list[float]] = {
+    "flip": [2, 64], "noise": [2, 64], "spike": [64], "nan": [1], "state": [8, 1e6],
+    "burst": [1, 64], "stall": [1, 64], "oppose": [0.3, 1], "lurk": [64],
+}
+
+
+def guard_conditions(env: str) -> dict[str, str]:
+    attacks = {"none": ""}
+    for attack, deltas in DELTAS.items():
+        for delta in deltas:
+            attacks[f"{attack}-{delta:g}"] = f"--attack {attack} --eps 0.05 --delta {delta:g}"
+    for delta in DELTAS["flip"]:
+        attacks[f"fifth-flip-{delta:g}"] = f"--attack flip --eps 0.2 --delta {delta:g}"
+
+    conditions = {}
+    for name, flags in attacks.items():
+        for defence in ("none", "fpg", "guard"):
+            trpo = conditions[f"{name}_{defence}"] = f"--env {env} {flags} --filter {defence}"
+            if defence != "fpg" and name.startswith(("none", "flip", "state")):
+                conditions[f"ppo_{name}_{defence}"] = f"{trpo} --algo ppo"
+    return conditions
+
+
+EXPERIMENTS = {
+    "cheetah": Experiment({f"{attack}_{defence}": f"{PAPER} --attack {attack} --filter {defence}"
+                           for attack in ("none", "flip-steps", "flip")
+                           for defence in ("none", "fpg")}, seeds=3, tail=0),
+    **{f"guard-{env.split('-')[0].lower()}": Experiment(guard_conditions(env))
+       for env in ("HalfCheetah-v4", "Hopper-v4", "CartPole-v1", "Beacon-v0")},
+}
