@@ -71,7 +71,7 @@ VectorXd trimmed_mean(MatrixXd x, double eps) {
     const auto spread = [&](const VectorXd& v) -> VectorXd {
       return centred.transpose() * VectorXd{centred * v};
     };
-    const VectorXd top = rpg::detail::top_eigenvector<VectorXd>(spread, x.cols(), 40, 1e-4);
+    const auto top = rpg::detail::top_eigenvector<VectorXd>(spread, x.cols(), 40, 1e-4);
     const VectorXd nearness = 1 / (1 + (centred * top).array().abs());
     x = rpg::detail::select(x, rpg::detail::largest(nearness, x.rows() - per_round));
   }
