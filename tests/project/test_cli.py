@@ -53,7 +53,7 @@ class Cli(InFolder):
         for algo in "trpo", "ppo":
             for attack in attacks:
                 rows = self.train("--algo", algo, "--attack", attack, "--eps", "0.3",
-                                  "--max-episode-steps", "40")
+                                  "--filter", "none", "--max-episode-steps", "40")
                 self.assertEqual(any(int(row["corrupted_steps"]) for row in rows), attack != "none")
                 runs.add(str(rows))
         self.assertEqual(len(runs), 2 * len(attacks))
