@@ -1,8 +1,18 @@
-rpg_add_program(first first.cpp)
-rpg_add_program(own_env own_env.cpp)
-foreach(name robust_regression gridworld own_simulator lock lower_bound study)
-  rpg_add_program(${name} linear/${name}.cpp)
+set(programs first.cpp own_env.cpp linear/robust_regression.cpp linear/gridworld.cpp
+    linear/own_simulator.cpp linear/lock.cpp linear/lower_bound.cpp linear/study.cpp)
+foreach(source IN LISTS programs)
+  cmake_path(GET source STEM name)
+  rpg_add_program(${name} ${source})
+  set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endforeach()
+
+# clang-tidy spends most of its time in Eigen, so it reads them as one file, which is never built.
+add_library(rpg_examples_for_lint OBJECT EXCLUDE_FROM_ALL ${programs})
+target_link_libraries(rpg_examples_for_lint PRIVATE rpg_program)
+target_compile_definitions(rpg_examples_for_lint PRIVATE main=RPG_EXAMPLE)
+set_target_properties(rpg_examples_for_lint PROPERTIES
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 UNITY_BUILD_UNIQUE_ID RPG_EXAMPLE
+  UNITY_BUILD_CODE_BEFORE_INCLUDE [[#pragma GCC diagnostic ignored "-Wreturn-type"]])
 
 find_package(CLI11 QUIET)
 if(CLI11_FOUND)

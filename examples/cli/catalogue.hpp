@@ -98,6 +98,7 @@ inline Catalogue<AnyEnv> environments() {
 template <class Entries>
 std::vector<std::string> names(const Entries& catalogue) {
   std::vector<std::string> all;
+  all.reserve(catalogue.size());
   for (const auto& entry : catalogue) all.push_back(entry.name);
   return all;
 }

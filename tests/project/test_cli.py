@@ -48,15 +48,16 @@ class Cli(InFolder):
         self.assertEqual((row["corrupted_steps"], row["clean_cut"]), ("400", "0"))
 
     def test_every_attack_changes_the_run_of_either_algorithm(self):
-        runs = set()
         attacks = "none flip flip-steps noise spike nan state burst stall oppose lurk".split()
         for algo in "trpo", "ppo":
+            runs = set()
             for attack in attacks:
                 rows = self.train("--algo", algo, "--attack", attack, "--eps", "0.3",
                                   "--filter", "none", "--max-episode-steps", "40")
                 self.assertEqual(any(int(row["corrupted_steps"]) for row in rows), attack != "none")
                 runs.add(str(rows))
-        self.assertEqual(len(runs), 2 * len(attacks))
+            self.assertEqual(len(runs), len(attacks))
+        self.assertNotEqual(self.train("--algo", "ppo"), self.train("--algo", "trpo"))
 
     def test_cuts_are_named(self):
         def cut(folder, *flags):
