@@ -41,4 +41,6 @@ EXPERIMENTS = {
                            for defence in ("none", "fpg")}, seeds=3, tail=0),
     **{f"guard-{env.split('-')[0].lower()}": Experiment(guard_conditions(env))
        for env in ("HalfCheetah-v4", "Hopper-v4", "CartPole-v1", "Beacon-v0")},
+    **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4"), seeds=3)
+       for robot in ("Swimmer", "Walker2d", "Ant", "Humanoid")},
 }

@@ -63,6 +63,13 @@ def final(run: Run, tail: float) -> float:
     return mean(row["true_return"] for row in run if row["steps"] >= (1 - tail) * run[-1]["steps"])
 
 
+def peak(runs: list[Run]) -> float:
+    """The best mean over the seeds, of 33 evenly spaced readings."""
+    def reading(run: Run, share: float) -> float:
+        return next(row["true_return"] for row in run if row["steps"] >= share * run[-1]["steps"])
+    return max(mean(reading(run, i / 33) for run in runs) for i in range(1, 34))
+
+
 def summarise(runs: list[Run], baseline: list[Run], tail: float) -> list[str]:
     finals = [final(run, tail) for run in runs]
     score = "-"
@@ -71,8 +78,8 @@ def summarise(runs: list[Run], baseline: list[Run], tail: float) -> list[str]:
         clean = mean(final(run, tail) for run in baseline)
         score = f"{(mean(finals) - untrained) / (clean - untrained):.2f}"
     total = merge([row for run in runs for row in run])
-    return [", ".join(f"{x:.0f}" for x in finals), f"{mean(finals):.0f}", score,
-            f"{total['corrupted_cut']:.1%}" if total["corrupted_steps"] else "-",
+    return [", ".join(f"{x:.0f}" for x in finals), f"{mean(finals):.0f}", f"{peak(runs):.0f}",
+            score, f"{total['corrupted_cut']:.1%}" if total["corrupted_steps"] else "-",
             f"{total['clean_cut']:.1%}"]
 
 
@@ -100,8 +107,8 @@ def main() -> None:
 
     done = {name: [read(path) for path in paths.values()] for name, paths in files.items()
             if all(path.exists() for path in paths.values())}
-    table = [["condition", "final return by seed", "mean", "score", "corrupt cut", "clean cut"],
-             ["---"] * 6]
+    table = [["condition", "final return by seed", "mean", "peak", "score", "corrupt cut",
+              "clean cut"], ["---"] * 7]
     for name, runs in done.items():
         baseline = done.get("ppo_none_none" if name.startswith("ppo") else "none_none", [])
         table.append([name, *summarise(runs, baseline, experiment.tail)])
