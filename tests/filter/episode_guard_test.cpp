@@ -173,6 +173,15 @@ TEST_CASE("Returns that treble with each batch are not filtered away") {
   }
 }
 
+TEST_CASE("An episode that outlasts the others, on the usual rewards, keeps most of its weight") {
+  rpg::Rng rng{1};
+  const rpg::GaussianPolicy policy{rpg::Box{3}, rpg::Box{2}, {.hidden = {}}};
+  Episodes episodes = fixtures::random_episodes(policy, 15, 20, rng);
+  episodes.push_back(fixtures::random_episodes(policy, 1, 60, rng)[0]);
+  const rpg::Batch batch{all_of_them(episodes, [](rpg::Episode& e) { e.rewards.setOnes(); })};
+  CHECK(rpg::Trpo{policy}.update(batch).weights.tail(60).mean() > 0.7);
+}
+
 TEST_CASE("A change that lasts is believed once the guard's patience ends") {
   Guarded learner{{.patience = 3}};
   learner.warm_up(25);

@@ -112,12 +112,14 @@ class Trial {
       const double size = std::max(usual.*part, latest.*part);
       return size > 0 ? size : middle_positive(part);
     };
-    const double longest = max_pull * max_pull * known(&Profile::length);  // pull grows as √length
+    const double length = known(&Profile::length);
+    const double longest = max_pull * max_pull * length;  // pull grows as √length
     const double advantage = known(&Profile::advantage);
     const double gradient = known(&Profile::gradient);
     const double value = middle(cases_, [](const Case& c) { return c.value; });
     // What one surprising reward of size 1 adds to the norm of the advantages, about.
-    const double echo = 1 / std::sqrt(1 - std::min(0.99, evidence_.decay * evidence_.decay));
+    const double decay = std::min(0.995, evidence_.decay);
+    const double echo = 1 / std::sqrt(1 - decay * decay);
     const double stated = range_ ? echo * std::max(-range_->low, range_->high) : 0;
     const auto rare = std::count_if(cases_.begin(), cases_.end(), [&](const Case& c) {
       return c.peaked && c.advantage > max_pull * advantage;
@@ -133,6 +135,9 @@ class Trial {
       if (evidence_.batch[c.episode].terminated) {  // A fall may lose all that was expected.
         allowed = std::max(allowed, echo * value);
       }
+      // Lasting longer earns the usual reward for longer, as far ahead as an advantage looks.
+      const double extra_steps = std::min(c.length - length, 2 / (1 - decay));
+      allowed = std::max(allowed, echo * extra_steps * std::abs(usual.reward.centre[0]));
       double weight = 1;
       const auto limit = [&](double& size, double most, std::string_view reason) {
         if (weight * size > most) {
