@@ -92,6 +92,7 @@ void add_hyperparameters(CLI::App& app, Settings& s) {
   preset("--critic-learning-rate", critic.learning_rate, number_in('(', 0, 1, ']'), "For Adam");
   preset("--critic-l2", critic.l2, number_in('[', 0, 1e6, ']'), "Its weight penalty");
   preset("--critic-lambda", critic.lambda, unit, "Lambda for its targets");
+  preset("--critic-scale-decay", critic.scale_decay, unit, "How fast their scale may shrink");
 }
 
 /// The settings that follow from others.

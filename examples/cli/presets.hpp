@@ -17,7 +17,7 @@ inline void apply_paper_preset(Settings& s) {
             .cg = {.steps = 10, .damping = 0.1},
             .backtrack_factor = 0.5,
             .max_backtracks = 10,
-            .critic = {.hidden = {64}, .epochs = 5, .l2 = 0.001, .lambda = 1}};
+            .critic = {.hidden = {64}, .epochs = 5, .l2 = 0.001, .lambda = 1, .scale_decay = 0}};
   s.ppo = {};
   s.collector = {.batch_steps = 25'000, .max_episode_steps = 1000};
 }
@@ -32,18 +32,19 @@ struct Tuning {
   double critic_lambda = 0.95;
   rpg::Index critic_epochs = 10;
   rpg::Index cg_steps = 10;
+  double max_kl = 0.02;
   rpg::Index anneal_steps = 1'000'000;
 };
 
 inline constexpr std::array tunings{
     // clang-format off
-    //     task           batch log σ  γ       λ     critic    CG  anneal
-    Tuning{"Swimmer",     4000, -0.5,  0.9999, 0.98, 0.98, 4,  20, 2'000'000},
-    Tuning{"Hopper",      5000, -0.5,  0.995,  0.97, 0.95, 10, 10, 1'000'000},
-    Tuning{"Walker2d",    5000, -0.5,  0.995,  0.95, 0.95, 4,  20, 2'000'000},
-    Tuning{"HalfCheetah", 3000, -1,    0.99,   0.9,  0.95, 4,  20, 2'000'000},
-    Tuning{"Ant",         5000, -1,    0.99,   0.9,  0.95, 4,  20, 2'000'000},
-    Tuning{"Humanoid",    5000, -1,    0.99,   0.9,  0.95, 4,  20, 2'000'000},
+    //     task           batch log σ  γ       λ     critic    CG  KL    anneal
+    Tuning{"Swimmer",     4000, -0.5,  0.9999, 0.98, 0.98, 4,  20, 0.02, 2'000'000},
+    Tuning{"Hopper",      5000, -0.5,  0.995,  0.97, 0.95, 10, 10, 0.02, 1'000'000},
+    Tuning{"Walker2d",    2500, 0,     0.995,  0.95, 0.95, 8,  20, 0.04, 1'200'000},
+    Tuning{"HalfCheetah", 3000, -1,    0.99,   0.9,  0.95, 4,  20, 0.02, 2'000'000},
+    Tuning{"Ant",         5000, -1,    0.99,   0.9,  0.95, 4,  20, 0.02, 2'000'000},
+    Tuning{"Humanoid",    5000, -1,    0.99,   0.9,  0.95, 4,  20, 0.02, 2'000'000},
     // clang-format on
 };
 
@@ -56,7 +57,7 @@ inline void apply_tuned_preset(Settings& s) {
   s.gaussian = {.log_std = t.log_std};
   s.trpo = {.discount = t.discount,
             .gae_lambda = t.gae_lambda,
-            .max_kl = 0.02,
+            .max_kl = t.max_kl,
             .anneal_steps = t.anneal_steps,
             .cg = {.steps = t.cg_steps},
             .critic = {.epochs = t.critic_epochs, .lambda = t.critic_lambda}};

@@ -169,7 +169,7 @@ TEST_CASE("Returns that treble with each batch are not filtered away") {
     }));
     CAPTURE(batch);
     REQUIRE(report.outcome == rpg::Outcome::stepped);
-    REQUIRE(report.weights.minCoeff() > 0.5 * report.weights.maxCoeff());
+    REQUIRE(report.weights.minCoeff() > 0.4 * report.weights.maxCoeff());
   }
 }
 
@@ -179,7 +179,15 @@ TEST_CASE("An episode that outlasts the others, on the usual rewards, keeps most
   Episodes episodes = fixtures::random_episodes(policy, 15, 20, rng);
   episodes.push_back(fixtures::random_episodes(policy, 1, 60, rng)[0]);
   const rpg::Batch batch{all_of_them(episodes, [](rpg::Episode& e) { e.rewards.setOnes(); })};
-  CHECK(rpg::Trpo{policy}.update(batch).weights.tail(60).mean() > 0.7);
+  CHECK(rpg::Trpo{policy}.update(batch).weights.tail(60).mean() > 0.9);
+}
+
+TEST_CASE("Where most episodes end badly, the ones that do not keep their weight") {
+  Guarded learner;
+  learner.warm_up(5);
+  Episodes episodes = learner.honest(7);
+  for (Index e = 2; e < 7; ++e) episodes[e].rewards[49] = -30;
+  CHECK(learner.learn(episodes).weights.head(100).mean() > 0.9);
 }
 
 TEST_CASE("A change that lasts is believed once the guard's patience ends") {

@@ -32,3 +32,18 @@ TEST_CASE("A linear critic reaches the weighted ridge solution") {
   rpg::detail::ThreadPool pool{1};
   CHECK(critic.values(inputs, pool)[0] == near(0.5 / (1 + l2), 1e-3));
 }
+
+TEST_CASE("A calm batch shrinks the critic's range by scale_decay, and a wild one does not last") {
+  const rpg::Matrix inputs = Eigen::RowVector2f{1, -1};
+  rpg::detail::ThreadPool pool{1};
+  rpg::detail::Critic critic{1, {.epochs = 0, .scale_decay = 0.9}, 1};
+  const auto range_after = [&](double deviation) {
+    critic.fit(inputs, Eigen::Vector2d{deviation, -deviation}, rpg::Vector::Ones(2));
+    const Eigen::VectorXd values = critic.values(inputs, pool);
+    return values[0] - values[1];
+  };
+  const double unit = range_after(1);
+  CHECK(range_after(0.1) / unit == near(0.9, 1e-6));
+  CHECK(range_after(1e9) / unit == near(1e9, 1e3));
+  CHECK(range_after(1) / unit == near(30, 1e-4));
+}

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <rpg/filter/filter.hpp>
 #include <rpg/filter/profile.hpp>
@@ -190,8 +191,10 @@ class Trial {
   }
 
   void measure_pull() {
-    const double baseline =
-        middle(cases_, [&](const Case& c) { return steps_of(c, evidence_.advantages).mean(); });
+    // Not their means: those of a few short falls would make every sound episode look extreme.
+    const double baseline = middle(cases_, [&](const Case& c) {
+      return middle(steps_of(c, evidence_.advantages), std::identity{});
+    });
     Vector directions = Vector::Zero(evidence_.batch.steps());  // of length 1, to fit in a float
     for (Case& c : cases_) {
       const Eigen::VectorXd centred = steps_of(c, evidence_.advantages).array() - baseline;

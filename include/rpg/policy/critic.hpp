@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <rpg/core/chunks.hpp>
 #include <rpg/core/errors.hpp>
@@ -22,6 +23,9 @@ struct CriticOptions {
   double learning_rate = 1e-3;
   double l2 = 0;  ///< Penalty on ‖parameters‖², beside the error on standardised returns.
   double lambda = 0.95;  ///< λ of the returns that it is fitted to; 1 gives rewards-to-go.
+  /// The scale of the returns shrinks by at most this factor in a batch; 0 follows each batch. A
+  /// batch without falls, say, then does not flatten all that the critic knew of them.
+  double scale_decay = 0.97;
 
   void validate() const {
     detail::require_in("critic.epochs", epochs, detail::non_negative);
@@ -29,6 +33,7 @@ struct CriticOptions {
     detail::require_in("critic.learning_rate", learning_rate, {'(', 0, 1, ']'});
     detail::require_in("critic.l2", l2, {'[', 0, 1e6, ']'});
     detail::require_in("critic.lambda", lambda, detail::unit);
+    detail::require_in("critic.scale_decay", scale_decay, detail::unit);
   }
 };
 
@@ -59,8 +64,11 @@ class Critic {
   /// Lowers the weighted squared error. Columns of weight 0 are not read; there must be others.
   void fit(const Matrix& inputs, const Eigen::VectorXd& returns, const Vector& weights) {
     // A weight that bounds an error must be squared to bound the squared error.
+    const double scale =
+        mean_and_deviation(returns, (weights / weights.maxCoeff()).cwiseAbs2()).scale;
+    constexpr double most_lag = 30;  // so that one wild batch does not blunt the critic for good
     returns_ = {mean_and_deviation(returns, weights).location,
-                mean_and_deviation(returns, (weights / weights.maxCoeff()).cwiseAbs2()).scale};
+                std::clamp(options_.scale_decay * returns_.scale, scale, most_lag * scale)};
     const Vector targets = standardise(returns, weights, returns_);
     for_each_minibatch(weights, options_.epochs, options_.minibatch,
                        stream(seed_, Stream::minibatches, fits_++),
