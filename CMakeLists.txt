@@ -25,6 +25,15 @@ target_include_directories(rpg INTERFACE
 target_compile_features(rpg INTERFACE cxx_std_20)
 target_link_libraries(rpg INTERFACE Eigen3::Eigen Threads::Threads)
 
+# Only a program that links rpg::io needs nlohmann-json.
+if(NOT TARGET nlohmann_json::nlohmann_json)
+  find_package(nlohmann_json 3.10 QUIET)
+endif()
+add_library(rpg_io INTERFACE)
+add_library(rpg::io ALIAS rpg_io)
+set_target_properties(rpg_io PROPERTIES EXPORT_NAME io)
+target_link_libraries(rpg_io INTERFACE rpg nlohmann_json::nlohmann_json)
+
 if(RPG_INSTALL)
   include(cmake/install.cmake)
 endif()

@@ -2,6 +2,7 @@
 
 option(RPG_NATIVE "Build the programs for this machine's processor (-march=native)" ON)
 option(RPG_WERROR "Make warnings in the programs errors" OFF)
+set(RPG_SANITIZE "" CACHE STRING "Sanitizers for the programs: address,undefined or thread")
 option(RPG_MUJOCO "Build the robots, if MuJoCo is found" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -12,11 +13,17 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+find_package(nlohmann_json 3.10 REQUIRED)
 add_library(rpg_program INTERFACE)
-target_link_libraries(rpg_program INTERFACE rpg::rpg)
+target_link_libraries(rpg_program INTERFACE rpg::io)
 target_include_directories(rpg_program INTERFACE ${PROJECT_SOURCE_DIR}/examples)
 if(NOT MSVC)
   target_compile_options(rpg_program INTERFACE -Wall -Wextra $<$<BOOL:${RPG_WERROR}>:-Werror>)
+endif()
+
+if(RPG_SANITIZE)
+  target_compile_options(rpg_program INTERFACE -fsanitize=${RPG_SANITIZE} -fno-sanitize-recover=all)
+  target_link_options(rpg_program INTERFACE -fsanitize=${RPG_SANITIZE})
 endif()
 
 include(CheckCXXCompilerFlag)

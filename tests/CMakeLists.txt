@@ -14,7 +14,9 @@ set(learner_tests
   policy/critic_test.cpp policy/mlp_policy_test.cpp policy/normaliser_test.cpp
   policy/scores_test.cpp
   filter/episode_guard_test.cpp filter/filtered_cg_test.cpp filter/verdict_test.cpp
-  algorithm/gae_test.cpp algorithm/oppose_test.cpp algorithm/ppo_test.cpp
+  io/checkpoint_test.cpp io/safetensors_test.cpp
+  algorithm/evaluate_test.cpp algorithm/gae_test.cpp
+  algorithm/oppose_test.cpp algorithm/ppo_test.cpp
   algorithm/robustness_test.cpp algorithm/train_test.cpp algorithm/trpo_test.cpp)
 set(linear_tests
   regression/least_squares_test.cpp regression/sever_test.cpp
@@ -27,15 +29,27 @@ set_target_properties(rpg_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
 set_source_files_properties(${data_tests} PROPERTIES UNITY_GROUP data)
 set_source_files_properties(${learner_tests} PROPERTIES UNITY_GROUP learner)
 set_source_files_properties(${linear_tests} PROPERTIES UNITY_GROUP linear)
-target_include_directories(rpg_tests PRIVATE .)
-target_compile_definitions(rpg_tests PRIVATE
-  EIGEN_RUNTIME_NO_MALLOC RPG_RECORDINGS="${CMAKE_CURRENT_SOURCE_DIR}/examples/recordings")
-target_compile_options(rpg_tests PRIVATE -O1 -UNDEBUG)  # quick to build, with Eigen's assertions
-if(Catch2_VERSION VERSION_LESS 3)
-  target_link_libraries(rpg_tests PRIVATE Catch2::Catch2)
-else()
-  target_link_libraries(rpg_tests PRIVATE Catch2::Catch2WithMain)
-endif()
+
+# The files with tests tagged [threads], for TSan, which would take long to build them all.
+rpg_add_program(rpg_thread_tests main.cpp
+  core/thread_pool_test.cpp adversary/attacks_test.cpp
+  sampling/collector_test.cpp sampling/schedule_test.cpp
+  policy/scores_test.cpp algorithm/train_test.cpp sampling/sampler_test.cpp)
+set_target_properties(rpg_thread_tests PROPERTIES
+  UNITY_BUILD ON EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
+
+foreach(tests rpg_tests rpg_thread_tests)
+  target_include_directories(${tests} PRIVATE .)
+  target_compile_definitions(${tests} PRIVATE
+    EIGEN_RUNTIME_NO_MALLOC RPG_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
+  target_compile_options(${tests} PRIVATE -O1 -UNDEBUG)  # quick to build, with Eigen's assertions
+  if(Catch2_VERSION VERSION_LESS 3)
+    target_link_libraries(${tests} PRIVATE Catch2::Catch2)
+  else()
+    target_link_libraries(${tests} PRIVATE Catch2::Catch2WithMain)
+  endif()
+endforeach()
 
 include(${Catch2_DIR}/Catch.cmake)
 catch_discover_tests(rpg_tests PROPERTIES TIMEOUT 300)
@@ -54,10 +68,10 @@ target_precompile_headers(rpg_headers PRIVATE <rpg/core/types.hpp>)  # Eigen, wh
 set_target_properties(rpg_headers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 # These use the project from outside, as a user does.
-find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 set(project_tests compile_errors consumers)
 if(TARGET rpg_cli)
-  list(APPEND project_tests cli docs examples)
+  list(APPEND project_tests cli config docs examples plots resume shipping)
 endif()
 if(RPG_BUILD_BENCHMARKS)
   list(APPEND project_tests sever_synthetic sever_qsar)

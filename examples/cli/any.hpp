@@ -51,6 +51,10 @@ struct AnyFilter {
   void inspect(const rpg::Evidence& evidence, rpg::Verdict& verdict) {
     std::visit([&](auto& filter) { filter.inspect(evidence, verdict); }, chosen);
   }
+
+  void serialize(rpg::Archive& archive) {
+    if (auto* guard = std::get_if<rpg::EpisodeGuard>(&chosen)) guard->serialize(archive);
+  }
 };
 
 /// As much of a learner as an attack needs, whatever its policy.
@@ -77,6 +81,10 @@ class AnyAgent : public Mind {
 
   void examine(const rpg::Batch& batch, const Reader& read) override {
     std::visit([&](auto& agent) { agent.examine(batch, read); }, chosen_);
+  }
+
+  void serialize(rpg::Archive& archive) {
+    std::visit([&](auto& agent) { agent.serialize(archive); }, chosen_);
   }
 
  private:

@@ -1,13 +1,14 @@
 #pragma once
 
-#include "cli/settings.hpp"
+#include <variant>
+
+#include "cli/commands.hpp"
 
 namespace cli {
 
-enum class Command { train, replay, help };
+using Command = std::variant<Train, Eval, Replay, Help>;
 
-/// Fills in the settings, or prints the help that was asked for.
 /// Throws std::invalid_argument on bad usage.
-Command parse(int argc, const char* const* argv, Settings& settings);
+Command parse(int argc, const char* const* argv);
 
 }  // namespace cli

@@ -1,11 +1,11 @@
 #pragma once
 
-// Checks on the values of flags. Each names what would have been valid.
+// Checks on the values of settings. Each names what would have been valid.
 
-#include <CLI/CLI.hpp>
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <functional>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -14,7 +14,20 @@
 
 namespace cli {
 
-inline CLI::Validator one_of(const std::vector<std::string>& names) {
+struct Check {
+  /// Says what is wrong with a value, or nothing. It may respell the value.
+  std::function<std::string(std::string&)> problem;
+  std::string description;  ///< For the help.
+};
+
+inline Check any_text(const std::string& description) {
+  const auto check = [](const std::string& text) -> std::string {
+    return text.find('\0') == std::string::npos ? "" : "it has a NUL character";
+  };
+  return {check, description};
+}
+
+inline Check one_of(const std::vector<std::string>& names) {
   const auto check = [=](const std::string& text) -> std::string {
     if (std::find(names.begin(), names.end(), text) != names.end()) return {};
     return "'" + text + "' is not one of " + join(names, ", ");
@@ -23,8 +36,7 @@ inline CLI::Validator one_of(const std::vector<std::string>& names) {
 }
 
 /// A number in an interval, as in number_in('[', 0, 1, ')'). A `whole` one may be written as 1e6.
-inline CLI::Validator number_in(char open, double low, double high, char close,
-                                bool whole = false) {
+inline Check number_in(char open, double low, double high, char close, bool whole = false) {
   std::ostringstream interval;
   interval.precision(10);
   interval << open << low << ", " << high << close;
@@ -32,8 +44,10 @@ inline CLI::Validator number_in(char open, double low, double high, char close,
     char* end = nullptr;
     const double x = std::strtod(text.c_str(), &end);
     const bool inside = (open == '[' ? x >= low : x > low) && (close == ']' ? x <= high : x < high);
-    if (text.empty() || *end != '\0' || !inside || (whole && x != std::floor(x))) {
-      return "'" + text + "' is not a " + (whole ? "whole " : "") + "number in " + range;
+    if (text.empty() || end != text.c_str() + text.size() || !inside ||
+        (whole && x != std::floor(x))) {
+      return "'" + text + "' is not a " + (whole ? "whole " : "") + "number in " + range +
+             (text.find(',') == std::string::npos ? "" : "; write it like 1234.5, with no comma");
     }
     if (whole) text = std::to_string(std::llround(x));  // also keeps 010 from being read as octal
     return {};
@@ -41,12 +55,10 @@ inline CLI::Validator number_in(char open, double low, double high, char close,
   return {check, interval.str()};
 }
 
-inline CLI::Validator whole_in(double low, double high) {
-  return number_in('[', low, high, ']', true);
-}
+inline Check whole_in(double low, double high) { return number_in('[', low, high, ']', true); }
 
 /// An environment's id. One that has a single version may be named without it.
-inline CLI::Validator environment_in(const std::vector<std::string>& ids) {
+inline Check environment_in(const std::vector<std::string>& ids) {
   const auto check = [=](std::string& text) -> std::string {
     const std::string family = text.substr(0, text.rfind("-v"));
     std::vector<std::string> versions;
@@ -54,7 +66,7 @@ inline CLI::Validator environment_in(const std::vector<std::string>& ids) {
                  [&](const std::string& id) { return id.starts_with(family + "-v"); });
     if (text == family && versions.size() == 1) text = versions[0];
 
-    std::string problem = one_of(ids)(text);
+    std::string problem = one_of(ids).problem(text);
     if (problem.empty()) return problem;
     if (text.ends_with("-v3") && versions.size() > 1) {
       return text + " ran on the retired mujoco-py; use " + family + "-v4, its nearest living form";
@@ -64,7 +76,7 @@ inline CLI::Validator environment_in(const std::vector<std::string>& ids) {
 #endif
     return problem;
   };
-  return {check, ""};
+  return {check, "ID"};
 }
 
 }  // namespace cli

@@ -1,12 +1,38 @@
 #pragma once
 
+#include <rpg/algorithm/evaluate.hpp>
+#include <string>
+
 #include "cli/settings.hpp"
 
-// Each throws std::invalid_argument for bad usage, before any work.
+// Each command returns the exit status, and throws std::invalid_argument for bad usage, before any
+// work.
 
 namespace cli {
 
-void train(const Settings& settings);
-void replay(const Settings& settings);
+struct Train {
+  Choices choices;
+  bool resume = false;
+};
+
+struct Eval {
+  Choices choices;
+  std::string checkpoint;  ///< Or the folder of a run.
+  std::string poses;
+  rpg::EvaluateOptions options{.seed = 1};
+};
+
+struct Replay {
+  Choices choices;
+  std::string recording;
+};
+
+/// The help was asked for, and has been printed.
+struct Help {};
+
+int run(const Train& command);
+int run(const Eval& command);
+int run(const Replay& command);
+inline int run(const Help& /*command*/) { return 0; }
 
 }  // namespace cli

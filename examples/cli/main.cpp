@@ -2,6 +2,7 @@
 #include <iostream>
 #include <new>
 #include <stdexcept>
+#include <variant>
 
 #include "cli/arguments.hpp"
 #include "cli/commands.hpp"
@@ -10,13 +11,8 @@ int main(int argc, char** argv) {
   constexpr int failed_run = 1;
   constexpr int bad_usage = 2;
   try {
-    cli::Settings settings;
-    switch (cli::parse(argc, argv, settings)) {
-      case cli::Command::train: cli::train(settings); break;
-      case cli::Command::replay: cli::replay(settings); break;
-      case cli::Command::help: break;
-    }
-    return 0;
+    return std::visit([](const auto& command) { return cli::run(command); },
+                      cli::parse(argc, argv));
   } catch (const std::invalid_argument& error) {
     std::cerr << "error: " << error.what() << "\nSee rpg --help.\n";
     return bad_usage;

@@ -14,7 +14,8 @@ namespace cli {
 /// lines.
 class ProgressLine {
  public:
-  explicit ProgressLine(rpg::Index total_steps) : total_{total_steps} {}
+  ProgressLine(rpg::Index first_step, rpg::Index total_steps)
+      : first_{first_step}, total_{total_steps} {}
 
   void show(const rpg::Progress& p) {
     seconds_ += p.collect_seconds + p.update_seconds;
@@ -23,7 +24,8 @@ class ProgressLine {
                 std::floor(100 * done), p.steps, p.true_return);
     if (p.corrupted_steps > 0) std::printf("  corruption cut %.0f%%", 100 * p.corrupted_cut);
     if (terminal_ && done < 1) {
-      const long left = std::lround(seconds_ * (1 - done) / done);
+      const long left = std::lround(seconds_ * static_cast<double>(total_ - p.steps) /
+                                    static_cast<double>(p.steps - first_));
       std::printf("  %ld:%02ld left", left / 60, left % 60);
     }
 
@@ -38,6 +40,7 @@ class ProgressLine {
   double seconds() const { return seconds_; }
 
  private:
+  rpg::Index first_;
   rpg::Index total_;
   double seconds_ = 0;
   bool terminal_ = isatty(STDOUT_FILENO) != 0;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <rpg/algorithm/ppo.hpp>
 #include <rpg/algorithm/trpo.hpp>
 #include <rpg/policy/gaussian.hpp>
@@ -10,11 +9,10 @@
 
 namespace cli {
 
-/// All that a command line can say.
+/// All that can be said of a run.
 struct Settings {
   std::string env;
   std::string model;
-  std::string recording;
   std::string out;
 
   std::string algo = "trpo";
@@ -26,8 +24,9 @@ struct Settings {
   double eps = 0.01;
   double delta = 64;
   rpg::Index steps = 1'000'000;
-  std::uint64_t seed = 1;
+  rpg::Index seed = 1;
   rpg::Index threads = 0;
+  double save_every = 5;
 
   rpg::NetworkOptions network;
   rpg::GaussianOptions gaussian;
@@ -36,5 +35,18 @@ struct Settings {
   rpg::GuardOptions guard;
   rpg::CollectorOptions collector;
 };
+
+/// One setting as a user gave it.
+struct Choice {
+  std::string name;
+  std::vector<std::string> values;  ///< One, unless the setting is a list.
+  std::string origin;               ///< For an error: the flag, or the file, line and key.
+};
+
+/// Of two with one name, the later counts.
+using Choices = std::vector<Choice>;
+
+/// The preset, with the choices on top. Throws std::invalid_argument if one is not valid.
+Settings resolve(const Choices& choices);
 
 }  // namespace cli

@@ -1,11 +1,12 @@
 #pragma once
 
-// The whole library.
+// The whole library, but for rpg/io/checkpoint.hpp, which needs nlohmann-json.
 
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/adversary/attacks.hpp>
 #include <rpg/adversary/faults.hpp>
 #include <rpg/adversary/flip.hpp>
+#include <rpg/algorithm/evaluate.hpp>
 #include <rpg/algorithm/npg.hpp>
 #include <rpg/algorithm/oppose.hpp>
 #include <rpg/algorithm/pc_pg.hpp>

@@ -78,7 +78,8 @@ TEST_CASE("An adversary with ε = 0 gives the same bits as none") {
   CHECK(fixtures::same_bits(walk_under(NeverFall{}, 0).batch, clean));
 }
 
-TEST_CASE("An attack that decides in mid-episode keeps to the budget, on any number of threads") {
+TEST_CASE("An attack that decides in mid-episode keeps to the budget, on any number of threads",
+          "[threads]") {
   const int percent = GENERATE(3, 10, 20);
   const auto rollout = walk_under(Ambush{}, percent / 100.0, 1);
   Index spent = 0;

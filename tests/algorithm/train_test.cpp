@@ -103,7 +103,7 @@ TEST_CASE("On CartPole the attack ruins TRPO, and FPG learns") {
   CHECK(cart_pole_return(rpg::FilteredCg{0.02}, 0.02) > 300);
 }
 
-TEST_CASE("One seed gives the same bits, run after run and on any number of threads") {
+TEST_CASE("One seed gives the same bits, run after run and on any number of threads", "[threads]") {
   const auto run = [](std::uint64_t seed, Index threads) {
     const fixtures::Walk env;
     rpg::Trpo agent{rpg::GaussianPolicy{env}, rpg::FilteredCg{0.05}, {.threads = threads}};

@@ -13,7 +13,7 @@ TEST_CASE("A Box clips each coordinate to its own bounds") {
 
 TEST_CASE("Spaces refuse impossible sizes, bounds and choices") {
   CHECK_THROWS_AS(rpg::Box{0}, std::invalid_argument);
-  CHECK_THROWS_WITH(rpg::Box{-2}, says("size is -2, but must be in [1, inf)"));
+  CHECK_THROWS_WITH(rpg::Box{-2}, says("size is -2, but must be in [1, 1048576]"));
   CHECK_THROWS_WITH(rpg::Box(1, 2, 1), says("low is 2, but must be in [-inf, 1]"));
   CHECK_THROWS_WITH(rpg::Box(1, NAN, 1), says("low is nan"));
   CHECK_THROWS_WITH(rpg::Discrete{0}, says("size is 0"));

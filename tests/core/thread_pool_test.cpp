@@ -6,7 +6,7 @@
 
 #include "support/catch.hpp"
 
-TEST_CASE("ThreadPool runs each task once, loop after loop") {
+TEST_CASE("ThreadPool runs each task once, loop after loop", "[threads]") {
   rpg::detail::ThreadPool pool{GENERATE(1, 2, 7)};
   for (Index count = 0; count < 60; ++count) {
     std::vector<int> calls(count);
@@ -15,7 +15,7 @@ TEST_CASE("ThreadPool runs each task once, loop after loop") {
   }
 }
 
-TEST_CASE("ThreadPool's tasks run side by side as different workers, in a copy too") {
+TEST_CASE("ThreadPool's tasks run side by side as different workers, in a copy too", "[threads]") {
   rpg::detail::ThreadPool original{4};
   original.run(4, [](Index, Index) {});
   rpg::detail::ThreadPool pool = original;
@@ -28,7 +28,7 @@ TEST_CASE("ThreadPool's tasks run side by side as different workers, in a copy t
   CHECK(tasks_of_worker == std::vector<int>(4, 1));
 }
 
-TEST_CASE("ThreadPool hands an exception to the caller, and works afterwards") {
+TEST_CASE("ThreadPool hands an exception to the caller, and works afterwards", "[threads]") {
   rpg::detail::ThreadPool pool{GENERATE(1, 3)};
   const auto fail_at_17 = [](Index task, Index /*worker*/) {
     if (task == 17) throw std::runtime_error("seventeen");

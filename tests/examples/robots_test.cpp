@@ -22,7 +22,7 @@ TEST_CASE("All twelve tasks replay Gymnasium's recordings") {
   const std::string name =
       GENERATE("Swimmer", "Hopper", "Walker2d", "HalfCheetah", "Ant", "Humanoid");
   const std::string id = name + GENERATE("-v4", "-v5");
-  std::ifstream file{RPG_RECORDINGS "/" + id + ".txt"};
+  std::ifstream file{RPG_TESTS "/examples/recordings/" + id + ".txt"};
   const robots::Recording recorded = robots::read_recording(file);
   robots::Robot robot{id};
   const robots::Recording replayed = robots::replay(robot, recorded);
@@ -83,7 +83,7 @@ TEST_CASE("A missing, broken or wrong model is refused with its path and the cau
   const auto load = [](const std::string& path) { return robots::Robot{"HalfCheetah-v4", path}; };
   CHECK_THROWS_WITH(load("nowhere.xml"), says("nowhere.xml: No such file"));
   CHECK_THROWS_WITH(load(RPG_MODEL_DIR), says("models: it is not a file"));
-  CHECK_THROWS_WITH(load(RPG_RECORDINGS "/README.md"), says("README.md: XML"));
+  CHECK_THROWS_WITH(load(RPG_TESTS "/examples/recordings/README.md"), says("README.md: XML"));
   CHECK_THROWS_WITH(load(RPG_MODEL_DIR "/hopper.xml"),
                     says("hopper.xml does not fit HalfCheetah-v4: it has 6 positions"));
   CHECK_THROWS_WITH(load(RPG_MODEL_DIR "/walker2d.xml"), says("it is the walker2d model"));

@@ -36,17 +36,30 @@ TEST_CASE("A categorical policy draws from the softmax, however large the logits
   CHECK(policy.act(Eigen::VectorXd::Ones(1)) == 1);
 }
 
-TEST_CASE("Acting is finite whatever the observation, and allocates nothing after the first call") {
+TEST_CASE("Acting is finite whatever the observation, and allocates nothing") {
   rpg::GaussianPolicy policy{rpg::Box{4}, rpg::Box{2}};
   rpg::Rng rng{1};
   const Eigen::Vector4d broken{std::nan(""), HUGE_VAL, -HUGE_VAL, 1e300};
   const rpg::Vector as_float = broken.cast<float>();
-  policy.act(Eigen::Vector4d::Zero().eval());
 
   Eigen::internal::set_is_malloc_allowed(false);  // an allocation now fails an assertion
   const bool finite = policy.act(broken).allFinite() && policy.sample(as_float, rng).allFinite();
   Eigen::internal::set_is_malloc_allowed(true);
   CHECK(finite);
+}
+
+TEST_CASE("A size past the limits is refused before anything of that size is allocated") {
+  const rpg::Box box{2};
+  CHECK_THROWS_WITH(rpg::Box{Index{1} << 40}, says("[1, 1048576]"));
+  CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = {Index{1} << 62}}), says("width"));
+  CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = {1 << 20, 1 << 20}}),
+                    says("parameters"));
+  CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = std::vector<Index>(65, 1)}),
+                    says("hidden layers is 65"));
+  CHECK_THROWS_WITH(rpg::Collector(fixtures::Walk{}, {.batch_steps = Index{1} << 40}),
+                    says("batch_steps"));
+  CHECK_THROWS_WITH(rpg::gridworld({.width = 1 << 20, .height = 1 << 20}),
+                    says("transition table"));
 }
 
 TEST_CASE("A policy refuses bad options, parameters and observations") {

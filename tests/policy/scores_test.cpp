@@ -75,7 +75,7 @@ TEST_CASE("Score products and the natural gradient match finite differences and 
   }
 }
 
-TEST_CASE("Score products have the same bits on any number of threads") {
+TEST_CASE("Score products have the same bits on any number of threads", "[threads]") {
   rpg::Rng rng{2};
   const rpg::GaussianPolicy policy{rpg::Box{5}, rpg::Box{2}, {.hidden = {16}}};
   const rpg::Batch batch{

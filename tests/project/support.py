@@ -1,17 +1,27 @@
 """What the project tests share. CTest sets the environment variables."""
 
+import importlib.util
 import os
 import re
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ["RPG_BIN"])
+RPG = BIN / "rpg"
 HAS_ROBOTS = os.environ["RPG_ROBOTS"] == "1"
 COMPILE = [os.environ["CXX"], "-std=c++20", "-pthread", "-I", ROOT / "include",
            "-isystem", os.environ["RPG_EIGEN"]]
+needs_robots = unittest.skipUnless(HAS_ROBOTS, "built without MuJoCo")
+
+
+def python_with(module):
+    """This Python, or the system's if only that has the module."""
+    found = importlib.util.find_spec(module)
+    return sys.executable if found else "/usr/bin/python3"
 
 
 def code_blocks(page):

@@ -3,16 +3,11 @@
 import csv
 import os
 import pty
-import resource
-import signal
 import subprocess
-import unittest
 
-from support import BIN, HAS_ROBOTS, ROOT, InFolder
+from support import ROOT, RPG, InFolder, needs_robots
 
-RPG = BIN / "rpg"
 SHORT = ["train", "--env", "Pendulum", "--batch-steps", "1000", "--steps", "3e3"]
-needs_robots = unittest.skipUnless(HAS_ROBOTS, "built without MuJoCo")
 
 
 class Cli(InFolder):
@@ -101,29 +96,19 @@ class Cli(InFolder):
             "--steps 0": "whole number in [1, ",
             "--steps 1.5": "whole number",
             "--seed -1": "whole number in [0, ",
-            "--hidden 64,0": "[1, 65536]",
+            "--hidden 64,0": "[1, 1048576]",
+            "--hidden 20000,20000": "parameters is 400",
+            "--batch-steps 1e9": "[1, 10000000]",
+            "--batch-steps 1e7 --hidden 5000": "at most 1e10",
             "--model mine.xml": "is for the MuJoCo robots",
             "--colour red": "--colour",
         }.items():
             with self.subTest(flags):
                 self.assertIn(message, self.call(RPG, *SHORT, *flags.split(), status=2))
-        self.assertIn("train, replay", self.call(RPG, status=2))
-        self.assertIn("train, replay", self.call(RPG, "trian", status=2))
+        self.assertIn("train, eval, replay", self.call(RPG, status=2))
+        self.assertIn("train, eval, replay", self.call(RPG, "trian", status=2))
         self.assertIn("--env", self.call(RPG, "train", status=2))
         self.assertEqual(list(self.folder.iterdir()), [])
-
-    def test_an_earlier_run_is_not_overwritten(self):
-        self.train("--out", "a/b")
-        before = (self.folder / "a/b/metrics.csv").read_text()
-        self.assertIn("a/b/metrics.csv: File exists", self.call(RPG, *SHORT, "--out=a/b", status=2))
-        self.assertEqual((self.folder / "a/b/metrics.csv").read_text(), before)
-
-    def test_a_failed_write_fails_the_run(self):
-        def allow_200_bytes():
-            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-            resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
-
-        self.assertIn("cannot write", self.call(RPG, *SHORT, status=1, preexec_fn=allow_200_bytes))
 
     def test_progress_is_one_line_on_a_terminal_and_plain_lines_in_a_log(self):
         self.train()

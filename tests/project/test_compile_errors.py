@@ -7,6 +7,7 @@ PRELUDE = """
 #include "envs/cart_pole.hpp"
 using Agent = rpg::Trpo<rpg::CategoricalPolicy>;
 struct Empty {};
+struct Counting { int n; void inspect(const rpg::Evidence&, rpg::Verdict&) { ++n; } };
 """
 
 MISUSES = {
@@ -15,6 +16,8 @@ MISUSES = {
     "Env<": "rpg::Collector<Empty>* no_env;",
     "Filter<": "rpg::Trpo<rpg::GaussianPolicy, Empty>* no_filter;",
     "Attack<": "rpg::Collector<envs::CartPole, Empty>* no_attack;",
+    "needs serialize(": """void f(rpg::Trpo<rpg::GaussianPolicy, Counting>& a, rpg::Archive& b) {
+                               a.serialize(b); }""",
     "Discrete CategoricalPolicy": "rpg::GaussianPolicy mismatched{envs::CartPole{}};",
 }
 

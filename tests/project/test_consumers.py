@@ -7,12 +7,20 @@ import shutil
 
 from support import ROOT, InFolder, code_blocks
 
-FIND_PACKAGE, SUBDIRECTORY, FETCH_CONTENT = [
+FIND_PACKAGE, SUBDIRECTORY, FETCH_CONTENT, WITH_IO = [
     text for language, text in code_blocks(ROOT / "docs/install.md") if language == "cmake"]
 SMALL_PROGRAM = """
 #include <rpg/core/spaces.hpp>
 int main() { return rpg::Box{3}.size() == 3 ? 0 : 1; }
 """
+SAVING_PROGRAM = """
+#include <rpg/io/checkpoint.hpp>
+int main() {
+  rpg::io::Checkpoint{}.save("empty");
+  return rpg::io::Checkpoint::load("empty").notes().size();
+}
+"""
+NO_JSON = "-DCMAKE_DISABLE_FIND_PACKAGE_nlohmann_json=ON"
 
 
 class Consumers(InFolder):
@@ -45,14 +53,16 @@ class Consumers(InFolder):
         shutil.rmtree(self.folder / "rpg")
 
         program = next(text for kind, text in code_blocks(ROOT / "README.md") if kind == "cpp")
-        printed = self.build_and_run(FIND_PACKAGE, program, "-DCMAKE_CXX_FLAGS=-O1",
+        printed = self.build_and_run(FIND_PACKAGE, program, "-DCMAKE_CXX_FLAGS=-O1", NO_JSON,
                                      f"-DCMAKE_PREFIX_PATH={self.folder}/moved")
         self.assertEqual(self.flags, ["-O1"])
         returns = [float(x) for x in re.findall(r"return (\S+)", printed)]
         self.assertGreater(returns[-1], returns[0] / 4, "the program does not learn")
+        self.build_and_run(FIND_PACKAGE + WITH_IO, SAVING_PROGRAM, "-DCMAKE_CXX_FLAGS=",
+                           "-DCMAKE_DISABLE_FIND_PACKAGE_nlohmann_json=OFF")
 
     def test_add_subdirectory(self):
-        self.build_and_run(SUBDIRECTORY, SMALL_PROGRAM)
+        self.build_and_run(SUBDIRECTORY, SMALL_PROGRAM, NO_JSON)
         self.assertEqual(self.flags, [])
 
     def test_fetch_content_from_a_git_url(self):
@@ -60,5 +70,6 @@ class Consumers(InFolder):
         self.call(*git, "init", "--initial-branch=main")
         self.call(*git, "add", ".")
         self.call(*git, "commit", "--no-gpg-sign", "--message=all")
-        self.build_and_run(FETCH_CONTENT, SMALL_PROGRAM, f"-DRPG_URL=file://{self.folder}/rpg")
+        self.build_and_run(FETCH_CONTENT + WITH_IO, SAVING_PROGRAM,
+                           f"-DRPG_URL=file://{self.folder}/rpg")
         self.assertEqual(self.flags, [])

@@ -1,6 +1,7 @@
 """The code blocks of the docs.
 
-test_consumers.py has the README's program and the blocks of docs/install.md.
+test_consumers.py has the README's program and the blocks of docs/install.md, and test_shipping.py
+the Python.
 """
 
 import re
@@ -14,17 +15,19 @@ BLOCKS = [block for page in PAGES if page.name != "install.md" for block in code
 
 class Docs(InFolder):
     def test_every_block_is_of_a_kind_that_is_run(self):
-        self.assertLessEqual({language for language, _ in BLOCKS}, {"cpp", "sh", "text"})
+        self.assertLessEqual({language for language, _ in BLOCKS}, {"cpp", "python", "sh", "text"})
 
     def test_programs(self):
         programs = [text for language, text in BLOCKS if language == "cpp"][1:]
         self.assertTrue(programs)
         for program in programs:
-            self.call(*COMPILE, "-O1", "-Wall", "-Wextra", "-Werror", "-xc++", "-", input=program)
+            self.call(*COMPILE, "-O1", "-Wall", "-Wextra", "-Werror", "-I", ROOT / "examples",
+                      "-xc++", "-", input=program)
             self.call("./a.out")
 
     def test_commands(self):
-        (self.folder / "tests").symlink_to(ROOT / "tests")
+        for name in "tests", "bench":
+            (self.folder / name).symlink_to(ROOT / name)
         scripts = [text.replace("\\\n", " ") for language, text in BLOCKS if language == "sh"]
         for line in "".join(scripts).splitlines():
             program, *words = shlex.split(line, comments=True)
@@ -32,8 +35,10 @@ class Docs(InFolder):
                 if program in ("./run", "bench/sweep.py", "bench/study.py"):
                     # These start the tests themselves, or train for minutes.
                     self.assertIn(words[0], self.call(ROOT / program, "--help"))
-                elif not HAS_ROBOTS and re.search("-v[45]", line):
+                elif not HAS_ROBOTS and re.search("-v[45]|cheetah", line):
                     self.skipTest("built without MuJoCo")
+                elif program == "examples/plot.py":
+                    self.call("bash", "-c", f"{shlex.quote(str(ROOT))}/{line}")
                 else:
                     shorter = ["--steps", "1"] if words[:1] == ["train"] else []
                     self.call(BIN / program.removeprefix("build/bin/"), *words, *shorter)

@@ -17,6 +17,15 @@ class Examples(InFolder):
         celsius = re.search(r"later: (\S+)", self.call(BIN / "own_env"))[1]
         self.assertAlmostEqual(float(celsius), 20, delta=1)
 
+    def test_own_data_example_finds_each_fault_and_holds_the_level(self):
+        printed = self.call(BIN / "own_data")
+        faults = re.findall(r"(.*): the gauge fails", printed)
+        self.assertTrue(faults)
+        self.assertEqual(re.findall(r"(.*): cut", printed), faults)
+        low, high = self.numbers("own_data", "pump")
+        self.assertGreater(low, 0.5)
+        self.assertLess(high, -0.5)
+
     def test_robust_regression(self):
         plain, *robust = self.numbers("robust_regression", "error")
         self.assertGreater(plain, 10)

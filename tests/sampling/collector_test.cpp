@@ -74,7 +74,8 @@ TEST_CASE("The collector tells a fall from a time limit, and ends an endless epi
   CHECK(play(Event::terminate, 50).truth.failed_episodes == 0);
 }
 
-TEST_CASE("Batches are the shortest runs of one sequence of episodes, on any number of threads") {
+TEST_CASE("Batches are the shortest runs of one sequence of episodes, on any number of threads",
+          "[threads]") {
   const rpg::GaussianPolicy policy{Walk{}, {.hidden = {8}}};
   rpg::Collector one_by_one{Walk{}, {.batch_steps = 1, .seed = 5, .threads = 1}};
   rpg::Collector collector{Walk{}, {.batch_steps = 300, .seed = 5, .threads = GENERATE(1, 2, 9)}};
@@ -89,7 +90,7 @@ TEST_CASE("Batches are the shortest runs of one sequence of episodes, on any num
                                   rpg::Collector{Walk{}, {.seed = 2}}.collect(policy).batch));
 }
 
-TEST_CASE("A fault on a worker thread reaches the caller with its cause") {
+TEST_CASE("A fault on a worker thread reaches the caller with its cause", "[threads]") {
   using Event = Scripted::Event;
   const rpg::CollectorOptions options{.threads = GENERATE(1, 4)};
   const auto collect = [&](Event event, const Always& policy = {}) {

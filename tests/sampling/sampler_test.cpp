@@ -110,7 +110,8 @@ TEST_CASE("The sampler can roll in with one policy, and value another with a bon
   CHECK(tally.miss_of_means(rpg::exact::q_values(richer, roll_out) - bonus) < 4);
 }
 
-TEST_CASE("The sampler gives the same samples on any number of threads, and in any batches") {
+TEST_CASE("The sampler gives the same samples on any number of threads, and in any batches",
+          "[threads]") {
   const auto mdp = rpg::gridworld();
   const rpg::SoftmaxPolicy policy{mdp.features()};
   const auto samples = [&](Index threads, Index batch, double eps) {
@@ -128,7 +129,7 @@ TEST_CASE("The sampler gives the same samples on any number of threads, and in a
   CHECK(samples(1, 3000, 0.1) != samples(1, 3000, 0));
 }
 
-TEST_CASE("The sampler's caller gets what goes wrong in a worker") {
+TEST_CASE("The sampler's caller gets what goes wrong in a worker", "[threads]") {
   rpg::Sampler sampler{Fuse{}, {.threads = 2}};
   CHECK_THROWS_WITH(sampler.collect(Always{}, 2000), says("the fuse blew"));
   CHECK_THROWS_WITH(sampler.collect(Always{}, 0), says("episodes is 0"));

@@ -17,7 +17,8 @@ struct Fake {
 
 }  // namespace
 
-TEST_CASE("An episode that started on a wrong guess about the budget is played again") {
+TEST_CASE("An episode that started on a wrong guess about the budget is played again",
+          "[threads]") {
   // The budget has room for one. Episode 2 starts while 1 runs, so it is guessed to have none; but
   // the attack leaves 1 alone.
   rpg::Budget budget{{.eps = 0.5}};
@@ -35,7 +36,7 @@ TEST_CASE("An episode that started on a wrong guess about the budget is played a
   CHECK(budget.episodes() == 3);
 }
 
-TEST_CASE("An exception in an episode beyond the batch is not the batch's") {
+TEST_CASE("An exception in an episode beyond the batch is not the batch's", "[threads]") {
   rpg::Budget budget;
   rpg::detail::ThreadPool pool{2};
   std::latch both_started{2};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/math/trim.hpp>
@@ -35,6 +36,14 @@ class Budget {
     if (corrupted && !allows_next()) throw std::logic_error("rpg: the budget is overspent");
     spent_ += corrupted ? 1 : 0;
     ++episodes_;
+  }
+
+  void serialize(Archive& archive) {
+    double eps = eps_;
+    archive("eps", eps);
+    if (eps != eps_) detail::refuse("the adversary's eps was ", eps, ", and is now ", eps_);
+    archive.count("episodes", episodes_);
+    archive.count("spent", spent_, limit(episodes_));
   }
 
  private:

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <rpg/algorithm/report.hpp>
 #include <rpg/algorithm/samples.hpp>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/thread_pool.hpp>
@@ -39,6 +40,14 @@ class ActorCritic {
     const Scores scores{policy_, samples_.inputs, samples_.actions, pool_, buffers_};
     return read(Evidence{batch, samples_.advantages, samples_.values,
                          options_.discount * options_.gae_lambda, scores, options_.cg});
+  }
+
+  void serialize(Archive& archive) {
+    policy_.serialize(archive);
+    archive("learner.critic", critic_);
+    archive.count("learner.steps", steps_);
+    Archive filter = archive.section("learner.filter");
+    serialize_filter(filter_, filter);
   }
 
  protected:

@@ -7,6 +7,7 @@
 #include <rpg/algorithm/progress.hpp>
 #include <rpg/algorithm/report.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/mdp/features.hpp>
 #include <rpg/policy/mixture.hpp>
 #include <rpg/policy/softmax.hpp>
@@ -28,7 +29,7 @@ struct NpgOptions {
 
   void validate() const {
     detail::require_in("iterations", iterations, detail::at_least_one);
-    detail::require_in("episodes", episodes, detail::at_least_one);
+    detail::require_in("episodes", episodes, detail::limits::steps);
     if (learning_rate) detail::require_in("learning_rate", *learning_rate, detail::positive);
     detail::require_in("reward_bound", reward_bound, detail::positive);
     detail::require_in("reward_noise", reward_noise, detail::non_negative);

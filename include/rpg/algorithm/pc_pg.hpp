@@ -5,6 +5,7 @@
 #include <rpg/algorithm/npg.hpp>
 #include <rpg/algorithm/progress.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/policy/exploring.hpp>
 #include <rpg/policy/mixture.hpp>
 #include <rpg/regression/moments.hpp>
@@ -29,7 +30,7 @@ struct PcPgOptions {
 
   void validate() const {
     detail::require_in("rounds", rounds, detail::at_least_one);
-    detail::require_in("covariance_episodes", covariance_episodes, detail::at_least_one);
+    detail::require_in("covariance_episodes", covariance_episodes, detail::limits::steps);
     if (threshold) detail::require_in("threshold", *threshold, detail::positive);
     if (ridge) detail::require_in("ridge", *ridge, detail::positive);
     explore.validate();

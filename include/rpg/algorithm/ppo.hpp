@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <rpg/algorithm/actor_critic.hpp>
 #include <rpg/algorithm/surrogate.hpp>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/filter/episode_guard.hpp>
 #include <rpg/math/adam.hpp>
@@ -105,6 +106,12 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
   Report update(const Batch& batch) {
     return this->learn(batch, [&](const Scores& /*scores*/, const Vector& advantages,
                                   Report& report) { return step(advantages, report); });
+  }
+
+  void serialize(Archive& archive) {
+    Ppo::ActorCritic::serialize(archive);
+    archive("learner.adam", adam_);
+    archive.count("learner.updates", updates_);
   }
 
  private:

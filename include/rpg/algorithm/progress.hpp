@@ -4,6 +4,7 @@
 #include <chrono>
 #include <concepts>
 #include <rpg/algorithm/report.hpp>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/sampling/truth.hpp>
 #include <type_traits>
@@ -24,6 +25,13 @@ struct Progress {
   double collect_seconds = 0;
   double update_seconds = 0;
   Report report{};
+
+  /// The three counts, which are all that `train` needs to carry on.
+  void serialize(Archive& archive) {
+    archive.count("progress.iteration", iteration);
+    archive.count("progress.steps", steps);
+    archive.count("progress.episodes", episodes);
+  }
 };
 
 namespace detail {
@@ -68,7 +76,8 @@ inline void grade(Progress& progress, const Truth& truth) {
 template <class Callback>
 class Monitor {
  public:
-  explicit Monitor(Callback& callback) : callback_{callback} {}
+  explicit Monitor(Callback& callback, Progress from = {})
+      : callback_{callback}, progress_{std::move(from)} {}
 
   /// False once the callback has asked to stop.
   bool running() const { return running_; }

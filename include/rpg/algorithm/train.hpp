@@ -13,6 +13,7 @@ namespace rpg {
 
 struct TrainOptions {
   Index steps = 1'000'000;  ///< Training ends with the batch that reaches this many.
+  Progress from{};          ///< To carry on an earlier run: where it stood. Its steps count.
 };
 
 /// Whatever learns from batches, and has a policy to gather the next one.
@@ -34,7 +35,7 @@ template <Agent A, RolloutSource<detail::PolicyOf<A>> C,
           ProgressCallback Callback = detail::IgnoreProgress>
 Progress train(A& agent, C& collector, const TrainOptions& options = {}, Callback&& callback = {}) {
   detail::require_in("steps", options.steps, detail::at_least_one);
-  detail::Monitor monitor{callback};
+  detail::Monitor monitor{callback, options.from};
   while (monitor.running() && monitor.progress().steps < options.steps) {
     monitor.iterate([&] { return collector.collect(agent.policy()); },
                     [&](const Batch& batch) { return agent.update(batch); });

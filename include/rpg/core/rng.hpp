@@ -89,7 +89,8 @@ enum class Stream {
   critic_weights,
   minibatches,
   regression,
-  policy_minibatches
+  policy_minibatches,
+  evaluation
 };
 
 inline Rng stream(std::uint64_t seed, Stream who, Index index = 0) {

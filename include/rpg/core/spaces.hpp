@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/core/types.hpp>
 #include <utility>
 
@@ -18,7 +19,7 @@ class Box {
       : Box{filled(size, low), filled(size, high)} {}
 
   Box(Eigen::VectorXd low, Eigen::VectorXd high) : low_{std::move(low)}, high_{std::move(high)} {
-    detail::require_in("Box: size", size(), detail::at_least_one);
+    detail::require_in("Box: size", size(), detail::limits::space);
     detail::require_size("Box: high", high_.size(), size());
     for (Index i = 0; i < size(); ++i) {
       detail::require_in("Box: low", low_[i], {'[', -detail::infinity, high_[i], ']'});
@@ -37,7 +38,7 @@ class Box {
 
  private:
   static Eigen::VectorXd filled(Index size, double value) {
-    detail::require_in("Box: size", size, detail::at_least_one);
+    detail::require_in("Box: size", size, detail::limits::space);
     return Eigen::VectorXd::Constant(size, value);
   }
 

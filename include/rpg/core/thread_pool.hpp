@@ -7,6 +7,7 @@
 #include <memory>
 #include <mutex>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/core/types.hpp>
 #include <thread>
 #include <utility>
@@ -22,7 +23,7 @@ class ThreadPool {
 
   /// 0 threads means one for each core. The caller's thread counts as one.
   explicit ThreadPool(Index threads) : size_{threads} {
-    require_in("threads", threads, {'[', 0, 1024, ']'});
+    require_in("threads", threads, limits::threads);
     if (threads == 0) size_ = std::max<Index>(1, std::thread::hardware_concurrency());
   }
   ThreadPool(const ThreadPool& other) : size_{other.size_} {}

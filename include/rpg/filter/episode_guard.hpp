@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/filter/profile.hpp>
 #include <rpg/filter/trial.hpp>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -40,6 +43,8 @@ class EpisodeGuard {
   explicit EpisodeGuard(const GuardOptions& options) : options_{detail::validated(options)} {}
 
   void inspect(const Evidence& evidence, Verdict& verdict) {
+    if (!history_.empty())
+      detail::require_size("an observation", evidence.batch.observation_size(), observation_size());
     detail::Trial trial{evidence, verdict, options_.reward_range};
     if (trial.empty()) return;
     const detail::Profile now = trial.typical();
@@ -68,9 +73,27 @@ class EpisodeGuard {
     if (std::ssize(history_) > memory) history_.erase(history_.begin());
   }
 
+  void serialize(Archive& archive) {
+    Index batches = std::ssize(history_);
+    Index size = observation_size();
+    archive.count("batches", batches, memory);
+    archive.count("observation_size", size, static_cast<Index>(detail::limits::space.high));
+    archive.count("doubted", doubted_);
+    archive.count("probation", probation_, probation);
+    history_.resize(batches);
+    for (Index i = 0; i < batches; ++i) {
+      Archive batch = archive.section("history." + std::to_string(i));
+      history_[i].serialize(batch, size);
+    }
+  }
+
  private:
   static constexpr Index memory = 9;
   static constexpr Index probation = 20;
+
+  Index observation_size() const {
+    return history_.empty() ? 0 : history_.front().observation.centre.size();
+  }
 
   /// Nothing vouches for the first batches. If they turn out to have been far too large, the
   /// learner must forget them too. Returns whether the batch's advantages can still be used.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/filter/verdict.hpp>
@@ -27,6 +28,21 @@ concept Filter = std::move_constructible<F> &&
     requires(F filter, const Evidence& evidence, Verdict& verdict) {
   filter.inspect(evidence, verdict);
 };
+
+namespace detail {
+
+/// A filter whose `inspect` is const remembers nothing, and needs no `serialize`.
+template <Filter F>
+void serialize_filter(F& filter, Archive& archive) {
+  if constexpr (Serializable<F>) {
+    filter.serialize(archive);
+  } else {
+    static_assert(Filter<const F&>,
+                  "rpg: to be saved, a filter needs serialize(), or a const inspect()");
+  }
+}
+
+}  // namespace detail
 
 /// Trusts every step.
 struct NoFilter {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
 #include <vector>
@@ -28,6 +29,13 @@ struct Spread {
   double distance(Index j, double point) const {
     return std::sqrt(width[j] * width[j] + (centre[j] - point) * (centre[j] - point));
   }
+
+  void serialize(Archive& archive, Index size) {
+    centre.resize(size);
+    width.resize(size);
+    archive("centre", centre);
+    archive("width", width);
+  }
 };
 
 struct Profile {
@@ -37,8 +45,20 @@ struct Profile {
   double value = 0;      ///< The RMS of the critic's estimates.
   double advantage = 0;  ///< The norm of the centred advantages: the pull on the critic.
   double gradient = 0;   ///< The norm of the policy gradient: the pull on the policy.
-  double strangeness =
-      0;  ///< How far the observations lie from the usual: the pull on the normaliser.
+  /// How far the observations lie from the usual: the pull on the normaliser.
+  double strangeness = 0;
+
+  void serialize(Archive& archive, Index observation_size) {
+    Archive rewards = archive.section("reward");
+    Archive observations = archive.section("observation");
+    reward.serialize(rewards, 1);
+    observation.serialize(observations, observation_size);
+    archive("length", length);
+    archive("value", value);
+    archive("advantage", advantage);
+    archive("gradient", gradient);
+    archive("strangeness", strangeness);
+  }
 };
 
 /// The middle of what `measure` gives. Of two it is the smaller in size, so that one honest episode

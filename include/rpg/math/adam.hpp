@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/types.hpp>
 
 namespace rpg::detail {
@@ -28,6 +29,12 @@ class Adam {
     mean_ = mean_decay * mean_ + (1 - mean_decay) * gradient.array() + tiny;
     square_ = square_decay * square_ + (1 - square_decay) * gradient.array().square() + tiny;
     parameters.array() -= rate * mean_ / ((unbias * square_).sqrt() + floor);
+  }
+
+  void serialize(Archive& archive) {
+    archive("mean", mean_);
+    archive("square", square_);
+    archive.count("steps", steps_);
   }
 
  private:

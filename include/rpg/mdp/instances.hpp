@@ -4,15 +4,27 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <initializer_list>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/mdp/linear_mdp.hpp>
 #include <rpg/mdp/tabular_mdp.hpp>
+#include <string_view>
 #include <utility>
 
 // Named MDPs. All mean rewards are in [0, 1].
 
 namespace rpg {
+namespace detail {
+
+inline void require_table(std::string_view name, std::initializer_list<Index> sizes) {
+  double entries = 1;  // which cannot wrap round
+  for (const Index size : sizes) entries *= static_cast<double>(size);
+  require_in(name, entries, limits::table);
+}
+
+}  // namespace detail
 
 struct RandomMdpOptions {
   Index states = 30;
@@ -31,6 +43,10 @@ inline LinearMdp random_linear_mdp(const RandomMdpOptions& shape = {}, MdpOption
   detail::require_in("features", shape.features, detail::at_least_one);
   detail::require_in("factors", shape.factors, detail::at_least_one);
   detail::require_in("branching", shape.branching, detail::at_least_one);
+  detail::require_table("the size of the transition table",
+                        {shape.states, shape.actions, shape.states});
+  detail::require_table("the size of the feature table",
+                        {shape.states, shape.actions, shape.features});
   Rng rng{shape.seed};
   const auto random_rows = [&](Index rows, Index columns, Index draws) {
     Eigen::MatrixXd result = Eigen::MatrixXd::Zero(rows, columns);
@@ -64,6 +80,8 @@ inline TabularMdp gridworld(const GridworldOptions& grid = {}, MdpOptions option
   detail::require_in("width", grid.width, detail::at_least_one);
   detail::require_in("height", grid.height, detail::at_least_one);
   detail::require_in("slip", grid.slip, detail::unit);
+  detail::require_table("the size of the transition table",
+                        {4, grid.width, grid.height, grid.width, grid.height});
   constexpr std::array<std::array<Index, 2>, 4> moves{{{-1, 0}, {1, 0}, {0, -1}, {0, 1}}};
   const Index states = grid.width * grid.height;
   Eigen::MatrixXd transitions = Eigen::MatrixXd::Zero(4 * states, states);
@@ -96,6 +114,7 @@ struct LockOptions {
 inline TabularMdp combination_lock(const LockOptions& lock = {}, MdpOptions options = {}) {
   detail::require_in("depth", lock.depth, detail::at_least_one);
   detail::require_in("actions", lock.actions, detail::at_least_one);
+  detail::require_table("the size of the transition table", {lock.depth, lock.actions, lock.depth});
   const Index states = lock.depth + 2;
   Rng rng{lock.seed};
   Eigen::MatrixXd transitions = Eigen::MatrixXd::Zero(states * lock.actions, states);

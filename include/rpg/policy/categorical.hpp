@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/spaces.hpp>
 #include <rpg/policy/mlp_policy.hpp>
@@ -67,6 +68,8 @@ class Categorical {
     const Eigen::ArrayXXf before = log_softmax(old_logits);
     return (before.exp() * (before - log_softmax(new_logits))).colwise().sum().transpose();
   }
+
+  static void serialize(Archive& /*archive*/, const VectorView& /*own*/) {}
 
  private:
   static Eigen::ArrayXXf log_softmax(Eigen::ArrayXXf logits) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/chunks.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
@@ -75,6 +76,14 @@ class Critic {
                        [&](std::span<const Index> steps, const Vector& emphasis) {
                          descend(inputs, targets, emphasis, steps);
                        });
+  }
+
+  void serialize(Archive& archive) {
+    network_.serialize(archive, parameters_);
+    archive("adam", adam_);
+    archive("location", returns_.location);
+    archive("scale", returns_.scale);
+    archive.count("fits", fits_);
   }
 
  private:

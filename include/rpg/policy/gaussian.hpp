@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/spaces.hpp>
 #include <rpg/policy/mlp_policy.hpp>
@@ -26,7 +27,7 @@ class Gaussian {
 
   Gaussian(Box space, const Options& options)
       : space_{std::move(space)}, learn_{options.learn_std} {
-    require_in("log_std", options.log_std, {'[', -20, 20, ']'});
+    require_in("log_std", options.log_std, log_stds);
     initial_.setConstant(space_.size(), static_cast<float>(options.log_std));
   }
 
@@ -70,7 +71,24 @@ class Gaussian {
            from_sigma;
   }
 
+  void serialize(Archive& archive, Eigen::Ref<Vector> own) {
+    if (learn_) {
+      archive("log_std", own);
+    } else {
+      archive("fixed_log_std", initial_);
+    }
+    Eigen::VectorXd low = space_.low();
+    Eigen::VectorXd high = space_.high();
+    archive("action_low", low);
+    archive("action_high", high);
+    if (!archive.restoring()) return;
+    for (const float value : initial_) require_in("log_std", value, log_stds);
+    space_ = Box{low, high};
+  }
+
  private:
+  static constexpr Interval log_stds{'[', -20, 20, ']'};
+
   Eigen::Map<const Eigen::ArrayXf> log_std(const VectorView& own) const {
     return {learn_ ? own.data() : initial_.data(), initial_.size()};
   }

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <cmath>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/core/types.hpp>
+#include <string>
 #include <vector>
 
 namespace rpg::detail {
@@ -53,14 +56,16 @@ class Mlp {
   };
 
   Mlp(Index inputs, std::vector<Index> widths, Index outputs) {
-    require_in("the number of inputs", inputs, at_least_one);
+    require_in("the number of inputs", inputs, limits::space);
+    require_in("the number of hidden layers", widths.size(), limits::hidden_layers);
     widths.push_back(outputs);
     for (const Index width : widths) {
-      require_in("the width of a layer", width, at_least_one);
+      require_in("the width of a layer", width, limits::width);
       layers_.push_back({inputs, width, size_});
       size_ += (inputs + 1) * width;
       inputs = width;
     }
+    require_in("the number of a network's parameters", size_, limits::parameters);
   }
 
   /// The number of parameters. A flat vector may hold more after them.
@@ -109,6 +114,17 @@ class Mlp {
     backward(parameters, pass);
     for (Index l = 0; l < depth(); ++l)
       layers_[l].add_gradient(pass.errors[l], pass.input_of(l, inputs), gradient);
+  }
+
+  /// With the names and shapes that PyTorch gives a list of Linear layers.
+  void serialize(Archive& archive, Vector& parameters) const {
+    for (Index l = 0; l < depth(); ++l) {
+      Archive layer = archive.section("layers." + std::to_string(l));
+      auto weights = layers_[l].weights(parameters);
+      auto bias = layers_[l].bias(parameters);
+      layer("weight", weights);
+      layer("bias", bias);
+    }
   }
 
  private:

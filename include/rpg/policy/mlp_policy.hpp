@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/env.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
@@ -21,7 +22,7 @@ struct NetworkOptions {
 };
 
 /// Observation → normaliser → network → distribution over actions. Use it as GaussianPolicy or
-/// CategoricalPolicy. Acting allocates nothing after the first call: it works in the policy's own
+/// CategoricalPolicy. Acting allocates nothing: it works in the policy's own
 /// buffers, so a result lasts until the next call and each thread needs its own copy.
 template <class Distribution>
 class MlpPolicy {
@@ -40,6 +41,7 @@ class MlpPolicy {
     parameters_.head(network_.size()) =
         network_.initial_parameters(detail::stream(network.seed, detail::Stream::policy_weights));
     parameters_.tail(own.size()) = own;
+    act(Eigen::VectorXd::Zero(observations.size()));  // gives the buffers their sizes
   }
 
   /// A policy that fits the spaces of `env`.
@@ -76,6 +78,14 @@ class MlpPolicy {
 
   const Normaliser& normaliser() const { return normaliser_; }
   Normaliser& normaliser() { return normaliser_; }
+
+  void serialize(Archive& archive) {
+    Archive policy = archive.section("policy");
+    network_.serialize(policy, parameters_);
+    distribution_.serialize(policy, parameters_.tail(parameters_.size() - network_.size()));
+    policy("normaliser", normaliser_);
+    if (!parameters_.allFinite()) detail::refuse("the policy's parameters must all be finite");
+  }
 
   // The rest is for the learners.
 

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/core/types.hpp>
 
 namespace rpg {
@@ -13,8 +15,8 @@ namespace rpg {
 class Normaliser {
  public:
   Normaliser(Index size, double clip) : clip_{static_cast<float>(clip)} {
-    detail::require_in("the observation size", size, detail::at_least_one);
-    detail::require_in("observation_clip", clip, {'(', 0, 1e6, ']'});
+    detail::require_in("the observation size", size, detail::limits::space);
+    detail::require_in("observation_clip", clip, clips);
     mean_.setZero(size);
     variance_.setOnes(size);
     shift_.setZero(size);
@@ -55,11 +57,32 @@ class Normaliser {
         variance_ = (1 - share) * (variance_.array() + share * offset.square());
       }
     }
+    refresh();
+  }
+
+  void serialize(Archive& archive) {
+    archive("mean", mean_);
+    archive("variance", variance_);
+    archive("weight", weight_);
+    archive("clip", clip_);
+    if (!archive.restoring()) return;
+    detail::require_in("the normaliser's clip", clip_, clips);
+    detail::require_in("the normaliser's weight", weight_, detail::non_negative);
+    for (Index j = 0; j < size(); ++j) {
+      detail::require_in("the normaliser's mean", mean_[j], detail::finite);
+      detail::require_in("the normaliser's variance", variance_[j], detail::non_negative);
+    }
+    refresh();
+  }
+
+ private:
+  static constexpr detail::Interval clips{'(', 0, 1e6, ']'};
+
+  void refresh() {
     shift_ = mean_.cast<float>();
     gain_ = (variance_.array().sqrt() + 1e-8).inverse().cast<float>();
   }
 
- private:
   float clip_;
   double weight_ = 0;
   Eigen::VectorXd mean_;

@@ -5,8 +5,10 @@
 #include <numeric>
 #include <optional>
 #include <rpg/adversary/adversary.hpp>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/env.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/policy/policy.hpp>
 #include <rpg/sampling/player.hpp>
@@ -30,8 +32,8 @@ struct CollectorOptions {
   Index threads = 0;                 ///< 0 means one for each core. It never changes the result.
 
   void validate() const {
-    detail::require_in("batch_steps", batch_steps, detail::at_least_one);
-    detail::require_in("max_episode_steps", max_episode_steps, detail::at_least_one);
+    detail::require_in("batch_steps", batch_steps, detail::limits::steps);
+    detail::require_in("max_episode_steps", max_episode_steps, detail::limits::steps);
   }
 };
 
@@ -68,6 +70,10 @@ class Collector {
   }
 
   const Adversary<A>& adversary() const { return adversary_; }
+
+  /// An episode's random streams follow from the seed and its number, so the budget's count of
+  /// episodes restores them too.
+  void serialize(Archive& archive) { archive("collector.budget", adversary_.budget()); }
 
  private:
   /// Lets the attack at a batch that is still clean, and charges `budget` again for its episodes.

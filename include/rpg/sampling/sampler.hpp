@@ -5,6 +5,7 @@
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/adversary/intruder.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/mdp/simulator.hpp>
 #include <rpg/policy/mixture.hpp>
@@ -90,7 +91,7 @@ class Sampler {
   template <DiscretePolicy<State> In, DiscretePolicy<State> Out, class Bonus = detail::NoBonus>
   QRollout<State> collect(const In& roll_in, const Out& roll_out, Index episodes,
                           const Bonus& bonus = {}) {
-    detail::require_in("episodes", episodes, detail::at_least_one);
+    detail::require_in("episodes", episodes, detail::limits::steps);
     auto results = detail::play_all(
         pool_, adversary_.budget(), episodes,
         [&](Index e, bool permitted) { return play(roll_in, roll_out, bonus, e, permitted); });

@@ -1,0 +1,46 @@
+#pragma once
+
+// What a checkpoint's notes say of the run that it came from.
+
+#include <fstream>
+#include <map>
+#include <rpg/io/checkpoint.hpp>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "cli/config.hpp"
+#include "cli/join.hpp"
+
+namespace cli {
+
+inline std::map<std::string, std::string> origin_notes(const Settings& settings) {
+  std::ostringstream model;
+  if (!settings.model.empty()) model << std::ifstream{settings.model, std::ios::binary}.rdbuf();
+  return {{"settings", to_binding_config(settings)},
+          {"model_crc32", rpg::io::detail::crc32(model.str())}};
+}
+
+/// None, if another program wrote the checkpoint.
+inline Choices saved_choices(const rpg::io::Checkpoint& checkpoint, const std::string& path) {
+  const auto found = checkpoint.notes().find("settings");
+  return found == checkpoint.notes().end() ? Choices{}
+                                           : parse_config(found->second, "the settings in " + path);
+}
+
+inline void require_same_run(const rpg::io::Checkpoint& checkpoint, const std::string& path,
+                             const Settings& settings) {
+  const auto refusal = [&](const std::string& cause) {
+    return std::invalid_argument("cannot resume from " + path + ": " + cause);
+  };
+  const auto model = checkpoint.notes().find("model_crc32");
+  if (model == checkpoint.notes().end()) throw refusal("rpg train did not write it");
+  std::vector<std::string> changes =
+      differences(resolve(saved_choices(checkpoint, path)), settings);
+  if (model->second != origin_notes(settings).at("model_crc32"))
+    changes.emplace_back("the model is not the one that it was trained with");
+  if (!changes.empty()) throw refusal(join(changes, "; "));
+}
+
+}  // namespace cli

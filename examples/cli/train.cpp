@@ -1,0 +1,125 @@
+#include <chrono>
+#include <concepts>
+#include <cstdio>
+#include <filesystem>
+#include <optional>
+#include <rpg/io/checkpoint.hpp>
+#include <rpg/rpg.hpp>
+#include <string>
+#include <variant>
+
+#include "cli/catalogue.hpp"
+#include "cli/commands.hpp"
+#include "cli/origin.hpp"
+#include "cli/progress_line.hpp"
+#include "cli/run_folder.hpp"
+#include "cli/signals.hpp"
+
+namespace cli {
+namespace {
+
+struct Plan {
+  Settings settings;
+  bool resume = false;
+  std::optional<rpg::io::Checkpoint> saved{};
+};
+
+/// A run that was killed early may have left no checkpoint, or nothing. It then starts afresh.
+Plan plan_to_resume(const Choices& given) {
+  std::filesystem::path folder;
+  for (const Choice& choice : given) {
+    if (choice.name == "out" && !choice.values.empty()) folder = choice.values[0];
+  }
+  if (folder.empty()) throw std::invalid_argument("--resume needs the run's folder as --out");
+
+  const std::string path = (folder / checkpoint_name).string();
+  std::optional<rpg::io::Checkpoint> saved;
+  if (std::filesystem::exists(path)) saved = rpg::io::Checkpoint::load(path);
+  Choices choices = saved ? saved_choices(*saved, path) : Choices{};
+  if (exists(folder / settings_name)) {
+    for (Choice& choice : read_config(folder / settings_name)) choices.push_back(std::move(choice));
+  }
+  if (choices.empty() && given.size() == 1)
+    throw std::invalid_argument("there is no run to resume in " + folder.string());
+  choices.insert(choices.end(), given.begin(), given.end());
+
+  Plan plan{resolve(choices), true, std::move(saved)};
+  if (plan.saved) require_same_run(*plan.saved, path, plan.settings);
+  return plan;
+}
+
+template <rpg::Env E>
+auto policy_for(const E& env, const Settings& s) {
+  if constexpr (std::same_as<rpg::ActionSpace<E>, rpg::Box>) {
+    return rpg::GaussianPolicy{env, s.network, s.gaussian};
+  } else {
+    return rpg::CategoricalPolicy{env, s.network};
+  }
+}
+
+void announce(const Plan& plan, const rpg::Progress& from) {
+  const Settings& s = plan.settings;
+  std::printf("%s: %s, filter %s, preset %s, attack %s", s.env.c_str(), s.algo.c_str(),
+              s.filter.c_str(), s.preset.c_str(), s.attack.c_str());
+  if (s.attack != "none") std::printf(" (eps %g, delta %g)", s.eps, s.delta);
+  std::printf("\n");
+  if (plan.saved) std::printf("Resuming after %td steps.\n", from.steps);
+  if (plan.resume && !plan.saved)
+    std::printf("%s has no checkpoint, so the run starts.\n", s.out.c_str());
+}
+
+template <rpg::Env E>
+int train_on(const E& env, Plan plan) {
+  Settings& s = plan.settings;
+  AnyAgent agent{policy_for(env, s), make(filters(), s.filter, s), s};
+  Mind& mind = agent;
+  const rpg::Adversary adversary{make(attacks(), s.attack, s, mind), {.eps = s.eps}};
+  rpg::Collector collector{env, adversary, s.collector};
+  rpg::Progress from;
+  if (plan.saved) plan.saved->restore(agent, collector, from);
+
+  if (s.out.empty())
+    s.out = new_run_folder(join({s.env, s.filter, s.attack, std::to_string(s.seed)}, "_")).string();
+  RunFolder folder{s, plan.resume, from};
+  announce(plan, from);
+
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point saved_at;
+  const auto save = [&, notes = origin_notes(s)](const rpg::Progress& progress) {
+    rpg::io::Checkpoint checkpoint{agent, collector, progress};
+    checkpoint.notes() = notes;
+    folder.save(checkpoint);
+    saved_at = Clock::now();
+  };
+  if (!plan.saved) save(from);
+
+  ProgressLine line{from.steps, s.steps};
+  const rpg::Progress last =
+      rpg::train(agent, collector, {s.steps, from}, [&](const rpg::Progress& progress) {
+        folder.write(progress);
+        if (Clock::now() - saved_at >= std::chrono::duration<double>{s.save_every}) save(progress);
+        line.show(progress);
+        return stop_signal == 0;
+      });
+  save(last);
+
+  if (last.steps < s.steps) {
+    std::printf("\nStopped and saved. To carry on: rpg train --resume --out %s\n", s.out.c_str());
+    return 128 + stop_signal;  // as a shell would report the signal
+  }
+  std::printf("Done in %.1f s. Metrics: %s\n", line.seconds(),
+              (std::filesystem::path{s.out} / "metrics.csv").c_str());
+  return 0;
+}
+
+}  // namespace
+
+int run(const Train& command) {
+  const Plan plan =
+      command.resume ? plan_to_resume(command.choices) : Plan{resolve(command.choices)};
+  catch_signals();
+  return std::visit([&](const auto& env) { return train_on(env, plan); },
+                    make(environments(), plan.settings.env, plan.settings));
+}
+
+}  // namespace cli

@@ -1,0 +1,142 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <map>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/types.hpp>
+#include <set>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <variant>
+#include <vector>
+
+namespace rpg {
+namespace detail {
+
+/// An array of any rank. Its last index runs fastest, as in NumPy.
+struct Tensor {
+  std::vector<Index> shape;
+  std::variant<std::vector<float>, std::vector<double>, std::vector<std::int64_t>> values;
+};
+
+using Tensors = std::map<std::string, Tensor>;
+
+inline std::string describe(const std::vector<Index>& shape) {
+  std::string text;
+  for (const Index size : shape) text += (text.empty() ? "" : ", ") + std::to_string(size);
+  return "[" + text + "]";
+}
+
+template <class T>
+concept StoredScalar =
+    std::same_as<T, float> || std::same_as<T, double> || std::same_as<T, std::int64_t>;
+
+}  // namespace detail
+
+/// Carries a component's state to a checkpoint, or back. One function serves both ways:
+///
+///     void serialize(rpg::Archive& archive) { archive("mean", mean_); }
+///
+/// Options are not state: a component is built as it was before, and then restored.
+class Archive {
+ public:
+  /// For saving.
+  explicit Archive(detail::Tensors& target) : target_{&target} {}
+  /// For restoring. It notes the names that it reads.
+  Archive(const detail::Tensors& source, std::set<std::string>& read)
+      : source_{&source}, read_{&read} {}
+
+  bool restoring() const { return source_ != nullptr; }
+
+  /// An archive whose names all start with `name` and a dot.
+  Archive section(std::string_view name) const {
+    Archive inner = *this;
+    (inner.prefix_ += name) += '.';
+    return inner;
+  }
+
+  /// A float, a double or a std::int64_t.
+  template <detail::StoredScalar Scalar>
+  void operator()(std::string_view name, Scalar& number) {
+    if (restoring()) {
+      number = find<Scalar>(name, {}).front();
+    } else {
+      add(name, {{}, std::vector{number}});
+    }
+  }
+
+  /// An Eigen vector or matrix of those. It must already have the size that it was saved with.
+  template <class Dense>
+  requires detail::StoredScalar<typename Dense::Scalar>
+  void operator()(std::string_view name, Dense& dense) {
+    using Scalar = typename Dense::Scalar;
+    std::vector<Index> shape{dense.rows(), dense.cols()};
+    if (Dense::ColsAtCompileTime == 1) shape.pop_back();
+    std::vector<Scalar> values = restoring() ? find<Scalar>(name, shape) : std::vector<Scalar>{};
+    for (Index row = 0; row < dense.rows(); ++row) {
+      for (Index column = 0; column < dense.cols(); ++column) {
+        if (restoring()) {
+          dense(row, column) = values[row * dense.cols() + column];
+        } else {
+          values.push_back(dense(row, column));
+        }
+      }
+    }
+    if (!restoring()) add(name, {std::move(shape), std::move(values)});
+  }
+
+  /// A component with a `serialize` of its own.
+  template <class Part>
+  requires requires(Part part, Archive archive) { part.serialize(archive); }
+  void operator()(std::string_view name, Part& part) const {
+    Archive inner = section(name);
+    part.serialize(inner);
+  }
+
+  /// A whole number that is refused unless it lies in [0, most]. Use it for a container's size.
+  void count(std::string_view name, Index& number, Index most = Index{1} << 53) {
+    std::int64_t stored = number;
+    (*this)(name, stored);
+    detail::require_in(path(name), stored, {'[', 0, static_cast<double>(most), ']'});
+    if (restoring()) number = stored;
+  }
+
+ private:
+  std::string path(std::string_view name) const { return prefix_ + std::string{name}; }
+
+  void add(std::string_view name, detail::Tensor tensor) {
+    if (!target_->emplace(path(name), std::move(tensor)).second)
+      detail::refuse(path(name), " would be saved twice");
+  }
+
+  template <class Scalar>
+  const std::vector<Scalar>& find(std::string_view name, const std::vector<Index>& shape) {
+    const auto found = source_->find(path(name));
+    if (found == source_->end()) detail::refuse("it has no ", path(name));
+    const detail::Tensor& tensor = found->second;
+    if (tensor.shape != shape) {
+      detail::refuse(path(name), " has shape ", detail::describe(tensor.shape),
+                     ", but must have shape ", detail::describe(shape));
+    }
+    const auto* values = std::get_if<std::vector<Scalar>>(&tensor.values);
+    if (values == nullptr) detail::refuse(path(name), " has the wrong type of number");
+    read_->insert(found->first);
+    return *values;
+  }
+
+  detail::Tensors* target_ = nullptr;
+  const detail::Tensors* source_ = nullptr;
+  std::set<std::string>* read_ = nullptr;
+  std::string prefix_;
+};
+
+/// Whatever can be saved in a checkpoint.
+template <class T>
+concept Serializable = requires(T part, Archive& archive) {
+  part.serialize(archive);
+};
+
+}  // namespace rpg

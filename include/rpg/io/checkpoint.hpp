@@ -1,0 +1,110 @@
+#pragma once
+
+#include <cerrno>
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <rpg/core/archive.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/io/blank_policy.hpp>
+#include <rpg/io/file.hpp>
+#include <rpg/io/safetensors.hpp>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <type_traits>
+
+namespace rpg::io {
+
+/// The state of a policy, or of an agent with its collector and progress, as a safetensors file.
+/// A file that cannot be used throws std::invalid_argument with its path and the cause.
+class Checkpoint {
+ public:
+  /// Copies the state of each part.
+  template <Serializable... Parts>
+  explicit Checkpoint(const Parts&... parts) {
+    Archive archive{contents_.tensors};
+    (const_cast<Parts&>(parts).serialize(archive), ...);  // which only reads, when saving
+  }
+
+  static Checkpoint load(const std::filesystem::path& path) {
+    Checkpoint checkpoint;
+    checkpoint.name_ = path.string();
+    checkpoint.explaining([&] {
+      std::error_code error;
+      if (!std::filesystem::is_regular_file(path, error))
+        detail::refuse(error ? error.message() : "it is not a file");
+      std::ifstream file{path, std::ios::binary | std::ios::ate};
+      if (!file) detail::refuse(std::generic_category().message(errno));
+      const std::streamoff size = file.tellg();
+      checkpoint.contents_ = detail::decode(file.seekg(0), size);
+    });
+    return checkpoint;
+  }
+
+  /// Writes `path`.partial, syncs it and renames it, so that an earlier file at `path` is only ever
+  /// replaced by a whole one. Throws std::system_error if the disk refuses.
+  void save(const std::filesystem::path& path) const {
+    detail::replace_file(path, detail::encode(contents_));
+  }
+
+  /// Gives each part its saved state. If one does not fit, all are left as they were.
+  template <Serializable... Parts>
+  void restore(Parts&... parts) const {
+    const Checkpoint before{parts...};
+    try {
+      explaining([&] { overwrite(parts...); });
+    } catch (...) {
+      before.overwrite(parts...);
+      throw;
+    }
+  }
+
+  /// The saved GaussianPolicy or CategoricalPolicy, which needs no environment or options.
+  template <NeuralPolicy P>
+  P policy() const {
+    return explaining([&] {
+      P result = detail::blank_policy<P>(contents_.tensors);
+      overwrite(result);
+      return result;
+    });
+  }
+
+  /// Any text of your own, by name. It is saved and loaded with the rest.
+  std::map<std::string, std::string>& notes() { return contents_.notes; }
+  const std::map<std::string, std::string>& notes() const { return contents_.notes; }
+
+ private:
+  template <class... Parts>
+  void overwrite(Parts&... parts) const {
+    std::set<std::string> read;
+    Archive archive{contents_.tensors, read};
+    (parts.serialize(archive), ...);
+
+    // A part may be left out. But to restore half of one would lose state without a word.
+    for (const auto& [name, tensor] : contents_.tensors) {
+      const std::string part = name.substr(0, name.find('.')) + '.';
+      const auto sibling = read.lower_bound(part);
+      if (!read.contains(name) && sibling != read.end() && sibling->starts_with(part))
+        detail::refuse("there is no place for ", name, "; was it saved by other components?");
+    }
+  }
+
+  template <class Action>
+  std::invoke_result_t<Action> explaining(const Action& action) const {
+    try {
+      return action();
+    } catch (const std::invalid_argument& error) {
+      std::string_view cause = error.what();
+      if (cause.starts_with("rpg: ")) cause.remove_prefix(5);
+      detail::refuse("cannot load ", name_, ": ", cause);
+    }
+  }
+
+  detail::Contents contents_;
+  std::string name_ = "the checkpoint";
+};
+
+}  // namespace rpg::io

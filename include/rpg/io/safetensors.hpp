@@ -1,0 +1,202 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <istream>
+#include <map>
+#include <nlohmann/json.hpp>
+#include <rpg/core/archive.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/io/crc32.hpp>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
+
+// A checkpoint's bytes: the size of the header, the header in JSON, and the tensors' numbers.
+// docs/checkpoints.md describes the format.
+
+namespace rpg::io::detail {
+
+using rpg::detail::refuse;
+using rpg::detail::Tensor;
+using Json = nlohmann::json;
+
+static_assert(std::endian::native == std::endian::little, "rpg: checkpoints are little-endian");
+
+inline constexpr int format_version = 1;
+inline constexpr std::uint64_t max_header = 1U << 22U;
+inline constexpr std::uint64_t size_bytes = sizeof(std::uint64_t);
+
+/// Every header starts so. The checksum's eight digits follow, and cover all that follows them.
+inline constexpr std::string_view opening = R"({"__metadata__":{"crc32":")";
+inline constexpr std::uint64_t checksum_at = size_bytes + opening.size();
+inline constexpr std::uint64_t checked_from = checksum_at + 8;
+
+/// In the order of Tensor's alternatives.
+inline constexpr std::array<std::string_view, 3> dtypes{"F32", "F64", "I64"};
+
+struct Contents {
+  rpg::detail::Tensors tensors;
+  std::map<std::string, std::string> notes;
+};
+
+inline std::string encode(const Contents& contents) {
+  Json metadata = contents.notes;
+  for (const char* name : {"crc32", "rpg_format"}) {
+    if (metadata.contains(name)) refuse("a note cannot be called ", name);
+  }
+  metadata["rpg_format"] = std::to_string(format_version);
+
+  Json entries = Json::object();
+  std::string data;
+  for (const std::size_t dtype : {2, 1, 0}) {  // the widest first, so that all are aligned
+    for (const auto& [name, tensor] : contents.tensors) {
+      if (tensor.values.index() != dtype) continue;
+      const std::size_t begin = data.size();
+      const auto append = [&](const auto& values) {
+        data.append(reinterpret_cast<const char*>(values.data()), values.size() * sizeof values[0]);
+      };
+      std::visit(append, tensor.values);
+      entries[name] = {{"dtype", dtypes[dtype]},
+                       {"shape", tensor.shape},
+                       {"data_offsets", {begin, data.size()}}};
+    }
+  }
+
+  std::string header{opening};
+  try {
+    header += "00000000\"," + metadata.dump().substr(1);
+    header += entries.empty() ? "}" : "," + entries.dump().substr(1);
+  } catch (const Json::type_error&) {
+    refuse("names and notes must be UTF-8");
+  }
+  header.append((8 - header.size() % 8) % 8, ' ');
+  const std::uint64_t size = header.size();
+  if (size > max_header) refuse("names and notes take ", size, " bytes, but may take ", max_header);
+
+  std::string bytes{reinterpret_cast<const char*>(&size), size_bytes};
+  (bytes += header) += data;
+  return bytes.replace(checksum_at, 8, crc32(std::string_view{bytes}.substr(checked_from)));
+}
+
+/// A tensor as the header lists it.
+struct Entry {
+  std::string name;
+  Tensor tensor;  ///< With no values yet.
+  std::uint64_t begin = 0;
+  std::uint64_t end = 0;
+};
+
+inline Entry read_entry(const std::string& name, const Json& json) {
+  const auto sizes = [&](const char* key) {
+    const auto list = json.find(key);
+    const auto fits = [](const Json& x) { return x.is_number_unsigned() && x < 1e15; };
+    if (list == json.end() || !list->is_array() || !std::all_of(list->begin(), list->end(), fits))
+      refuse(name, " has no valid ", key);
+    return list->get<std::vector<Index>>();
+  };
+  Entry entry{name, {sizes("shape"), {}}};
+  const std::vector<Index> offsets = sizes("data_offsets");
+  if (offsets.size() != 2) refuse(name, " has no valid data_offsets");
+  entry.begin = offsets[0];
+  entry.end = offsets[1];
+
+  const auto dtype = json.find("dtype");
+  const auto is = [&](std::size_t i) { return dtype != json.end() && *dtype == dtypes[i]; };
+  if (is(1)) entry.tensor.values = std::vector<double>{};
+  if (is(2)) entry.tensor.values = std::vector<std::int64_t>{};
+  if (!is(entry.tensor.values.index())) refuse(name, " is not F32, F64 or I64");
+
+  double bytes = is(0) ? 4 : 8;  // a double cannot wrap round
+  for (const Index size : entry.tensor.shape) bytes *= static_cast<double>(size);
+  if (bytes != static_cast<double>(offsets[1] - offsets[0]))
+    refuse("the shape of ", name, " does not fit its data_offsets");
+  return entry;
+}
+
+/// The entries in the order of their data, which they must fill exactly.
+inline std::vector<Entry> read_entries(const Json& header, std::uint64_t data_size) {
+  std::vector<Entry> entries;
+  for (const auto& item : header.items()) {
+    if (item.key() != "__metadata__") entries.push_back(read_entry(item.key(), item.value()));
+  }
+  std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
+    return std::pair{a.begin, a.end} < std::pair{b.begin, b.end};
+  });
+  std::uint64_t end = 0;
+  for (const Entry& entry : entries) {
+    if (entry.begin != end) refuse("the data of ", entry.name, " overlap others, or leave a gap");
+    end = entry.end;
+  }
+  if (end > data_size) refuse("it is truncated, by ", end - data_size, " bytes");
+  if (end < data_size) refuse("it has ", data_size - end, " bytes too many");
+  return entries;
+}
+
+/// Checks the format's version, and returns the user's part of the metadata.
+inline std::map<std::string, std::string> read_notes(const Json& header) {
+  std::map<std::string, std::string> notes;
+  if (const auto found = header.find("__metadata__"); found != header.end()) {
+    for (const auto& item : found->items()) {
+      if (!item.value().is_string()) refuse("its metadata are not all text");
+      notes[item.key()] = item.value().get<std::string>();
+    }
+  }
+  const auto version = notes.extract("rpg_format");
+  if (!version) refuse("it is a safetensors file, but not one of rpg's");
+  if (version.mapped() != std::to_string(format_version)) {
+    refuse("it has format ", version.mapped().substr(0, 20), ", and this rpg reads format ",
+           format_version, "; it needs a newer rpg");
+  }
+  notes.erase("crc32");
+  return notes;
+}
+
+/// Reads a stream of `size` bytes. Nothing is allocated until the stream is known to hold it.
+inline Contents decode(std::istream& stream, std::uint64_t size) {
+  std::string bytes;
+  const auto read = [&](std::uint64_t count) {
+    bytes.resize(bytes.size() + count);
+    if (!stream.read(&bytes[bytes.size() - count], static_cast<std::streamsize>(count)))
+      refuse("it could not be read to its end");
+  };
+  if (size <= size_bytes) refuse("it is truncated: it has only ", size, " bytes");
+  read(size_bytes);
+  std::uint64_t header_size = 0;
+  std::memcpy(&header_size, bytes.data(), size_bytes);
+  if (stream.peek() != '{') refuse("it is not a safetensors file");
+  if (header_size > max_header)
+    refuse("its header claims ", header_size, " bytes, but may have ", max_header);
+  const std::uint64_t data_at = size_bytes + header_size;
+  if (data_at > size) refuse("it is truncated, within its header");
+
+  read(header_size);
+  const Json header = Json::parse(std::string_view{bytes}.substr(size_bytes), nullptr, false);
+  if (!header.is_object()) refuse("its header is damaged: it is not JSON");
+  Contents contents{{}, read_notes(header)};
+  std::vector<Entry> entries = read_entries(header, size - data_at);
+
+  read(size - data_at);
+  const std::string_view all = bytes;
+  if (size < checked_from || !all.substr(size_bytes).starts_with(opening) ||
+      all.substr(checksum_at, 8) != crc32(all.substr(checked_from))) {
+    refuse("it has been altered: its checksum does not match");
+  }
+  for (Entry& entry : entries) {
+    const auto fill = [&](auto& values) {
+      values.resize((entry.end - entry.begin) / sizeof values[0]);
+      all.copy(reinterpret_cast<char*>(values.data()), entry.end - entry.begin,
+               data_at + entry.begin);
+    };
+    std::visit(fill, entry.tensor.values);
+    contents.tensors.emplace(std::move(entry.name), std::move(entry.tensor));
+  }
+  return contents;
+}
+
+}  // namespace rpg::io::detail

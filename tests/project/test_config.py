@@ -1,0 +1,66 @@
+"""Settings files."""
+
+import re
+
+from support import RPG, InFolder
+
+FLAGS = ["--env=Pendulum", "--algo=ppo", "--attack=flip", "--eps=0.6", "--delta=1e21",
+         "--steps=400", "--batch-steps=200", "--hidden=8,4", "--critic-hidden", "",
+         "--learn-std=false", "--reward-range=-17,0.1", "--discount=0.9123456789012345"]
+
+
+class Config(InFolder):
+    def train(self, *flags):
+        """The run's settings and its checkpoint."""
+        out = (self.folder / self.call(RPG, "train", *flags).split("Metrics: ")[1]).parent
+        return (out / "settings.toml").read_text(), (out / "checkpoint.safetensors").read_bytes()
+
+    def write(self, text, encoding="utf-8"):
+        (self.folder / "my.toml").write_bytes(text.encode(encoding))
+        return "--config=my.toml"
+
+    def test_a_run_records_every_setting(self):
+        flags = set(re.findall(r"^ +--([\w-]+)", self.call(RPG, "train", "--help"), re.M))
+        keys = set(re.findall(r"^([\w-]+) = ", self.train(*FLAGS)[0], re.M))
+        self.assertEqual(flags - keys, {"config", "resume", "out", "model"})
+
+    def test_the_record_gives_the_same_run_however_it_was_saved(self):
+        run = self.train(*FLAGS)
+        text = run[0]
+        for saved in (text, "\ufeff" + text.replace("\n", "\r\n"), text.rstrip(),
+                      "# naïve\n\n" + text.replace(" = ", "\t=  ").replace("\n", "  # so\n  ")):
+            self.assertEqual(self.train(self.write(saved)), run)
+
+    def test_flags_go_on_top_of_the_file_and_the_file_on_top_of_the_preset(self):
+        config = self.write('env = "CartPole"\npreset = "paper"\nbatch-steps = 1e2\nsteps = 1\n'
+                            "seed = 5\nhidden = 8\n")
+        settings = self.train("--seed=6", config)[0].splitlines()
+        for line in "seed = 6", "batch-steps = 100", "hidden = [8]", "learn-std = false":
+            self.assertIn(line, settings)
+
+    def test_a_mistake_is_named_with_its_line(self):
+        for line, message in {
+            "colour = 1": "colour: there is no such setting",
+            "max_kl = 0.1": "write max-kl",
+            "eps = 0,05": "eps = 0,05",
+            "delta = 1,5": "with no comma",
+            'eps = "0,05"': "eps: '0,05' is not a number",
+            "eps = [0,05]": "eps",
+            "eps = [0, 1]": "eps: it takes one value",
+            "eps = 2": "[0, 1]",
+            "eps = nan": "[0, 1]",
+            "seed = 1.5": "whole number",
+            "filter = guard": "filter = guard",
+            "learn-std = 1": "true, false",
+            'env = "CartPole"': "env",
+            "[trpo]": "no [sections]",
+        }.items():
+            with self.subTest(line):
+                config = self.write(f'env = "Pendulum"\n{line}\n')
+                printed = self.call(RPG, "train", config, status=2)
+                self.assertIn("my.toml, line 2: ", printed)
+                self.assertIn(message, printed)
+        self.assertIn("UTF-16", self.call(RPG, "train", self.write("a = 1", "utf-16"), status=2))
+        self.assertIn("64 KiB", self.call(RPG, "train", self.write("#" * 70000), status=2))
+        self.assertIn("gone: No such file", self.call(RPG, "train", "--config=gone", status=2))
+        self.assertFalse((self.folder / "runs").exists())
