@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # HalfCheetah clean, and then under attack with no filter, the paper's filter, and the guard.
+# It ends with a table and pictures.
 # usage: demo.sh PATH_TO_RPG
 set -euo pipefail
 rpg=$1
@@ -10,6 +11,7 @@ folder=$(mktemp -d runs/demo.XXXX)
 train() {
   "$rpg" train --env HalfCheetah-v4 --steps 600000 --seed 1 \
     --eps 0.05 --delta 64 --attack "$1" --filter "$2" --out "$folder/$1_$2"
+  "$rpg" eval "$folder/$1_$2" --episodes 1 --poses "$folder/$3.csv" >/dev/null
   echo
 }
 
@@ -24,10 +26,10 @@ row() {
   ' "$folder/$1_$2/metrics.csv"
 }
 
-train none none
-train flip none
-train flip fpg
-train flip guard
+train none none "clean TRPO"
+train flip none "TRPO, attacked"
+train flip fpg "FPG, attacked"
+train flip guard "guard, attacked"
 
 echo "HalfCheetah-v4 after 600,000 steps. The attack multiplies the rewards of 5% of the episodes by -64."
 echo
@@ -36,3 +38,11 @@ row none none TRPO
 row flip none TRPO
 row flip fpg FPG
 row flip guard guard
+
+echo
+echo "Pictures:"
+plot=$(dirname "$0")/plot.py
+poses=("$folder"/{"clean TRPO",{TRPO,FPG,guard}", attacked"}.csv)
+"$plot" curves "$folder"/{none_none,flip_none,flip_fpg,flip_guard} --out "$folder/curves.png"
+"$plot" robots "${poses[@]}" --out "$folder/cheetahs.png"
+"$plot" robots "${poses[@]}" --out "$folder/cheetahs.gif"

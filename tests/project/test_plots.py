@@ -1,0 +1,54 @@
+"""examples/plot.py."""
+
+import os
+
+from support import ROOT, RPG, InFolder, needs_robots, python_with
+
+PLOT = ROOT / "examples/plot.py"
+
+
+class Plots(InFolder):
+    def made_up_run(self, name, settings, rows):
+        (self.folder / name).mkdir()
+        (self.folder / name / "settings.toml").write_text(settings)
+        (self.folder / name / "metrics.csv").write_text(
+            "steps,true_return,corrupted_steps,corrupted_cut\n" + rows)
+
+    def evaluate(self, expression):
+        return self.call(python_with("matplotlib"), "-B", "-c", "from pathlib import Path\n"
+                         f"from plots.curves import *\nprint({expression})",
+                         env={**os.environ, "PYTHONPATH": str(PLOT.parent)}).splitlines()[-1]
+
+    def test_seeds_share_a_line_and_its_numbers_are_right(self):
+        self.made_up_run("a", 'seed = 1\nfilter = "guard"', "10,1,0,0\n20,3,10,1\n30,5,0,0\n")
+        self.made_up_run("b", 'seed = 2\nfilter = "guard"', "5,0,0,0\n20,6,30,0.5\n25,")
+        self.made_up_run("c", 'seed = 1\nfilter = "none"', "10,1,0,0\n")
+        self.assertEqual(
+            self.evaluate("list(g := group([Path(x) for x in 'abc'])),"
+                          "returns(runs := g['filter guard'])[1].tolist(), *detection(runs)[1]"),
+            "['filter guard', 'filter none'] [[1.0, 3.0], [2.0, 6.0]] 0.625")
+
+    def test_curves_and_gap(self):
+        for seed in "12":
+            self.call(RPG, "train", "--env=CartPole", "--attack=flip", "--eps=0.1", "--steps=900",
+                      "--batch-steps=300", f"--seed={seed}", f"--out={seed}")
+        self.call(PLOT, "curves", "1", "2", "--out=curves.svg")
+        self.assertIn("attack flip, filter guard (2 seeds)",
+                      (self.folder / "curves.svg").read_text())
+        self.call(PLOT, "gap", *(ROOT / "bench/results/eps").glob("*.csv"), "--out=gap.svg")
+        self.assertIn("lower bound", (self.folder / "gap.svg").read_text())
+
+    def test_bad_input_is_named(self):
+        self.made_up_run("a", "", "10,x,0,0\n")
+        self.assertIn("a/metrics.csv, line 2", self.call(PLOT, "curves", "a", status=2))
+        self.assertIn("gone", self.call(PLOT, "curves", "gone", status=2))
+        self.assertIn("no column time", self.call(PLOT, "robots", "a/metrics.csv", status=2))
+
+    @needs_robots
+    def test_robots(self):
+        self.call(RPG, "train", "--env=Hopper-v4", "--steps=1", "--batch-steps=50", "--out=a")
+        self.call(RPG, "eval", "a", "--poses=hopper.csv")
+        self.call(PLOT, "robots", "hopper.csv", "--out=strip.svg")
+        self.assertIn("+0.0 m", (self.folder / "strip.svg").read_text())
+        self.call(PLOT, "robots", "hopper.csv", "hopper.csv", "--out=film.gif", "--seconds=0.1")
+        self.assertTrue((self.folder / "film.gif").read_bytes().startswith(b"GIF89a"))
