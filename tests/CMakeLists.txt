@@ -36,7 +36,7 @@ rpg_add_program(rpg_thread_tests main.cpp
   sampling/collector_test.cpp sampling/schedule_test.cpp
   policy/scores_test.cpp algorithm/train_test.cpp sampling/sampler_test.cpp)
 set_target_properties(rpg_thread_tests PROPERTIES
-  UNITY_BUILD ON EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
+  UNITY_BUILD ON UNITY_BUILD_MODE GROUP EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 
 foreach(tests rpg_tests rpg_thread_tests)
