@@ -40,7 +40,8 @@ EXPERIMENTS = {
                            for attack in ("none", "flip-steps", "flip")
                            for defence in ("none", "fpg")}, seeds=3, tail=0),
     **{f"guard-{env.split('-')[0].lower()}": Experiment(guard_conditions(env))
-       for env in ("HalfCheetah-v4", "Hopper-v4", "CartPole-v1", "Beacon-v0")},
+       for env in ("HalfCheetah-v4", "Hopper-v4", "CartPole-v1")},
+    "guard-beacon": Experiment(guard_conditions("Beacon-v0"), seeds=20),
     **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4"), seeds=3)
        for robot in ("Swimmer", "Walker2d", "Ant", "Humanoid")},
 }

@@ -34,16 +34,17 @@ struct Tuning {
   rpg::Index cg_steps = 10;
   double max_kl = 0.02;
   rpg::Index anneal_steps = 1'000'000;
+  double critic_scale_decay = 0.97;
 };
 
 inline constexpr std::array tunings{
     // clang-format off
-    //     task           batch log σ  γ       λ     critic    CG  KL    anneal
+    //     task           batch log σ  γ       λ     critic    CG  KL    anneal     scale decay
     Tuning{"Swimmer",     4000, -0.5,  0.9999, 0.98, 0.98, 4,  20, 0.02, 2'000'000},
-    Tuning{"Hopper",      5000, -0.5,  0.995,  0.97, 0.95, 10, 10, 0.02, 1'000'000},
+    Tuning{"Hopper",      5000, 0,     0.995,  0.97, 0.95, 10, 10, 0.02, 1'000'000},
     Tuning{"Walker2d",    4000, -0.3,  0.995,  0.97, 0.95, 8,  20, 0.05, 1'100'000},
     Tuning{"HalfCheetah", 3000, -1,    0.99,   0.9,  0.95, 4,  20, 0.02, 2'000'000},
-    Tuning{"Ant",         5000, -1,    0.99,   0.9,  0.95, 4,  20, 0.02, 2'000'000},
+    Tuning{"Ant",         5000, -1,    0.99,   0.9,  0.95, 4,  20, 0.04, 2'000'000, 0},
     Tuning{"Humanoid",    5000, -1,    0.99,   0.9,  0.95, 4,  20, 0.02, 2'000'000},
     // clang-format on
 };
@@ -60,7 +61,9 @@ inline void apply_tuned_preset(Settings& s) {
             .max_kl = t.max_kl,
             .anneal_steps = t.anneal_steps,
             .cg = {.steps = t.cg_steps},
-            .critic = {.epochs = t.critic_epochs, .lambda = t.critic_lambda}};
+            .critic = {.epochs = t.critic_epochs,
+                       .lambda = t.critic_lambda,
+                       .scale_decay = t.critic_scale_decay}};
   s.ppo = {};
   s.collector = {.batch_steps = t.batch_steps, .max_episode_steps = 1000};
 }
