@@ -6,6 +6,7 @@
 #include <rpg/core/limits.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/math/product.hpp>
 #include <string>
 #include <vector>
 
@@ -32,16 +33,13 @@ class Mlp {
       return flat.segment(offset + outputs * inputs, outputs);
     }
 
-    /// result = W input + b, with W and b from `flat`.
-    void apply(const Vector& flat, const MatrixView& input, Matrix& result) const {
-      result.noalias() = weights(flat) * input;
-      result.colwise() += bias(flat);
-    }
-
-    /// Adds this layer's gradient, summed over the columns.
-    void add_gradient(const Matrix& errors, const MatrixView& input, Vector& gradient) const {
-      weights(gradient).noalias() += errors * input.transpose();
-      bias(gradient) += errors.rowwise().sum();
+    /// Adds errors × inputᵀ to this layer's weights in `gradient`.
+    void add_to_weights(const MatrixView& errors, const MatrixView& input, Vector& gradient) const {
+      if (outputs >= inputs || outputs >= tiles::tall) {
+        add_product(errors, Strided::of(input).transpose(), weights(gradient));
+      } else {
+        add_transposed_product(input, Strided::of(errors).transpose(), weights(gradient));
+      }
     }
   };
 
@@ -93,7 +91,10 @@ class Mlp {
     pass.errors.resize(depth());
     for (Index l = 0; l < depth(); ++l) {
       Matrix& result = pass.activations[l];
-      layers_[l].apply(parameters, pass.input_of(l, inputs), result);
+      result.resize(layers_[l].outputs, inputs.cols());
+      const float* bias = layers_[l].bias(parameters).data();
+      multiply(layers_[l].weights(parameters), Strided::of(pass.input_of(l, inputs)),
+               [&](const auto& piece) { piece.in(result) = piece.values + piece.of(bias); });
       if (l + 1 < depth()) result = result.array().tanh();
     }
     return pass.activations.back();
@@ -103,8 +104,12 @@ class Mlp {
   void backward(const Vector& parameters, Pass& pass) const {
     for (Index l = depth() - 1; l > 0; --l) {
       Matrix& errors = pass.errors[l - 1];
-      errors.noalias() = layers_[l].weights(parameters).transpose() * pass.errors[l];
-      errors.array() *= 1 - pass.activations[l - 1].array().square();
+      const Matrix& outputs = pass.activations[l - 1];
+      errors.resizeLike(outputs);
+      const Matrix transposed = layers_[l].weights(parameters).transpose();
+      multiply(transposed, Strided::of(pass.errors[l]), [&](const auto& piece) {
+        piece.in(errors) = piece.values * (1 - piece.in(outputs).square());
+      });
     }
   }
 
@@ -112,8 +117,10 @@ class Mlp {
   void add_gradient(const Vector& parameters, const MatrixView& inputs, Pass& pass,
                     Vector& gradient) const {
     backward(parameters, pass);
-    for (Index l = 0; l < depth(); ++l)
-      layers_[l].add_gradient(pass.errors[l], pass.input_of(l, inputs), gradient);
+    for (Index l = 0; l < depth(); ++l) {
+      layers_[l].add_to_weights(pass.errors[l], pass.input_of(l, inputs), gradient);
+      layers_[l].bias(gradient) += pass.errors[l].rowwise().sum();
+    }
   }
 
   /// With the names and shapes that PyTorch gives a list of Linear layers.

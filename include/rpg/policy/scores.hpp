@@ -15,9 +15,11 @@ namespace detail {
 
 /// The memory behind Scores, which a learner keeps from one update to the next.
 struct ScoreBuffers {
-  std::vector<Mlp::Pass> passes;             // by chunk
-  std::vector<Matrix> own_scores;            // by chunk: for parameters outside the network
-  std::vector<std::vector<Matrix>> scratch;  // by worker and layer
+  std::vector<Mlp::Pass> passes;  // by chunk
+  // By chunk: the scores of the last bias and of what follows it. They are few, so here each step
+  // is a row, and the vector instructions run along the steps.
+  std::vector<Matrix> tails;
+  std::vector<Vector> scratch;  // by worker
   std::vector<Vector> partial_sums;
 };
 
@@ -40,15 +42,20 @@ class Scores {
         buffers_{buffers},
         parameters_{policy.parameters().size()} {
     buffers.passes.resize(Chunk::count(steps()));
-    buffers.own_scores.resize(buffers.passes.size());
-    buffers.scratch.resize(pool.size(), std::vector<Matrix>(network_.depth()));
+    buffers.tails.resize(buffers.passes.size());
+    buffers.scratch.resize(pool.size());
     const Vector& theta = policy.parameters();
     detail::for_each_chunk(pool, steps(), [&](Chunk chunk, Index /*worker*/) {
       auto& pass = buffers.passes[chunk.index];
       const Matrix& outputs = network_.forward(theta, chunk.columns(inputs), pass);
+      Matrix own;
       policy.distribution().score(outputs, policy.own_part(theta), chunk.columns(actions),
-                                  pass.errors.back(), buffers.own_scores[chunk.index]);
+                                  pass.errors.back(), own);
       network_.backward(theta, pass);
+      Matrix& tail = buffers.tails[chunk.index];
+      tail.resize(chunk.size, outputs.rows() + own.rows());
+      tail.leftCols(outputs.rows()) = pass.errors.back().transpose();
+      tail.rightCols(own.rows()) = own.transpose();
     });
   }
 
@@ -61,22 +68,24 @@ class Scores {
   Vector times(const Vector& v) const {
     detail::require_size("Scores: v", v.size(), parameters());
     Vector result(steps());
-    detail::for_each_chunk(pool_, steps(), [&](Chunk chunk, Index worker) {
-      chunk.segment(result) = project(chunk, worker, v);
+    const Matrix last = last_layer().weights(v).transpose();
+    detail::for_each_chunk(pool_, steps(), [&](Chunk chunk, Index /*worker*/) {
+      chunk.segment(result) = project(chunk, v, last);
     });
     return result;
   }
 
   /// Gᵀ u: the sum of the scores, step i taken uᵢ times.
   Vector transpose_times(const Vector& u) const {
-    return combine(u, [&](Chunk chunk, Index /*worker*/) { return PerStep{chunk.segment(u)}; });
+    return combine(u, [&](Chunk chunk) { return PerStep{chunk.segment(u)}; });
   }
 
   /// Gᵀ diag(u) G v, in one pass over the data.
   Vector gram_times(const Vector& u, const Vector& v) const {
     detail::require_size("Scores: v", v.size(), parameters());
-    return combine(u, [&](Chunk chunk, Index worker) {
-      return PerStep{project(chunk, worker, v).cwiseProduct(chunk.segment(u))};
+    const Matrix last = last_layer().weights(v).transpose();
+    return combine(u, [&](Chunk chunk) {
+      return PerStep{project(chunk, v, last).cwiseProduct(chunk.segment(u))};
     });
   }
 
@@ -101,40 +110,66 @@ class Scores {
 
  private:
   using Chunk = detail::Chunk;
+  using Strided = detail::Strided;
   using PerStep = Eigen::Matrix<float, Eigen::Dynamic, 1, Eigen::ColMajor, Chunk::width>;
 
-  PerStep project(Chunk chunk, Index worker, const Vector& v) const {
+  const detail::Mlp::Layer& last_layer() const { return network_.layer(network_.depth() - 1); }
+
+  /// δᵀ (V a + b) for each layer and step. For the last, narrow one it is aᵀ (Vᵀ δ): `last` is Vᵀ.
+  PerStep project(Chunk chunk, const Vector& v, const Matrix& last) const {
     const auto& pass = buffers_.passes[chunk.index];
-    const Matrix& own = buffers_.own_scores[chunk.index];
-    PerStep result = own.transpose().lazyProduct(v.tail(own.rows()));
+    const Matrix& tail = buffers_.tails[chunk.index];
+    PerStep result = tail.lazyProduct(v.tail(tail.cols()));
     for (Index l = 0; l < network_.depth(); ++l) {
-      Matrix& change = buffers_.scratch[worker][l];
-      network_.layer(l).apply(v, pass.input_of(l, chunk.columns(inputs_)), change);
-      result += change.cwiseProduct(pass.errors[l]).colwise().sum().transpose();
+      const MatrixView input = pass.input_of(l, chunk.columns(inputs_));
+      const Matrix& errors = pass.errors[l];
+      if (l + 1 < network_.depth()) {
+        const float* bias = network_.layer(l).bias(v).data();
+        detail::multiply(network_.layer(l).weights(v), Strided::of(input), [&](const auto& piece) {
+          result[piece.col] += ((piece.values + piece.of(bias)) * piece.in(errors)).sum();
+        });
+      } else {
+        detail::multiply(last, Strided::of(errors), [&](const auto& piece) {
+          result[piece.col] += (piece.values * piece.in(input)).sum();
+        });
+      }
     }
     return result;
   }
 
   /// Adds the scores of a chunk's steps from `offset` on, each times its factor.
   void add(Chunk chunk, Index offset, const VectorView& factors, Index worker, Vector& sum) const {
-    const auto part = [&](const auto& matrix) { return matrix.middleCols(offset, factors.size()); };
+    const Index count = factors.size();
+    const auto scratch = [&buffer = buffers_.scratch[worker]](Index rows, Index cols) {
+      if (buffer.size() < rows * cols) buffer.resize(rows * cols);
+      return Matrix::Map(buffer.data(), rows, cols);
+    };
     const auto& pass = buffers_.passes[chunk.index];
-    for (Index l = 0; l < network_.depth(); ++l) {
-      Matrix& scaled = buffers_.scratch[worker][l];
-      scaled = part(pass.errors[l]) * factors.asDiagonal();
-      network_.layer(l).add_gradient(scaled, part(pass.input_of(l, chunk.columns(inputs_))), sum);
+    const auto input = [&](Index l) -> MatrixView {
+      return pass.input_of(l, chunk.columns(inputs_)).middleCols(offset, count);
+    };
+    for (Index l = 0; l + 1 < network_.depth(); ++l) {
+      auto scaled = scratch(network_.layer(l).outputs, count);
+      scaled = pass.errors[l].middleCols(offset, count) * factors.asDiagonal();
+      network_.layer(l).add_to_weights(scaled, input(l), sum);
+      network_.layer(l).bias(sum) += scaled.rowwise().sum();
     }
-    const Matrix& own = buffers_.own_scores[chunk.index];
-    if (own.rows() > 0) sum.tail(own.rows()) += part(own).lazyProduct(factors);
+    const Matrix& tail = buffers_.tails[chunk.index];
+    auto scaled = scratch(count, tail.cols());
+    scaled = factors.asDiagonal() * tail.middleRows(offset, count);
+    sum.tail(tail.cols()) += scaled.colwise().sum().transpose();
+    detail::add_transposed_product(input(network_.depth() - 1),
+                                   Strided::of(scaled.leftCols(last_layer().outputs)),
+                                   last_layer().weights(sum));
   }
 
-  /// Gᵀ times the vector that factors_of(chunk, worker) gives piece by piece, 0 wherever `u` is.
+  /// Gᵀ times the vector that factors_of(chunk) gives piece by piece, 0 wherever `u` is.
   template <class Factors>
   Vector combine(const Vector& u, const Factors& factors_of) const {
     detail::require_size("Scores: u", u.size(), steps());
     const auto add_chunk = [&](Chunk chunk, Index worker, Vector& sum) {
       if (chunk.segment(u).isZero(0)) return;  // so that what was cut costs nothing
-      add(chunk, 0, factors_of(chunk, worker), worker, sum);
+      add(chunk, 0, factors_of(chunk), worker, sum);
     };
     return detail::sum_over_chunks(pool_, steps(), parameters(), buffers_.partial_sums, add_chunk);
   }
