@@ -39,3 +39,22 @@ TEST_CASE("ThreadPool hands an exception to the caller, and works afterwards", "
   CHECK(sum == 4950);
   CHECK_THROWS_WITH(rpg::detail::ThreadPool{-1}, says("threads is -1, but must be in [0, 1024]"));
 }
+
+TEST_CASE("ThreadPool runs a task aside from its loops, and waits for it whoever throws",
+          "[threads]") {
+  rpg::detail::ThreadPool pool{2};
+  std::latch side_by_side{2};
+  std::latch both_in_the_loop{2};
+  std::atomic<int> done = 0;
+  pool.run_both(
+      [&] {
+        side_by_side.arrive_and_wait();
+        pool.run(2, [&](Index, Index) { both_in_the_loop.arrive_and_wait(); });
+      },
+      [&] { side_by_side.arrive_and_wait(); });
+
+  const auto fail = [] { throw std::domain_error("failed"); };
+  CHECK_THROWS_AS(pool.run_both(fail, [&] { ++done; }), std::domain_error);
+  CHECK_THROWS_AS(pool.run_both([&] { ++done; }, fail), std::domain_error);
+  CHECK(done == 2);
+}

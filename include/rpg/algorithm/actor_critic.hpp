@@ -73,13 +73,21 @@ class ActorCritic {
       const Vector& weights = verdict.weights();
 
       Report report{.weights = weights, .cuts = verdict.cuts()};
-      report.outcome = weights.isZero(0) ? Outcome::nothing_kept
-                       : !samples_.finite_where_kept(weights)
-                           ? Outcome::not_finite
-                           : step(evidence.scores, samples_.standard_advantages(weights), report);
-      if (report.outcome != Outcome::nothing_kept && report.outcome != Outcome::not_finite) {
-        critic_.fit(samples_.inputs, samples_.returns, weights);
-        steps_ += batch.steps();
+      if (weights.isZero(0)) {
+        report.outcome = Outcome::nothing_kept;
+      } else if (!samples_.finite_where_kept(weights)) {
+        report.outcome = Outcome::not_finite;
+      } else {
+        Critic fitted = critic_;
+        pool_.run_both(
+            [&] {
+              report.outcome = step(evidence.scores, samples_.standard_advantages(weights), report);
+            },
+            [&] { fitted.fit(samples_.inputs, samples_.returns, weights); });
+        if (report.outcome != Outcome::not_finite) {
+          critic_ = std::move(fitted);
+          steps_ += batch.steps();
+        }
       }
       if (verdict.forgets_values()) critic_ = fresh_critic();
       // Last, because all the above must see the observations as the policy saw them when it acted.

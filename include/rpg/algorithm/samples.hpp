@@ -45,7 +45,7 @@ struct Samples {
       actions.middleCols(batch.first_step(e), steps) = episode.actions;
     });
     values = critic.values(inputs, pool);
-    estimate(batch, critic.values(last_inputs, pool), horizon);
+    estimate(batch, critic.values(last_inputs, pool), horizon, pool);
     for (Index i = 0; i < batch.steps(); ++i) {
       if (all_finite(actions.col(i))) continue;
       actions.col(i).setZero();
@@ -73,10 +73,11 @@ struct Samples {
   /// Eigen's allFinite() is not vectorised; 0 × x is NaN just when x is not finite.
   static bool all_finite(const VectorView& values) { return (0.0F * values).sum() == 0; }
 
-  void estimate(const Batch& batch, const Eigen::VectorXd& last_values, Horizon horizon) {
+  void estimate(const Batch& batch, const Eigen::VectorXd& last_values, Horizon horizon,
+                ThreadPool& pool) {
     advantages.resize(batch.steps());
     returns.resize(batch.steps());
-    for (Index e = 0; e < batch.size(); ++e) {
+    pool.run(batch.size(), [&](Index e, Index /*worker*/) {
       const Episode& episode = batch[e];
       const Index first = batch.first_step(e);
       const Index steps = episode.steps();
@@ -94,7 +95,7 @@ struct Samples {
           gae(rewards, own, last, horizon.discount, horizon.advantage_lambda);
       returns.segment(first, steps) =
           own + gae(rewards, own, last, horizon.discount, horizon.return_lambda);
-    }
+    });
   }
 };
 

@@ -20,6 +20,7 @@ namespace rpg::detail {
 class ThreadPool {
  public:
   using Task = std::function<void(Index task, Index worker)>;
+  using Job = std::function<void()>;
 
   /// 0 threads means one for each core. The caller's thread counts as one.
   explicit ThreadPool(Index threads) : size_{threads} {
@@ -41,8 +42,17 @@ class ThreadPool {
       for (Index i = 0; i < count; ++i) task(i, 0);
       return;
     }
-    if (!crew_) crew_ = std::make_unique<Crew>();
-    crew_->run(size_, count, task);
+    crew().run(count, task);
+  }
+
+  /// Calls both. Where there is a second thread it takes `aside`, and then helps with whatever
+  /// loops `main` still runs. `aside` must run none itself.
+  void run_both(const Job& main, const Job& aside) {
+    if (size_ == 1) {
+      main();
+      return aside();
+    }
+    crew().run_both(main, aside);
   }
 
  private:
@@ -57,10 +67,32 @@ class ThreadPool {
       for (std::thread& thread : threads_) thread.join();
     }
 
-    void run(Index workers, Index count, const Task& task) {
+    void hire(Index workers) {
       for (Index worker = std::ssize(threads_) + 1; worker < workers; ++worker) {
         threads_.emplace_back([this, worker] { serve(worker); });
       }
+    }
+
+    void run_both(const Job& main, const Job& aside) {
+      std::exception_ptr aside_error;
+      bool aside_done = false;
+      const Job job = [&] {
+        aside_error = attempt(aside);
+        const std::lock_guard lock{mutex_};
+        aside_done = true;
+        all_done_.notify_one();
+      };
+      std::unique_lock lock{mutex_};
+      aside_ = &job;
+      lock.unlock();
+      work_waits_.notify_one();
+      const std::exception_ptr error = attempt(main);
+      lock.lock();
+      all_done_.wait(lock, [&] { return aside_done; });
+      if (error || aside_error) std::rethrow_exception(error ? error : aside_error);
+    }
+
+    void run(Index count, const Task& task) {
       std::unique_lock lock{mutex_};
       task_ = &task;
       next_ = 0;
@@ -72,11 +104,26 @@ class ThreadPool {
     }
 
    private:
+    static std::exception_ptr attempt(const Job& job) {
+      try {
+        job();
+      } catch (...) {
+        return std::current_exception();
+      }
+      return nullptr;
+    }
+
     void serve(Index worker) {
       std::unique_lock lock{mutex_};
       while (!dismissed_) {
+        if (const Job* job = std::exchange(aside_, nullptr)) {
+          lock.unlock();
+          (*job)();
+          lock.lock();
+        }
         work(worker, lock);
-        work_waits_.wait(lock, [this] { return dismissed_ || next_ < count_; });
+        work_waits_.wait(lock,
+                         [this] { return dismissed_ || next_ < count_ || aside_ != nullptr; });
       }
     }
 
@@ -102,6 +149,7 @@ class ThreadPool {
     std::condition_variable work_waits_;
     std::condition_variable all_done_;
     std::vector<std::thread> threads_;
+    const Job* aside_ = nullptr;
     const Task* task_ = nullptr;
     Index next_ = 0;
     Index count_ = 0;
@@ -109,6 +157,12 @@ class ThreadPool {
     std::exception_ptr error_;
     bool dismissed_ = false;
   };
+
+  Crew& crew() {
+    if (!crew_) crew_ = std::make_unique<Crew>();
+    crew_->hire(size_);
+    return *crew_;
+  }
 
   Index size_;
   std::unique_ptr<Crew> crew_;

@@ -68,9 +68,10 @@ double middle(const Things& things, const Measure& measure) {
   std::vector<double> values;
   values.reserve(things.size());
   for (const auto& thing : things) values.push_back(measure(thing));
-  std::sort(values.begin(), values.end());
-  const double low = values[(values.size() - 1) / 2];
-  const double high = values[values.size() / 2];
+  const auto upper = values.begin() + std::ssize(values) / 2;
+  std::nth_element(values.begin(), upper, values.end());
+  const double high = *upper;
+  const double low = values.size() % 2 == 1 ? high : *std::max_element(values.begin(), upper);
   return std::abs(low) < std::abs(high) ? low : high;
 }
 
