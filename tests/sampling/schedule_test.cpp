@@ -1,5 +1,9 @@
+#include <algorithm>
+#include <array>
 #include <atomic>
+#include <barrier>
 #include <latch>
+#include <optional>
 #include <rpg/sampling/schedule.hpp>
 #include <stdexcept>
 #include <vector>
@@ -8,12 +12,13 @@
 
 namespace {
 
-struct Fake {
-  Index length = 1;
-  bool attack_tried = false;
-  bool permitted = false;
-  Index size() const { return length; }
-};
+using rpg::detail::Turn;
+
+/// An episode whose rewards are 1 if it was played with permission, and else 0.
+std::optional<rpg::detail::Played> fake(const Turn& turn, Index steps, bool attack_tried = false) {
+  const Eigen::VectorXd rewards = Eigen::VectorXd::Constant(steps, turn.permitted ? 1 : 0);
+  return rpg::detail::Played{{.rewards = rewards}, {}, {}, attack_tried};
+}
 
 }  // namespace
 
@@ -25,13 +30,12 @@ TEST_CASE("An episode that started on a wrong guess about the budget is played a
   rpg::detail::ThreadPool pool{3};
   std::latch all_started{3};
   std::atomic<int> plays = 0;
-  const auto results =
-      rpg::detail::play_in_order(pool, budget, 3, [&](const rpg::detail::Ticket& ticket, Index) {
-        if (plays++ < 3) all_started.arrive_and_wait();
-        return Fake{1, ticket.episode == 2, ticket.permitted};
-      });
+  const auto results = rpg::detail::play_in_order(pool, {3}, budget, 3, [&](const Turn& turn) {
+    if (plays++ < 3) all_started.arrive_and_wait();
+    return fake(turn, 1, turn.episode == 2);
+  });
   REQUIRE(results.size() == 3);
-  CHECK(results[2].permitted);
+  CHECK(results[2].episode.rewards[0] == 1);
   CHECK(budget.spent() == 1);
   CHECK(budget.episodes() == 3);
 }
@@ -40,11 +44,35 @@ TEST_CASE("An exception in an episode beyond the batch is not the batch's", "[th
   rpg::Budget budget;
   rpg::detail::ThreadPool pool{2};
   std::latch both_started{2};
-  const auto results =
-      rpg::detail::play_in_order(pool, budget, 5, [&](const rpg::detail::Ticket& ticket, Index) {
-        both_started.arrive_and_wait();
-        if (ticket.episode > 0) throw std::runtime_error("not needed");
-        return Fake{5};
-      });
+  const auto results = rpg::detail::play_in_order(pool, {2}, budget, 5, [&](const Turn& turn) {
+    both_started.arrive_and_wait();
+    if (turn.episode > 0) throw std::runtime_error("not needed");
+    return fake(turn, 5);
+  });
   CHECK(results.size() == 1);
+}
+
+TEST_CASE("Two threads share long episodes evenly, however many make a batch", "[threads]") {
+  constexpr Index turns = 20;
+  constexpr Index length = turns * Turn::steps;
+  const Index episodes = GENERATE(2, 3, 4, 5, 25);
+  const rpg::detail::Cast cast{.threads = 2, .usual_length = length};
+  rpg::detail::Schedule schedule{cast, rpg::Budget{}, episodes * length};
+
+  // The barrier makes every turn take one tick.
+  Index ticks = 0;
+  std::barrier tick{2, [&]() noexcept { ++ticks; }};
+  std::array<Index, 3> turns_at{};
+  rpg::detail::ThreadPool{2}.run(2, [&](Index member, Index /*worker*/) {
+    schedule.work(member, [&](const Turn& turn) {
+      tick.arrive_and_wait();
+      Index& played = turns_at.at(turn.seat);
+      played = turn.first ? 1 : played + 1;
+      return played == turns ? fake(turn, length) : std::nullopt;
+    });
+    tick.arrive_and_drop();
+  });
+  const auto finished = std::move(schedule).finished();
+  CHECK(std::ssize(finished) == episodes);
+  CHECK(ticks <= episodes * turns / 2 + 4);
 }

@@ -39,8 +39,8 @@ concept StepResult = is_step<std::remove_cvref_t<T>>;
 
 }  // namespace detail
 
-/// An environment. Observations are Eigen column vectors of double. Each thread steps its own copy,
-/// so `reset` must start afresh and all chance must come from `rng`.
+/// An environment. Observations are Eigen column vectors of double. Each episode under way has its
+/// own copy, so `reset` must start afresh and all chance must come from `rng`.
 template <class E>
 concept Env = requires(E env, const E& view, const typename ActionSpace<E>::Action& action,
                        Rng& rng) {

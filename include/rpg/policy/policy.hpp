@@ -7,7 +7,7 @@
 namespace rpg {
 
 /// What a Collector can run. `sample` draws an action in the form that an Episode stores. Each
-/// thread calls its own copy.
+/// episode under way has a copy to itself.
 template <class P>
 concept Policy = std::copy_constructible<P> &&
     requires(P policy, const Vector& observation, Rng& rng) {

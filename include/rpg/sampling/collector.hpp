@@ -42,10 +42,7 @@ template <Env E, Attack A = NoAttack>
 class Collector {
  public:
   Collector(const E& env, Adversary<A> adversary, const CollectorOptions& options = {})
-      : adversary_{std::move(adversary)},
-        batch_steps_{detail::validated(options).batch_steps},
-        pool_{options.threads},
-        players_(pool_.size(), detail::Player<E>{env, options.seed, options.max_episode_steps}) {}
+      : Collector{env, std::move(adversary), options, 0} {}
 
   /// With no adversary.
   explicit Collector(const E& env, const CollectorOptions& options = {})
@@ -55,18 +52,7 @@ class Collector {
   /// was thrown, and the batch then does not count.
   template <Policy P>
   Rollout collect(const P& policy) {
-    std::vector<std::optional<P>> policies(pool_.size());
-    Budget budget = adversary_.budget();
-    auto played = detail::play_in_order(
-        pool_, budget, batch_steps_, [&](const detail::Ticket& ticket, Index worker) {
-          // Copied on its own thread, so that two threads' buffers are not neighbours in memory.
-          if (!policies[worker]) policies[worker].emplace(policy);
-          return players_[worker].play(*policies[worker], adversary_.attack(), ticket);
-        });
-    if constexpr (HindsightAttack<A>) rewrite(played, budget);
-    Rollout rollout = assemble(std::move(played));
-    adversary_.budget() = budget;
-    return rollout;
+    return collect(policy, {});
   }
 
   const Adversary<A>& adversary() const { return adversary_; }
@@ -74,6 +60,40 @@ class Collector {
   /// An episode's random streams follow from the seed and its number, so the budget's count of
   /// episodes restores them too.
   void serialize(Archive& archive) { archive("collector.budget", adversary_.budget()); }
+
+ protected:
+  Collector(const E& env, Adversary<A> adversary, const CollectorOptions& options, Index guests)
+      : adversary_{std::move(adversary)},
+        batch_steps_{detail::validated(options).batch_steps},
+        cast_{detail::ThreadPool{options.threads}.size(), guests},
+        pool_{cast_.threads + guests},
+        players_(cast_.seats(), {env, options.seed, options.max_episode_steps}) {}
+
+  /// `ask_guest` gets the guests' turns, with their seats counted from 0.
+  template <Policy P>
+  Rollout collect(const P& policy, const detail::PlayTurn& ask_guest) {
+    std::vector<std::optional<P>> policies(cast_.seats());
+    Budget budget = adversary_.budget();
+    auto played = detail::play_in_order(pool_, cast_, budget, batch_steps_, [&](detail::Turn turn) {
+      if (turn.seat >= cast_.seats()) {
+        turn.seat -= cast_.seats();
+        return ask_guest(turn);
+      }
+      // Copied on its own thread, so that two threads' buffers are not neighbours in memory.
+      if (!policies[turn.seat]) policies[turn.seat].emplace(policy);
+      return play(*policies[turn.seat], turn);
+    });
+    if constexpr (HindsightAttack<A>) rewrite(played, budget);
+    Rollout rollout = assemble(std::move(played));
+    adversary_.budget() = budget;
+    cast_.usual_length = rollout.batch.steps() / rollout.batch.size();
+    return rollout;
+  }
+
+  template <Policy P>
+  std::optional<detail::Played> play(P& policy, const detail::Turn& turn) {
+    return players_[turn.seat].play(policy, adversary_.attack(), turn);
+  }
 
  private:
   /// Lets the attack at a batch that is still clean, and charges `budget` again for its episodes.
@@ -96,7 +116,8 @@ class Collector {
         const double reward = proposed[clean.first_step(e) + t];
         if (detail::unchanged(reward, clean[e].rewards[t])) continue;
         played[e].episode.rewards[t] = reward;
-        played[e].corrupted[t] = changed = true;
+        played[e].corrupted[t] = 1;
+        changed = true;
       }
       budget.record(changed);
     }
@@ -138,8 +159,9 @@ class Collector {
 
   Adversary<A> adversary_;
   Index batch_steps_;
+  detail::Cast cast_;
   detail::ThreadPool pool_;
-  std::vector<detail::Player<E>> players_;
+  std::vector<detail::Player<E, A>> players_;
 };
 
 }  // namespace rpg

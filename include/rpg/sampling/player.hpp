@@ -1,30 +1,40 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
+#include <optional>
 #include <rpg/adversary/intruder.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/env.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/policy/policy.hpp>
-#include <rpg/sampling/schedule.hpp>
 #include <utility>
 #include <vector>
 
 namespace rpg::detail {
 
+/// An order to play some steps of an episode.
+struct Turn {
+  static constexpr Index steps = 32;
+
+  Index episode;
+  bool permitted;  ///< Whether the attack may corrupt it.
+  Index seat;      ///< The same for all of the episode's turns, and for no other's meanwhile.
+  bool first;
+  const std::atomic<bool>& cancelled;  ///< Once set, the result will not be read.
+};
+
 /// One episode as the learner saw it, and as it was.
 struct Played {
   Episode episode;
   std::vector<double> true_rewards;
-  std::vector<bool> corrupted;
+  std::vector<char> corrupted;
   bool attack_tried = false;
   bool failed = false;
-
-  Index size() const { return episode.steps(); }
 };
 
-/// One thread's environment, and its buffers for playing episodes there.
-template <Env E>
+/// An environment, and the episode that is under way in it. Only the end of one allocates.
+template <Env E, class A>
 class alignas(64) Player {  // a cache line to itself, as it is written at every step
  public:
   Player(E env, std::uint64_t seed, Index max_steps)
@@ -34,70 +44,80 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
         seed_{seed},
         max_steps_{max_steps} {}
 
-  template <Policy P, class A>
-  Played play(P& policy, const A& attack, const Ticket& ticket) {
-    Rng env_rng = stream(seed_, Stream::environment, ticket.episode);
-    Rng action_rng = stream(seed_, Stream::action, ticket.episode);
-    Intruder<A, Eigen::VectorXd> intruder{attack, ticket.permitted,
-                                          stream(seed_, Stream::attack, ticket.episode)};
-    observation_log_.clear();
-    action_log_.clear();
-    reward_log_.clear();
-
-    Played played;
-    Step<> real{env_.reset(env_rng)};
-    show(real.observation, "the observation from reset()");
-    bool terminated = false;
-    for (Index time = 0; time < max_steps_ && !terminated && !real.truncated; ++time) {
-      if (ticket.cancelled) return {};
-      const Vector& drawn = policy.sample(seen_, action_rng);
-      action_log_.insert(action_log_.end(), drawn.begin(), drawn.end());
-      // An attack can hide the end of an episode. What follows is then all its own invention.
-      const bool invented = real.terminated;
-      real.reward = 0;
-      if (!invented) advance(drawn, env_rng, real);
-
-      double reward = real.reward;
-      next_state_ = real.observation;
-      terminated = real.terminated;
-      const bool changed = intruder.visit(
-          Transition<>{ticket.episode, time, state_, drawn, reward, next_state_, terminated});
-
-      show(next_state_, "the attack's next_state");
-      reward_log_.push_back(reward);
-      played.true_rewards.push_back(real.reward);
-      played.corrupted.push_back(changed || invented);
+  /// Returns the episode if it has ended.
+  template <Policy P>
+  std::optional<Played> play(P& policy, const A& attack, const Turn& turn) {
+    if (turn.first) begin(attack, turn);
+    for (Index i = 0; i < Turn::steps && !turn.cancelled; ++i) {
+      const bool terminated = step(policy.sample(seen_, action_rng_), turn.episode);
+      if (terminated || real_.truncated || std::ssize(rewards_) == max_steps_)
+        return end(terminated);
     }
-    played.episode = logged_episode(terminated);
-    played.attack_tried = intruder.tried();
-    played.failed = real.failed;
-    return played;
+    return {};
   }
 
  private:
-  void advance(const Vector& drawn, Rng& rng, Step<>& real) {
+  void begin(const A& attack, const Turn& turn) {
+    env_rng_ = stream(seed_, Stream::environment, turn.episode);
+    action_rng_ = stream(seed_, Stream::action, turn.episode);
+    intruder_.emplace(attack, turn.permitted, stream(seed_, Stream::attack, turn.episode));
+    observations_.clear();
+    drawn_.clear();
+    rewards_.clear();
+    true_rewards_.clear();
+    corrupted_.clear();
+    real_.observation = env_.reset(env_rng_);
+    real_.terminated = real_.truncated = real_.failed = false;
+    show(real_.observation, "the observation from reset()");
+  }
+
+  /// Returns whether the learner is told of a fall.
+  bool step(const Vector& drawn, Index episode) {
+    drawn_.insert(drawn_.end(), drawn.data(), drawn.data() + drawn.size());
+    // An attack can hide the end of an episode. What follows is then all its own invention.
+    const bool invented = real_.terminated;
+    real_.reward = 0;
+    if (!invented) advance(drawn);
+
+    double reward = real_.reward;
+    next_state_ = real_.observation;
+    bool terminated = real_.terminated;
+    const bool changed = intruder_->visit(Transition<>{episode, std::ssize(rewards_), state_, drawn,
+                                                       reward, next_state_, terminated});
+    show(next_state_, "the attack's next_state");
+    rewards_.push_back(reward);
+    true_rewards_.push_back(real_.reward);
+    corrupted_.push_back(changed || invented ? 1 : 0);
+    return terminated;
+  }
+
+  void advance(const Vector& drawn) {
     actions_.to_action(drawn, action_);
-    const auto& step = env_.step(std::as_const(action_), rng);
+    const auto& step = env_.step(std::as_const(action_), env_rng_);
     require_size("the observation from step()", step.observation.size(), observation_size_);
-    real.observation = step.observation;
-    real.reward = step.reward;
-    real.terminated = step.terminated || step.failed;
-    real.truncated = step.truncated;
-    real.failed = step.failed;
+    real_.observation = step.observation;
+    real_.reward = step.reward;
+    real_.terminated = step.terminated || step.failed;
+    real_.truncated = step.truncated;
+    real_.failed = step.failed;
   }
 
   void show(const Eigen::VectorXd& state, const char* source) {
     require_size(source, state.size(), observation_size_);
     state_ = state;
     seen_ = state.cast<float>();
-    observation_log_.insert(observation_log_.end(), seen_.data(), seen_.data() + seen_.size());
+    observations_.insert(observations_.end(), seen_.data(), seen_.data() + seen_.size());
   }
 
-  Episode logged_episode(bool terminated) const {
-    const Index steps = std::ssize(reward_log_);
-    return {Matrix::Map(observation_log_.data(), observation_size_, steps + 1),
-            Matrix::Map(action_log_.data(), std::ssize(action_log_) / steps, steps),
-            Eigen::VectorXd::Map(reward_log_.data(), steps), terminated};
+  Played end(bool terminated) const {
+    const Index steps = std::ssize(rewards_);
+    return {{Matrix::Map(observations_.data(), observation_size_, steps + 1),
+             Matrix::Map(drawn_.data(), std::ssize(drawn_) / steps, steps),
+             Eigen::VectorXd::Map(rewards_.data(), steps), terminated},
+            true_rewards_,
+            corrupted_,
+            intruder_->tried(),
+            real_.failed};
   }
 
   E env_;
@@ -106,13 +126,20 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
   std::uint64_t seed_;
   Index max_steps_;
 
+  Rng env_rng_{0};
+  Rng action_rng_{0};
+  std::optional<Intruder<A, Eigen::VectorXd>> intruder_;
+  Step<> real_{};
   typename ActionSpace<E>::Action action_{};
   Eigen::VectorXd state_;
   Eigen::VectorXd next_state_;
   Vector seen_;
-  std::vector<float> observation_log_;
-  std::vector<float> action_log_;
-  std::vector<double> reward_log_;
+
+  std::vector<float> observations_;
+  std::vector<float> drawn_;
+  std::vector<double> rewards_;
+  std::vector<double> true_rewards_;
+  std::vector<char> corrupted_;
 };
 
 }  // namespace rpg::detail

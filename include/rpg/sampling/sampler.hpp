@@ -9,7 +9,7 @@
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/mdp/simulator.hpp>
 #include <rpg/policy/mixture.hpp>
-#include <rpg/sampling/schedule.hpp>
+#include <rpg/sampling/play_all.hpp>
 #include <rpg/sampling/truth.hpp>
 #include <utility>
 #include <vector>

@@ -1,15 +1,17 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <deque>
 #include <exception>
 #include <functional>
 #include <mutex>
+#include <numeric>
+#include <optional>
 #include <rpg/adversary/budget.hpp>
-#include <rpg/core/chunks.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/core/types.hpp>
-#include <type_traits>
+#include <rpg/sampling/player.hpp>
 #include <utility>
 #include <vector>
 
@@ -19,119 +21,153 @@
 // which are still running. So each starts on a guess: that a running episode with permission will
 // use it. The results are then accepted in order, and an episode is played again if the guess was
 // wrong and the attack had tried to act. On one thread no guess is ever wrong.
+//
+// Three long episodes would leave one of two threads idle for a third of the time. So episodes are
+// played in short turns, each at a seat of its own, and the threads share out the last few.
 
 namespace rpg::detail {
 
-/// An order to play one episode.
-struct Ticket {
-  Index episode;
-  bool permitted;                      ///< Whether the attack may corrupt it.
-  const std::atomic<bool>& cancelled;  ///< Once set, the result will not be read.
+/// Who can play. The guests, such as other processes, play a whole episode in one turn.
+struct Cast {
+  Index threads = 1;
+  Index guests = 0;
+  Index usual_length = 0;  ///< A guess at an episode's steps, or 0. It affects only the speed.
+
+  /// Those of the threads. Guest i has seat `seats() + i`.
+  Index seats() const { return 2 * threads - 1; }
 };
 
-template <class Result>
-struct Attempt {
-  bool permitted = false;
-  bool finished = false;
-  Index size = 0;
-  Result result{};
-  std::exception_ptr error{};
-};
+/// Plays a turn, and returns the episode if it has ended.
+using PlayTurn = std::function<std::optional<Played>(const Turn&)>;
 
-/// Plays the episodes that follow `budget`'s, until the first few of them add up to `size`.
-template <class Result, class Play>
-std::deque<Attempt<Result>> play_ahead(ThreadPool& pool, const Budget& budget, Index size,
-                                       const Play& play) {
-  std::deque<Attempt<Result>> attempts;
-  std::mutex mutex;
-  std::atomic<bool> enough = false;
-  Index spent = budget.spent();
-  Index total = 0;    // the size of all finished attempts
-  Index leading = 0;  // how many are finished, counted from the first without a gap
-  Index leading_total = 0;
+/// Hands out turns of the episodes that follow a budget's, until the first few add up to `size`.
+class Schedule {
+ public:
+  struct Game {
+    Index episode = 0;
+    bool permitted = false;
+    Index seat = 0;
+    Index steps = 0;
+    bool waiting = false;  ///< For its next turn.
+    bool finished = false;
+    Played played{};
+    std::exception_ptr error{};
+  };
 
-  pool.run(pool.size(), [&](Index /*task*/, Index worker) {
-    std::unique_lock lock{mutex};
-    while (total < size) {
-      const Index episode = budget.episodes() + std::ssize(attempts);
-      Attempt<Result>& attempt = attempts.emplace_back();
-      attempt.permitted = spent < budget.limit(episode + 1);
-      if (attempt.permitted) ++spent;
+  Schedule(const Cast& cast, const Budget& budget, Index size)
+      : cast_{cast}, budget_{budget}, size_{size}, spent_{budget.spent()}, seats_(cast.seats()) {
+    std::iota(seats_.rbegin(), seats_.rend(), 0);
+  }
 
+  /// Plays until nothing is left for this member of the cast, of which the guests come last.
+  void work(Index member, const PlayTurn& play) {
+    std::unique_lock lock{mutex_};
+    while (Game* game = next(member - cast_.threads)) {
+      game->waiting = false;
       lock.unlock();
+      std::optional<Played> played;
       try {
-        attempt.result = play(Ticket{episode, attempt.permitted, enough}, worker);
-        attempt.size = attempt.result.size();
+        played = play({game->episode, game->permitted, game->seat, game->steps == 0, enough_});
       } catch (...) {
-        attempt.error = std::current_exception();
-        attempt.size = size;  // nothing after it is needed
+        game->error = std::current_exception();
       }
       lock.lock();
-
-      if (enough) return;
-      attempt.finished = true;
-      if (attempt.permitted && !attempt.result.attack_tried) --spent;
-      total += attempt.size;
-      for (; leading < std::ssize(attempts) && attempts[leading].finished; ++leading) {
-        leading_total += attempts[leading].size;
-      }
-      enough = leading_total >= size;
+      if (enough_) return;
+      record(*game, std::move(played));
     }
-  });
-  attempts.resize(leading);
-  return attempts;
-}
+  }
 
-/// The shortest run of episodes that adds up to `size`, each recorded in `budget`.
-/// play(ticket, worker) returns something with a positive `size()` and a bool `attack_tried`.
-template <class Play, class Result = std::invoke_result_t<Play, Ticket, Index>>
-std::vector<Result> play_in_order(ThreadPool& pool, Budget& budget, Index size, const Play& play) {
-  const std::atomic<bool> never = false;
-  std::vector<Result> results;
+  /// Once all have returned from `work`.
+  std::deque<Game> finished() && {
+    games_.resize(leading_);
+    return std::move(games_);
+  }
+
+ private:
+  Game* next(Index guest) {
+    Game* behind = nullptr;
+    Index known = leading_steps_;
+    Index expected = leading_steps_;
+    for (auto game = games_.begin() + leading_; game != games_.end() && known < size_; ++game) {
+      const bool likely_needed = expected < size_;
+      if (game->waiting && (behind == nullptr || (likely_needed && game->steps < behind->steps)))
+        behind = &*game;
+      known += game->steps;
+      expected += game->finished ? game->steps : std::max(game->steps, cast_.usual_length);
+    }
+    if (guest >= 0) return known < size_ ? &open(cast_.seats() + guest) : nullptr;
+
+    const Index missing = size_ - expected;
+    const bool last_few = missing > 0 && missing <= (cast_.threads - 1) * cast_.usual_length;
+    if (known >= size_ || seats_.empty() || (behind != nullptr && !last_few)) return behind;
+    Game& game = open(seats_.back());
+    seats_.pop_back();
+    return &game;
+  }
+
+  Game& open(Index seat) {
+    const Index episode = budget_.episodes() + std::ssize(games_);
+    const bool permitted = spent_ < budget_.limit(episode + 1);
+    if (permitted) ++spent_;
+    return games_.emplace_back(Game{episode, permitted, seat});
+  }
+
+  void record(Game& game, std::optional<Played> played) {
+    if (!played && !game.error) {
+      game.steps += Turn::steps;
+      game.waiting = true;
+      return;
+    }
+    game.finished = true;
+    game.steps = played ? played->episode.steps() : size_;  // nothing after an error is needed
+    if (played) game.played = std::move(*played);
+    if (game.permitted && !game.played.attack_tried) --spent_;
+    if (game.seat < cast_.seats()) seats_.push_back(game.seat);
+    for (; leading_ < std::ssize(games_) && games_[leading_].finished; ++leading_)
+      leading_steps_ += games_[leading_].steps;
+    enough_ = leading_steps_ >= size_;
+  }
+
+  Cast cast_;
+  Budget budget_;
+  Index size_;
+  Index spent_;               // as guessed
+  std::vector<Index> seats_;  // the free ones
+  std::deque<Game> games_;
+  Index leading_ = 0;  // how many are finished, counted from the first without a gap
+  Index leading_steps_ = 0;
+  std::mutex mutex_;
+  std::atomic<bool> enough_ = false;
+};
+
+/// The shortest run of episodes that adds up to `size`, each recorded in `budget`. The pool has a
+/// thread for each member of the cast.
+inline std::vector<Played> play_in_order(ThreadPool& pool, const Cast& cast, Budget& budget,
+                                         Index size, const PlayTurn& play) {
+  const auto play_again = [&](bool permitted) {
+    const std::atomic<bool> never = false;
+    for (bool first = true;; first = false) {
+      if (auto played = play({budget.episodes(), permitted, 0, first, never}))
+        return std::move(*played);
+    }
+  };
+  std::vector<Played> results;
   while (size > 0) {
-    for (Attempt<Result>& attempt : play_ahead<Result>(pool, budget, size, play)) {
+    Schedule schedule{cast, budget, size};
+    pool.run(pool.size(), [&](Index member, Index /*worker*/) { schedule.work(member, play); });
+    for (Schedule::Game& game : std::move(schedule).finished()) {
       const bool permitted = budget.allows_next();
-      if (attempt.permitted != permitted && (attempt.result.attack_tried || attempt.error)) {
-        attempt.result = play(Ticket{budget.episodes(), permitted, never}, 0);
-      } else if (attempt.error) {
-        std::rethrow_exception(attempt.error);
+      if (game.permitted != permitted && (game.played.attack_tried || game.error)) {
+        game.played = play_again(permitted);
+      } else if (game.error) {
+        std::rethrow_exception(game.error);
       }
-      budget.record(permitted && attempt.result.attack_tried);
-      size -= attempt.result.size();
-      results.push_back(std::move(attempt.result));
+      budget.record(permitted && game.played.attack_tried);
+      size -= game.played.episode.steps();
+      results.push_back(std::move(game.played));
       if (size <= 0) break;
     }
   }
-  return results;
-}
-
-/// The same result for a fixed count of short episodes, where a lock for each would cost too much.
-/// All are played without permission, which shows the ones that the attack wants; those that the
-/// budget allows are then played again. play(episode, permitted) returns something with
-/// `attack_tried`.
-template <class Play, class Result = std::invoke_result_t<Play, Index, bool>>
-std::vector<Result> play_all(ThreadPool& pool, Budget& budget, Index count, const Play& play) {
-  const Index first = budget.episodes();
-  std::vector<Result> results(count);
-  const auto play_each = [&](Index size, const auto& place_of, bool permitted) {
-    for_each_chunk(pool, size, [&](Chunk chunk, Index /*worker*/) {
-      for (Index i = chunk.first; i < chunk.first + chunk.size; ++i) {
-        results[place_of(i)] = play(first + place_of(i), permitted);
-      }
-    });
-  };
-  play_each(count, std::identity{}, false);
-
-  Budget after = budget;
-  std::vector<Index> owned;
-  for (Index i = 0; i < count; ++i) {
-    const bool granted = results[i].attack_tried && after.allows_next();
-    if (granted) owned.push_back(i);
-    after.record(granted);
-  }
-  play_each(
-      std::ssize(owned), [&](Index i) { return owned[i]; }, true);
-  budget = after;
   return results;
 }
 
