@@ -29,6 +29,7 @@ class Robot {
     reset_to(Observation{model.qpos0, model.nq}, Eigen::VectorXd::Zero(model.nv));
   }
 
+  const Task& task() const { return task_; }
   const Simulator& simulator() const { return simulator_; }
 
   rpg::Box observation_space() const { return rpg::Box{std::ssize(observation_)}; }
@@ -75,6 +76,8 @@ class Robot {
     if (!std::isfinite(effort) || !simulator_.advance(action.data(), task_.frame_skip)) {
       return {.observation = last_observation(), .terminated = true, .failed = true};
     }
+    if (task_.contact_cost != nullptr || task_.observe_more != nullptr)
+      simulator_.find_contact_forces();
 
     const double seconds = task_.frame_skip * model.opt.timestep;
     const bool healthy = task_.healthy == nullptr || task_.healthy(model, data);

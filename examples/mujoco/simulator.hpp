@@ -68,9 +68,11 @@ class Simulator {
       mj_step(model_.get(), data_.get());
       if (warned()) return false;
     }
-    mj_rnePostConstraint(model_.get(), data_.get());  // mj_step leaves out the contact forces
     return true;
   }
+
+  /// Fills in data().cfrc_ext, which a step leaves out.
+  void find_contact_forces() { mj_rnePostConstraint(model_.get(), data_.get()); }
 
  private:
   bool warned() const {
