@@ -34,6 +34,12 @@ add_library(rpg::io ALIAS rpg_io)
 set_target_properties(rpg_io PROPERTIES EXPORT_NAME io)
 target_link_libraries(rpg_io INTERFACE rpg nlohmann_json::nlohmann_json)
 
+# A program that links rpg::mpi finds MPI itself, so that no other pays for the search.
+add_library(rpg_mpi INTERFACE)
+add_library(rpg::mpi ALIAS rpg_mpi)
+set_target_properties(rpg_mpi PROPERTIES EXPORT_NAME mpi)
+target_link_libraries(rpg_mpi INTERFACE rpg MPI::MPI_CXX)
+
 if(RPG_INSTALL)
   include(cmake/install.cmake)
 endif()

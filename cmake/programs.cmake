@@ -4,6 +4,7 @@ option(RPG_NATIVE "Build the programs for this machine's processor (-march=nativ
 option(RPG_WERROR "Make warnings in the programs errors" OFF)
 set(RPG_SANITIZE "" CACHE STRING "Sanitizers for the programs: address,undefined or thread")
 option(RPG_MUJOCO "Build the robots, if MuJoCo is found" ON)
+option(RPG_MPI "Let the programs run on several ranks, if MPI is found" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
@@ -22,7 +23,8 @@ if(NOT MSVC)
 endif()
 
 if(RPG_SANITIZE)
-  target_compile_options(rpg_program INTERFACE -fsanitize=${RPG_SANITIZE} -fno-sanitize-recover=all)
+  target_compile_options(rpg_program INTERFACE -fsanitize=${RPG_SANITIZE} -fno-sanitize-recover=all
+    $<$<CXX_COMPILER_ID:Clang>:-fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/cmake/sanitize-ignore.txt>)
   target_link_options(rpg_program INTERFACE -fsanitize=${RPG_SANITIZE})
 endif()
 
@@ -52,6 +54,17 @@ if(mujoco_FOUND)
     RPG_WITH_MUJOCO RPG_MODEL_DIR="${PROJECT_SOURCE_DIR}/examples/mujoco/models")
 else()
   message(STATUS "rpg: building without MuJoCo, so without the robots")
+endif()
+
+if(RPG_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "Leave out MPI's C++ bindings, which rpg does not use")
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+if(MPI_FOUND)
+  target_link_libraries(rpg_program INTERFACE rpg::mpi)
+  target_compile_definitions(rpg_program INTERFACE RPG_WITH_MPI)
+else()
+  message(STATUS "rpg: building without MPI")
 endif()
 
 function(rpg_add_program name)

@@ -1,6 +1,9 @@
 set(programs first.cpp own_env.cpp own_data.cpp control_loop.cpp
     linear/robust_regression.cpp linear/gridworld.cpp
     linear/own_simulator.cpp linear/lock.cpp linear/lower_bound.cpp linear/study.cpp)
+if(MPI_FOUND)
+  list(APPEND programs ranks.cpp)
+endif()
 foreach(source IN LISTS programs)
   cmake_path(GET source STEM name)
   rpg_add_program(${name} ${source})

@@ -9,8 +9,11 @@ set(data_tests
 if(mujoco_FOUND)
   list(APPEND data_tests examples/robots_test.cpp)
 endif()
+if(MPI_FOUND)
+  list(APPEND data_tests mpi/collector_test.cpp)
+endif()
 set(learner_tests
-  math/location_scale_test.cpp math/solvers_test.cpp
+  math/location_scale_test.cpp math/product_test.cpp math/solvers_test.cpp
   policy/critic_test.cpp policy/mlp_policy_test.cpp policy/normaliser_test.cpp
   policy/scores_test.cpp
   filter/episode_guard_test.cpp filter/filtered_cg_test.cpp filter/verdict_test.cpp
@@ -52,16 +55,21 @@ foreach(tests rpg_tests rpg_thread_tests)
 endforeach()
 
 include(${Catch2_DIR}/Catch.cmake)
-catch_discover_tests(rpg_tests PROPERTIES TIMEOUT 300)
+catch_discover_tests(rpg_tests TEST_SPEC "~[slow]~[mpi]" PROPERTIES TIMEOUT 300 LABELS quick)
+catch_discover_tests(rpg_tests TEST_SPEC "[slow]" PROPERTIES TIMEOUT 300)
 
 # Each header is compiled alone. Linking the lot shows that any two may be in one program.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS
      RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
+if(NOT MPI_FOUND)
+  list(FILTER headers EXCLUDE REGEX "^rpg/mpi/")
+endif()
 foreach(header IN LISTS headers)
   file(CONFIGURE OUTPUT alone/${header}.cpp CONTENT "#include <${header}>\n")
   list(APPEND alone ${CMAKE_CURRENT_BINARY_DIR}/alone/${header}.cpp)
 endforeach()
-file(CONFIGURE OUTPUT alone/main.cpp CONTENT "#include <rpg/rpg.hpp>\nint main() {}\n")
+list(JOIN headers ">\n#include <" all_headers)
+file(CONFIGURE OUTPUT alone/main.cpp CONTENT "#include <${all_headers}>\nint main() {}\n")
 rpg_add_program(rpg_headers ${alone} ${CMAKE_CURRENT_BINARY_DIR}/alone/main.cpp)
 target_compile_options(rpg_headers PRIVATE -O0)
 target_precompile_headers(rpg_headers PRIVATE <rpg/core/types.hpp>)  # Eigen, which all of them need
@@ -73,6 +81,9 @@ set(project_tests compile_errors consumers)
 if(TARGET rpg_cli)
   list(APPEND project_tests cli config docs examples plots resume shipping)
 endif()
+if(TARGET rpg_cli AND MPI_FOUND)
+  list(APPEND project_tests mpi)
+endif()
 if(RPG_BUILD_BENCHMARKS)
   list(APPEND project_tests sever_synthetic sever_qsar)
 endif()
@@ -83,6 +94,8 @@ foreach(name IN LISTS project_tests)
   set_property(TEST project/${name} PROPERTY ENVIRONMENT
     CXX=${CMAKE_CXX_COMPILER} Eigen3_DIR=${Eigen3_DIR} RPG_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
     RPG_EIGEN=$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>
-    RPG_ROBOTS=$<BOOL:${mujoco_FOUND}> RPG_QSAR=${RPG_QSAR_DIR})
+    RPG_ROBOTS=$<BOOL:${mujoco_FOUND}> RPG_QSAR=${RPG_QSAR_DIR}
+    RPG_MPIRUN=$<$<BOOL:${MPI_FOUND}>:${MPIEXEC_EXECUTABLE}>)
+  set_property(TEST project/${name} PROPERTY COST 1)  # so that these long ones start first
   set_property(TEST project/${name} PROPERTY SKIP_REGULAR_EXPRESSION "skipped 'no qsar data")
 endforeach()

@@ -10,6 +10,8 @@
 
 namespace cli {
 
+struct Ranks;
+
 struct Train {
   Choices choices;
   bool resume = false;
@@ -30,7 +32,9 @@ struct Replay {
 /// The help was asked for, and has been printed.
 struct Help {};
 
-int run(const Train& command);
+int run(const Train& command, Ranks& ranks);
+/// What the ranks other than 0 do, whatever the command.
+int serve(Ranks& ranks);
 int run(const Eval& command);
 int run(const Replay& command);
 inline int run(const Help& /*command*/) { return 0; }

@@ -2,17 +2,27 @@
 #include <iostream>
 #include <new>
 #include <stdexcept>
+#include <type_traits>
 #include <variant>
 
 #include "cli/arguments.hpp"
 #include "cli/commands.hpp"
+#include "cli/ranks.hpp"
 
 int main(int argc, char** argv) {
   constexpr int failed_run = 1;
   constexpr int bad_usage = 2;
+  cli::Ranks ranks;
   try {
-    return std::visit([](const auto& command) { return cli::run(command); },
-                      cli::parse(argc, argv));
+    if (ranks.rank() > 0) return cli::serve(ranks);
+    const auto run = [&]<class C>(const C& command) {
+      if constexpr (std::is_same_v<C, cli::Train>) {
+        return cli::run(command, ranks);
+      } else {
+        return cli::run(command);
+      }
+    };
+    return std::visit(run, cli::parse(argc, argv));
   } catch (const std::invalid_argument& error) {
     std::cerr << "error: " << error.what() << "\nSee rpg --help.\n";
     return bad_usage;

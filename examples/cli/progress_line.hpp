@@ -8,6 +8,8 @@
 #include <rpg/algorithm/train.hpp>
 #include <string>
 
+#include "cli/ranks.hpp"
+
 namespace cli {
 
 /// Shows a run's progress: on a terminal as one line that rewrites itself, elsewhere as plain
@@ -43,7 +45,8 @@ class ProgressLine {
   rpg::Index first_;
   rpg::Index total_;
   double seconds_ = 0;
-  bool terminal_ = isatty(STDOUT_FILENO) != 0;
+  bool terminal_ =
+      isatty(STDOUT_FILENO) != 0 && !launched();  // mpirun poses as one, even for a log
 };
 
 }  // namespace cli

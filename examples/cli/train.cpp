@@ -12,6 +12,7 @@
 #include "cli/commands.hpp"
 #include "cli/origin.hpp"
 #include "cli/progress_line.hpp"
+#include "cli/ranks.hpp"
 #include "cli/run_folder.hpp"
 #include "cli/signals.hpp"
 
@@ -69,12 +70,18 @@ void announce(const Plan& plan, const rpg::Progress& from) {
 }
 
 template <rpg::Env E>
-int train_on(const E& env, Plan plan) {
+int train_on(const E& env, Plan plan, Ranks& ranks) {
   Settings& s = plan.settings;
   AnyAgent agent{policy_for(env, s), make(filters(), s.filter, s), s};
   Mind& mind = agent;
   const rpg::Adversary adversary{make(attacks(), s.attack, s, mind), {.eps = s.eps}};
-  rpg::Collector collector{env, adversary, s.collector};
+  auto collector = ranks.collector(env, adversary, s.collector);
+#ifdef RPG_WITH_MPI
+  if (ranks.rank() > 0) {
+    collector.serve(agent.policy());
+    return 0;
+  }
+#endif
   rpg::Progress from;
   if (plan.saved) plan.saved->restore(agent, collector, from);
 
@@ -112,14 +119,28 @@ int train_on(const E& env, Plan plan) {
   return 0;
 }
 
+int carry_out(const Plan& plan, Ranks& ranks) {
+  const AnyEnv any = make(environments(), plan.settings.env, plan.settings);
+  if (ranks.rank() == 0) ranks.share(to_config(plan.settings));
+  catch_signals();
+  return std::visit([&](const auto& env) { return train_on(env, plan, ranks); }, any);
+}
+
 }  // namespace
 
-int run(const Train& command) {
+int run(const Train& command, Ranks& ranks) {
   const Plan plan =
       command.resume ? plan_to_resume(command.choices) : Plan{resolve(command.choices)};
-  catch_signals();
-  return std::visit([&](const auto& env) { return train_on(env, plan); },
-                    make(environments(), plan.settings.env, plan.settings));
+  return carry_out(plan, ranks);
+}
+
+int serve(Ranks& ranks) {
+  const std::optional<std::string> settings = ranks.share();
+  try {
+    return settings ? carry_out({resolve(parse_config(*settings, "rank 0's settings"))}, ranks) : 0;
+  } catch (const std::exception& error) {
+    throw std::runtime_error("rank " + std::to_string(ranks.rank()) + ": " + error.what());
+  }
 }
 
 }  // namespace cli

@@ -1,6 +1,6 @@
 #pragma once
 
-// The whole library, but for rpg/io/checkpoint.hpp, which needs nlohmann-json.
+// The whole library, but for rpg/io/checkpoint.hpp and rpg/mpi/collector.hpp, which need others.
 
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/adversary/attacks.hpp>

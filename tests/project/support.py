@@ -1,5 +1,6 @@
 """What the project tests share. CTest sets the environment variables."""
 
+import csv
 import importlib.util
 import os
 import re
@@ -13,6 +14,12 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ["RPG_BIN"])
 RPG = BIN / "rpg"
 HAS_ROBOTS = os.environ["RPG_ROBOTS"] == "1"
+MPIRUN = os.environ["RPG_MPIRUN"]  # empty without MPI
+# Open MPI keeps to this machine, and runs more ranks than there are cores, as root too.
+os.environ.update(
+    OMPI_MCA_pml="ob1", OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo",
+    OMPI_MCA_plm="isolated", OMPI_MCA_rmaps_base_oversubscribe="1",
+    OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 COMPILE = [os.environ["CXX"], "-std=c++20", "-pthread", "-I", ROOT / "include",
            "-isystem", os.environ["RPG_EIGEN"]]
 needs_robots = unittest.skipUnless(HAS_ROBOTS, "built without MuJoCo")
@@ -28,6 +35,13 @@ def code_blocks(page):
     """The fenced blocks of a page, as (language, text)."""
     text = page.read_text(encoding="utf-8")
     return re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S)
+
+
+def results(folder):
+    """All that a run leaves, but for its times."""
+    with open(folder / "metrics.csv") as file:
+        rows = [row[:6] + row[8:] for row in csv.reader(file)]
+    return rows, *[(folder / name).read_bytes() for name in ("cuts.csv", "checkpoint.safetensors")]
 
 
 class InFolder(unittest.TestCase):

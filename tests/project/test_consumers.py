@@ -5,9 +5,9 @@ import os
 import re
 import shutil
 
-from support import ROOT, InFolder, code_blocks
+from support import MPIRUN, ROOT, InFolder, code_blocks
 
-FIND_PACKAGE, SUBDIRECTORY, FETCH_CONTENT, WITH_IO = [
+FIND_PACKAGE, SUBDIRECTORY, FETCH_CONTENT, WITH_IO, WITH_MPI = [
     text for language, text in code_blocks(ROOT / "docs/install.md") if language == "cmake"]
 SMALL_PROGRAM = """
 #include <rpg/core/spaces.hpp>
@@ -19,6 +19,10 @@ int main() {
   rpg::io::Checkpoint{}.save("empty");
   return rpg::io::Checkpoint::load("empty").notes().size();
 }
+"""
+MPI_PROGRAM = """
+#include <rpg/mpi/world.hpp>
+int main() { return rpg::mpi::World{MPI_COMM_NULL}.rank(); }
 """
 NO_JSON = "-DCMAKE_DISABLE_FIND_PACKAGE_nlohmann_json=ON"
 
@@ -60,6 +64,8 @@ class Consumers(InFolder):
         self.assertGreater(returns[-1], returns[0] / 4, "the program does not learn")
         self.build_and_run(FIND_PACKAGE + WITH_IO, SAVING_PROGRAM, "-DCMAKE_CXX_FLAGS=",
                            "-DCMAKE_DISABLE_FIND_PACKAGE_nlohmann_json=OFF")
+        if MPIRUN:
+            self.build_and_run(FIND_PACKAGE + WITH_MPI, MPI_PROGRAM)
 
     def test_add_subdirectory(self):
         self.build_and_run(SUBDIRECTORY, SMALL_PROGRAM, NO_JSON)

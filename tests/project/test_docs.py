@@ -1,13 +1,13 @@
 """The code blocks of the docs.
 
-test_consumers.py has the README's program and the blocks of docs/install.md, and test_shipping.py
-the Python.
+test_consumers.py has the README's program and the blocks of docs/install.md, test_mpi.py the
+program of docs/mpi.md, and test_shipping.py the Python.
 """
 
 import re
 import shlex
 
-from support import BIN, COMPILE, HAS_ROBOTS, ROOT, InFolder, code_blocks
+from support import BIN, COMPILE, HAS_ROBOTS, MPIRUN, ROOT, InFolder, code_blocks
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = [block for page in PAGES if page.name != "install.md" for block in code_blocks(page)]
@@ -18,9 +18,9 @@ class Docs(InFolder):
         self.assertLessEqual({language for language, _ in BLOCKS}, {"cpp", "python", "sh", "text"})
 
     def test_programs(self):
-        programs = [text for language, text in BLOCKS if language == "cpp"][1:]
-        self.assertTrue(programs)
-        for program in programs:
+        programs = [text for language, text in BLOCKS if language == "cpp" and "mpi::" not in text]
+        self.assertTrue(programs[1:])
+        for program in programs[1:]:
             self.call(*COMPILE, "-O1", "-Wall", "-Wextra", "-Werror", "-I", ROOT / "examples",
                       "-xc++", "-", input=program)
             self.call("./a.out")
@@ -32,11 +32,16 @@ class Docs(InFolder):
         for line in "".join(scripts).splitlines():
             program, *words = shlex.split(line, comments=True)
             with self.subTest(line):
-                if program in ("./run", "bench/sweep.py", "bench/study.py"):
+                if program == "./run" or program.startswith("bench/"):
                     # These start the tests themselves, or train for minutes.
                     self.assertIn(words[0], self.call(ROOT / program, "--help"))
                 elif not HAS_ROBOTS and re.search("-v[45]|cheetah", line):
                     self.skipTest("built without MuJoCo")
+                elif program == "mpirun":
+                    if not MPIRUN:
+                        self.skipTest("built without MPI")
+                    self.call(MPIRUN, *[word.replace("build/bin", str(BIN)) for word in words],
+                              "--steps", "1")
                 elif program == "examples/plot.py":
                     self.call("bash", "-c", f"{shlex.quote(str(ROOT))}/{line}")
                 else:

@@ -1,13 +1,12 @@
 """Stopping a run in every way, and carrying it on."""
 
-import csv
 import random
 import resource
 import signal
 import subprocess
 import time
 
-from support import ROOT, RPG, InFolder, needs_robots
+from support import ROOT, RPG, InFolder, needs_robots, results
 
 RUN = ["train", "--env", "CartPole", "--attack", "oppose", "--eps", "0.07", "--delta", "3",
        "--batch-steps", "500", "--hidden", "16", "--critic-hidden", "16", "--steps", "4e4"]
@@ -15,11 +14,7 @@ RUN = ["train", "--env", "CartPole", "--attack", "oppose", "--eps", "0.07", "--d
 
 class Resume(InFolder):
     def results(self, out):
-        """All that a run leaves, but for its times."""
-        with open(self.folder / out / "metrics.csv") as file:
-            rows = [row[:6] + row[8:] for row in csv.reader(file)]
-        return rows, *[(self.folder / out / name).read_bytes()
-                       for name in ("cuts.csv", "checkpoint.safetensors")]
+        return results(self.folder / out)
 
     def start(self, *words):
         process = subprocess.Popen([RPG, *words], cwd=self.folder, stdout=subprocess.PIPE,

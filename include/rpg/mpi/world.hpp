@@ -1,0 +1,79 @@
+#pragma once
+
+#include <optional>
+#include <rpg/adversary/adversary.hpp>
+#include <rpg/core/env.hpp>
+#include <rpg/mpi/post.hpp>
+#include <stdexcept>
+#include <string>
+
+namespace rpg::mpi {
+
+/// The processes of a run. Each makes one, and rank 0 leads. It starts and ends MPI, unless you
+/// have started it yourself, with MPI_THREAD_SERIALIZED or more.
+class World {
+ public:
+  /// MPI_COMM_NULL gives a world of this process alone, and leaves MPI untouched.
+  explicit World(MPI_Comm ranks = MPI_COMM_WORLD) {
+    if (ranks == MPI_COMM_NULL) return;
+    int started = 0;
+    int threading = 0;
+    MPI_Initialized(&started);
+    owns_mpi_ = started == 0;
+    if (owns_mpi_) MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &threading);
+    MPI_Query_thread(&threading);
+    if (threading < MPI_THREAD_SERIALIZED)
+      throw std::runtime_error("rpg: MPI must be started with MPI_THREAD_SERIALIZED or more");
+    MPI_Comm_rank(ranks, &rank_);
+    MPI_Comm_size(ranks, &size_);
+    post_.emplace(ranks);
+  }
+  World(const World&) = delete;
+  World& operator=(const World&) = delete;
+
+  /// The other ranks wait here for rank 0. If it still counts on one of them, it gets an error.
+  ~World() {
+    for (int rank = 1; rank_ == 0 && rank < size_; ++rank) post_->send(rank, Subject::ended);
+    while (rank_ > 0 && !ended_) {
+      if (from_leader().subject == Subject::play)
+        post_->send(0, Subject::failed, "it has stopped, or never called serve()");
+    }
+    post_.reset();
+    if (owns_mpi_) MPI_Finalize();
+  }
+
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+
+  /// Gives rank 0's text to every rank. The others get nothing if rank 0 ends without this call.
+  std::optional<std::string> share(const std::string& text = {}) {
+    if (rank_ == 0) {
+      for (int rank = 1; rank < size_; ++rank) post_->send(rank, Subject::text, text);
+      return text;
+    }
+    const detail::Letter letter = from_leader();
+    if (letter.subject == Subject::text) return letter.bytes;
+    if (ended_) return {};
+    throw std::logic_error("rpg: rank 0 has not called share()");
+  }
+
+ private:
+  using Subject = detail::Subject;
+  template <Env E, Attack A>
+  friend class Collector;
+
+  detail::Letter from_leader() {
+    if (ended_) return {Subject::ended, {}};
+    detail::Letter letter = post_->receive(0);
+    ended_ = letter.subject == Subject::ended;
+    return letter;
+  }
+
+  int rank_ = 0;
+  int size_ = 1;
+  bool owns_mpi_ = false;
+  bool ended_ = false;
+  std::optional<detail::Post> post_;
+};
+
+}  // namespace rpg::mpi
