@@ -1,110 +1,132 @@
-// The score products and the filter, on 25,000 steps with the paper's network. The arguments are
-// the sizes of HalfCheetah and of Humanoid.
+// How the update grows, on batches of noise with the sizes of the robots. Times are medians in
+// milliseconds, on two threads.
 
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
 #include <rpg/rpg.hpp>
+#include <string>
+#include <vector>
+
+#include "measure.hpp"
 
 namespace {
 
-/// A batch of normal noise, with its scores. One advantage in a hundred is wild.
-struct Workload {
-  static constexpr rpg::Index steps = 25'000;
+struct Size {
+  rpg::Index observation;
+  rpg::Index action;
+  std::vector<rpg::Index> hidden;
+  rpg::Index steps = 25'000;
 
-  explicit Workload(const benchmark::State& state)
-      : policy{rpg::Box{state.range(0)},
-               rpg::Box{state.range(1)},
-               {.hidden = {64}},
-               {.log_std = 0, .learn_std = false}},
-        inputs{noise(state.range(0), steps)},
-        actions{noise(state.range(1), steps)},
-        advantages{noise(steps, 1).cast<double>()},
-        pool{state.range(2)},
-        scores{policy, inputs, actions, pool, buffers} {
-    advantages.head(steps / 100) *= -64;
+  rpg::GaussianPolicy policy() const {
+    return {rpg::Box{observation}, rpg::Box{action}, {.hidden = hidden}, {.log_std = 0}};
   }
-
-  rpg::Matrix noise(rpg::Index rows, rpg::Index columns) {
-    rpg::Matrix result(rows, columns);
-    std::generate_n(result.data(), result.size(), [&] { return rng.normal(); });
-    return result;
-  }
-
-  /// Reports the speed, for `products` products with G in each iteration.
-  void count_flops(benchmark::State& state, double products) const {
-    state.counters["FLOP/s"] = {products * 2 * steps * static_cast<double>(scores.parameters()),
-                                benchmark::Counter::kIsIterationInvariantRate};
-  }
-
-  rpg::Rng rng{1};
-  rpg::GaussianPolicy policy;
-  rpg::Matrix inputs;
-  rpg::Matrix actions;
-  Eigen::VectorXd advantages;
-  rpg::Vector per_step = noise(steps, 1);
-  rpg::detail::ThreadPool pool;
-  rpg::detail::ScoreBuffers buffers;
-  rpg::Scores scores;
 };
 
-void scores_times(benchmark::State& state) {
-  const Workload w{state};
-  while (state.KeepRunning()) benchmark::DoNotOptimize(w.scores.times(w.policy.parameters()));
-  w.count_flops(state, 1);
+rpg::Matrix noise(rpg::Index rows, rpg::Index columns, rpg::Rng& rng) {
+  rpg::Matrix result(rows, columns);
+  std::generate_n(result.data(), result.size(), [&] { return rng.normal(); });
+  return result;
 }
 
-void scores_transpose_times(benchmark::State& state) {
-  const Workload w{state};
-  while (state.KeepRunning()) benchmark::DoNotOptimize(w.scores.transpose_times(w.per_step));
-  w.count_flops(state, 1);
+/// Episodes of 250 steps, of which one in a hundred has wild rewards.
+rpg::Batch noise_batch(const Size& size) {
+  constexpr rpg::Index length = 250;
+  rpg::Rng rng{1};
+  std::vector<rpg::Episode> episodes(size.steps / length);
+  for (rpg::Index e = 0; e < std::ssize(episodes); ++e) {
+    episodes[e] = {noise(size.observation, length + 1, rng), noise(size.action, length, rng),
+                   (e % 100 == 0 ? -64 : 1) * noise(length, 1, rng).cast<double>()};
+  }
+  return rpg::Batch{std::move(episodes)};
 }
 
-void fisher_product(benchmark::State& state) {
-  const Workload w{state};
+struct Cost {
+  double milliseconds = 0;
+  double megabytes = 0;  ///< Beyond what the process held before; the batch counts.
+};
+
+/// Of one update, by a learner whose buffers exist.
+template <rpg::Filter F>
+Cost filtered_update(const Size& size) {
+  Cost cost;
+  const double before = bench::peak_megabytes([] {});
+  cost.megabytes = bench::peak_megabytes([&] {
+    const rpg::Batch batch = noise_batch(size);
+    rpg::Trpo agent{size.policy(), F{}, {.threads = 2}};
+    agent.examine(batch, [](const rpg::Evidence& /*evidence*/) {});
+    cost.milliseconds = bench::milliseconds([&] { agent.update(batch); });
+  });
+  cost.megabytes -= before;
+  return cost;
+}
+
+void ten_times(benchmark::State& state, const Size& small, const Size& large) {
+  bench::Readings readings;
+  const auto compare = [&](const std::string& name, const auto& update) {
+    const Cost base = update(small);
+    const Cost grown = update(large);
+    readings.add(name + "_time", grown.milliseconds / base.milliseconds);
+    readings.add(name + "_memory", grown.megabytes / base.megabytes);
+  };
   while (state.KeepRunning()) {
-    benchmark::DoNotOptimize(w.scores.gram_times(w.per_step, w.policy.parameters()));
+    compare("fpg", filtered_update<rpg::FilteredCg>);
+    compare("guard", filtered_update<rpg::EpisodeGuard>);
   }
-  w.count_flops(state, 2);
+  readings.report(state);
 }
 
-void filtered_cg(benchmark::State& state) {
-  Workload w{state};
-  const rpg::Batch batch{
-      {{w.noise(w.inputs.rows(), Workload::steps + 1), w.actions, w.advantages}}};
+void million_parameters(benchmark::State& state) {
+  const Size size{376, 17, {824, 824}};
   while (state.KeepRunning()) {
-    rpg::Verdict verdict{batch};
-    rpg::FilteredCg{}.inspect({batch, w.advantages, w.advantages, 0, w.scores, {}}, verdict);
-    benchmark::DoNotOptimize(verdict);
+    const Cost cost = filtered_update<rpg::FilteredCg>(size);
+    state.counters["fpg"] = cost.milliseconds;
+    state.counters["MB"] = cost.megabytes;
+    state.counters["guard"] = filtered_update<rpg::EpisodeGuard>(size).milliseconds;
   }
+  state.counters["parameters"] = static_cast<double>(size.policy().parameters().size());
 }
 
-/// On 25 episodes of 1,000 steps.
-void episode_guard(benchmark::State& state) {
-  Workload w{state};
-  std::vector<rpg::Episode> episodes(25);
-  for (rpg::Episode& episode : episodes) {
-    episode = {w.noise(w.inputs.rows(), 1001), w.actions.leftCols(1000),
-               w.noise(1000, 1).cast<double>()};
-  }
-  const rpg::Batch batch{episodes};
-  rpg::EpisodeGuard guard;
+/// GFLOP/s of the Fisher product, and of Eigen's product of 1024 × 1024 floats on each thread.
+void fisher_speed(benchmark::State& state, const Size& size) {
+  rpg::Rng rng{1};
+  const rpg::GaussianPolicy policy = size.policy();
+  const rpg::Matrix inputs = noise(size.observation, size.steps, rng);
+  const rpg::Vector weights = rpg::Vector::Ones(size.steps);
+  rpg::detail::ThreadPool pool{2};
+  rpg::detail::ScoreBuffers buffers;
+  const rpg::Scores scores{policy, inputs, noise(size.action, size.steps, rng), pool, buffers};
+  const rpg::Matrix square = noise(1024, 1024, rng);
+  std::vector<rpg::Matrix> products(pool.size(), square);
+
+  bench::Readings readings;
+  const auto speed = [&](const char* name, rpg::Index flops, const auto& work) {
+    return readings.add(name, static_cast<double>(flops) / bench::milliseconds(work) / 1e6);
+  };
   while (state.KeepRunning()) {
-    rpg::Verdict verdict{batch};
-    guard.inspect({batch, w.advantages, w.advantages, 0, w.scores, {}}, verdict);
-    benchmark::DoNotOptimize(verdict);
+    const double fisher = speed("fisher", 4 * size.steps * scores.parameters(), [&] {
+      benchmark::DoNotOptimize(scores.gram_times(weights, policy.parameters()));
+    });
+    const double eigen = speed("eigen", pool.size() * 2 * square.size() * square.rows(), [&] {
+      pool.run(pool.size(),
+               [&](rpg::Index i, rpg::Index) { products[i].noalias() = square * square; });
+    });
+    readings.add("ratio", fisher / eigen);
   }
+  readings.report(state);
 }
 
-void robot_sizes(benchmark::internal::Benchmark* benchmark) {
-  benchmark->ArgNames({"obs", "act", "threads"})->UseRealTime()->Unit(benchmark::kMillisecond);
-  for (const int threads : {1, 2}) benchmark->Args({17, 6, threads});
-  for (const int threads : {1, 2}) benchmark->Args({376, 17, threads});
+template <int Count>
+void rounds(benchmark::internal::Benchmark* benchmark) {
+  benchmark->Iterations(Count)->Unit(benchmark::kSecond);
 }
+
+BENCHMARK_CAPTURE(fisher_speed, HalfCheetah, Size{17, 6, {64, 64}})->Apply(rounds<51>);
+BENCHMARK_CAPTURE(fisher_speed, Humanoid, Size{376, 17, {64, 64}})->Apply(rounds<51>);
+BENCHMARK_CAPTURE(ten_times, batch, Size{17, 6, {64, 64}}, Size{17, 6, {64, 64}, 250'000})
+    ->Apply(rounds<5>);
+BENCHMARK_CAPTURE(ten_times, parameters, Size{17, 6, {64, 64}}, Size{17, 6, {227, 227}})
+    ->Apply(rounds<5>);
+BENCHMARK(million_parameters)->Apply(rounds<1>);
 
 }  // namespace
-
-BENCHMARK(scores_times)->Apply(robot_sizes);
-BENCHMARK(scores_transpose_times)->Apply(robot_sizes);
-BENCHMARK(fisher_product)->Apply(robot_sizes);
-BENCHMARK(filtered_cg)->Apply(robot_sizes);
-BENCHMARK(episode_guard)->Apply(robot_sizes);

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+#include <benchmark/benchmark.h>
+
+#include <chrono>
+#include <fstream>
+#include <map>
+#include <rpg/math/location_scale.hpp>
+#include <string>
+#include <vector>
+
+namespace bench {
+
+template <class Work>
+double milliseconds(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double, std::milli>{std::chrono::steady_clock::now() - start}
+      .count();
+}
+
+/// The most memory that the whole process holds during `work`. It needs Linux, and is 0 elsewhere.
+template <class Work>
+double peak_megabytes(const Work& work) {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  std::ofstream{"/proc/self/clear_refs"} << "5";  // forgets the peak so far
+  work();
+  std::ifstream status{"/proc/self/status"};
+  double kibibytes = 0;
+  for (std::string word; status >> word;) {
+    if (word == "VmHWM:") status >> kibibytes;
+  }
+  return kibibytes * 1024 / 1e6;
+}
+
+inline bool fits_in_memory(double bytes) {
+  const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
+  return 2 * bytes < pages * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
+/// Readings by name. Their medians become the benchmark's counters, so a ratio is best taken within
+/// each round, where both sides meet the same noise.
+class Readings {
+ public:
+  double add(const std::string& name, double value) { return all_[name].emplace_back(value); }
+
+  void report(benchmark::State& state) const {
+    for (const auto& [name, values] : all_) state.counters[name] = rpg::detail::median(values);
+  }
+
+ private:
+  std::map<std::string, std::vector<double>> all_;
+};
+
+}  // namespace bench

@@ -1,0 +1,159 @@
+// Real training on the six robots. Each line gives medians over a run's first batches, in
+// milliseconds, under the paper's `flip-steps` attack.
+
+#ifdef RPG_WITH_MUJOCO
+
+#include <benchmark/benchmark.h>
+
+#include <rpg/rpg.hpp>
+#include <string>
+
+#include "cli/any.hpp"
+#include "cli/presets.hpp"
+#include "dense.hpp"
+#include "measure.hpp"
+#include "physics.hpp"
+
+namespace {
+
+using bench::milliseconds;
+constexpr rpg::Index large_batch = 25'000;
+
+/// A run as `rpg train` would start it, except that the filter can be swapped between updates.
+struct Run {
+  struct Borrowed {
+    cli::AnyFilter* filter;
+    void inspect(const rpg::Evidence& evidence, rpg::Verdict& verdict) const {
+      filter->inspect(evidence, verdict);
+    }
+  };
+
+  static cli::Settings settings_for(const std::string& robot, const std::string& preset,
+                                    rpg::Index threads, rpg::Index batch_steps) {
+    cli::Settings s;
+    s.env = robot + "-v4";
+    s.preset = preset;
+    cli::apply_preset(s);
+    s.trpo.threads = s.collector.threads = threads;
+    if (batch_steps > 0) s.collector.batch_steps = batch_steps;
+    return s;
+  }
+
+  /// A `batch_steps` of 0 leaves the preset's.
+  Run(const std::string& robot, const std::string& preset, rpg::Index threads,
+      rpg::Index batch_steps)
+      : s{settings_for(robot, preset, threads, batch_steps)} {}
+
+  rpg::Batch collect() { return collector.collect(agent.policy()).batch; }
+
+  cli::Settings s;
+  robots::Robot env{s.env};
+  cli::AnyFilter filter =
+      s.preset == "paper" ? cli::AnyFilter{rpg::FilteredCg{}} : cli::AnyFilter{rpg::EpisodeGuard{}};
+  rpg::Trpo<rpg::GaussianPolicy, Borrowed> agent{rpg::GaussianPolicy{env, s.network, s.gaussian},
+                                                 Borrowed{&filter}, s.trpo};
+  rpg::Collector<robots::Robot, rpg::FlipSteps> collector{env, {{}, {.eps = 0.01}}, s.collector};
+};
+
+/// `ratio` is an iteration over bare physics, with the guard if tuned and else with fpg.
+void iteration(benchmark::State& state, const std::string& robot, const std::string& preset) {
+  Run run{robot, preset, 2, large_batch};
+  bench::Readings readings;
+  readings.add("peak_MB", bench::peak_megabytes([&] {
+                 for (int i = 0; i < 2; ++i) run.agent.update(run.collect());
+               }));
+  auto twin = run.agent;
+  while (state.KeepRunning()) {
+    const rpg::Index first_episode = run.collector.adversary().budget().episodes();
+    std::optional<rpg::Batch> batch;
+    const double collect = readings.add("collect", milliseconds([&] { batch = run.collect(); }));
+    const double physics = readings.add(
+        "physics", bench::bare_physics(run.env, *batch, run.s.collector, first_episode));
+
+    cli::AnyFilter own = run.filter;
+    for (const auto& [name, filter] : {std::pair{"none", cli::AnyFilter{rpg::NoFilter{}}},
+                                       std::pair{"fpg", cli::AnyFilter{rpg::FilteredCg{}}},
+                                       std::pair{"guard", cli::AnyFilter{rpg::EpisodeGuard{}}}}) {
+      if (filter.chosen.index() == own.chosen.index()) continue;
+      twin = run.agent;
+      run.filter = filter;
+      readings.add(name, milliseconds([&] { twin.update(*batch); }));
+    }
+    run.filter = own;
+    const double update = readings.add(preset == "paper" ? "fpg" : "guard",
+                                       milliseconds([&] { run.agent.update(*batch); }));
+    readings.add("ratio", (collect + update) / physics);
+  }
+  readings.report(state);
+}
+
+/// Scores and filter, both ways. `same_cuts` is the share of the cut steps that they agree on.
+void dense_baseline(benchmark::State& state, const std::string& robot) {
+  Run run{robot, "paper", 2, large_batch};
+  const rpg::GaussianPolicy& policy = run.agent.policy();
+  if (!bench::fits_in_memory(8.0 * large_batch * static_cast<double>(policy.parameters().size())))
+    return state.SkipWithError("the matrix does not fit in memory");
+  run.agent.update(run.collect());
+  const rpg::Batch batch = run.collect();
+  rpg::detail::ThreadPool pool{2};
+  rpg::detail::Samples samples;
+  samples.assign(batch, policy, {batch.observation_size(), {}, 0}, {0.995, 0.97, 1}, pool);
+
+  bench::Readings readings;
+  rpg::detail::ScoreBuffers buffers;
+  const auto factored = [&] {
+    const rpg::Scores scores{policy, samples.inputs, samples.actions, pool, buffers};
+    rpg::Verdict verdict{batch};
+    rpg::FilteredCg{}.inspect({batch, samples.advantages, samples.values, 0, scores, {}}, verdict);
+    return Eigen::ArrayXd{1 - verdict.weights().array().cast<double>()};
+  };
+  const Eigen::ArrayXd cut = factored();
+  while (state.KeepRunning()) {
+    Eigen::ArrayXd kept;
+    const double dense = readings.add(
+        "dense", milliseconds([&] {
+          kept = bench::DenseFilter{policy, samples.inputs, samples.actions, pool}.keep(
+              samples.advantages, {}, {});
+        }));
+    readings.add("ratio", dense / readings.add("rpg", milliseconds(factored)));
+    readings.add("same_cuts", (cut * (1 - kept)).sum() / cut.sum());
+  }
+  readings.report(state);
+}
+
+/// Whole iterations with the tuned preset. Both runs take the same steps.
+void two_threads(benchmark::State& state, const std::string& robot, rpg::Index batch_steps) {
+  Run one{robot, "tuned", 1, batch_steps};
+  Run two{robot, "tuned", 2, batch_steps};
+  const auto iterate = [](Run& run) {
+    return milliseconds([&] { run.agent.update(run.collect()); });
+  };
+  bench::Readings readings;
+  while (state.KeepRunning()) {
+    const double alone = readings.add("one", iterate(one));
+    readings.add("ratio", alone / readings.add("two", iterate(two)));
+  }
+  readings.report(state);
+}
+
+const bool registered = [] {
+  const auto add = [](const std::string& name, int rounds, auto... call) {
+    benchmark::RegisterBenchmark(name.c_str(), call...)
+        ->Iterations(rounds)
+        ->Unit(benchmark::kSecond);
+  };
+  for (const std::string robot :
+       {"Swimmer", "Hopper", "Walker2d", "HalfCheetah", "Ant", "Humanoid"}) {
+    const bool heavy = robot == "Ant" || robot == "Humanoid";
+    add("iteration/" + robot + "/tuned", heavy ? 3 : 7, iteration, robot, "tuned");
+    add("iteration/" + robot + "/paper", heavy ? 3 : 7, iteration, robot, "paper");
+    add("dense_baseline/" + robot, heavy ? 1 : 3, dense_baseline, robot);
+    add("two_threads/" + robot + "/25000", heavy ? 3 : 5, two_threads, robot, large_batch);
+    add("two_threads/" + robot + "/preset", heavy ? 9 : 25, two_threads, robot, 0);
+  }
+  return true;
+}();
+
+}  // namespace
+
+#endif
