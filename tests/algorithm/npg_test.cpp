@@ -58,7 +58,7 @@ TEST_CASE("Given exact Q values, NPG is soft policy iteration") {
   CHECK(learner.mixture().components().size() == 51);
 }
 
-TEST_CASE("NPG withstands bounded corruption, but only FPG unbounded") {
+TEST_CASE("NPG withstands bounded corruption, but only FPG unbounded", "[slow]") {
   const auto mdp = small_grid();
   const rpg::Npg npg{mdp.features(), quick};
   const rpg::Fpg fpg{mdp.features(), quick};

@@ -2,7 +2,7 @@
 
 #include "support/catch.hpp"
 
-TEST_CASE("PC-PG opens a lock that NPG cannot with as many episodes") {
+TEST_CASE("PC-PG opens a lock that NPG cannot with as many episodes", "[slow]") {
   const auto lock = rpg::combination_lock({.depth = 12, .seed = 1});
   const double best = rpg::exact::value(lock, rpg::exact::optimal_policy(lock));
   rpg::Sampler sampler{lock, {.seed = 1}};

@@ -57,11 +57,11 @@ void check_on_cart_pole(const char* algo, MakeAttack attack, double eps, double 
 
 }  // namespace
 
-TEST_CASE("The guard costs little on clean CartPole") {
+TEST_CASE("The guard costs little on clean CartPole", "[slow]") {
   check_on_cart_pole(GENERATE("trpo", "ppo"), no_attack, 0, 0, 0.95);
 }
 
-TEST_CASE("The guard lets a sparse reward through") {
+TEST_CASE("The guard lets a sparse reward through", "[slow]") {
   const char* algo = GENERATE("trpo", "ppo");
   const auto run = [&](const cli::AnyFilter& filter) {
     return late_return<envs::Beacon, rpg::GaussianPolicy>(algo, filter, no_attack, 0);
@@ -71,22 +71,22 @@ TEST_CASE("The guard lets a sparse reward through") {
   CHECK(run({rpg::EpisodeGuard{}}) > 0.95 * unfiltered);
 }
 
-TEST_CASE("flip hurts TRPO and PPO, but not with the guard") {
+TEST_CASE("flip hurts TRPO and PPO, but not with the guard", "[slow]") {
   const MakeAttack attack = [](cli::Mind&) { return cli::AnyAttack{rpg::FlipRewards{1000}}; };
   check_on_cart_pole(GENERATE("trpo", "ppo"), attack, GENERATE(0.05, 0.2), 0.7, 0.9);
 }
 
-TEST_CASE("state hurts TRPO and PPO, but not with the guard") {
+TEST_CASE("state hurts TRPO and PPO, but not with the guard", "[slow]") {
   const MakeAttack attack = [](cli::Mind&) { return cli::AnyAttack{rpg::ScaleStates{1e6}}; };
   check_on_cart_pole(GENERATE("trpo", "ppo"), attack, 0.05, 0.7, 0.9);
 }
 
-TEST_CASE("noise hurts TRPO, but not with the guard") {
+TEST_CASE("noise hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
       "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::NoiseRewards{1000}}; }, 0.05, 0.7, 0.9);
 }
 
-TEST_CASE("spike hurts TRPO, but not with the guard") {
+TEST_CASE("spike hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
       "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::SpikeReward{1000}}; }, 0.05, 0.7, 0.9);
 }
@@ -96,19 +96,19 @@ TEST_CASE("nan hurts TRPO, but not with the guard") {
       "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::NotFinite{}}; }, 0.05, 0.7, 0.9);
 }
 
-TEST_CASE("burst hurts TRPO, but not with the guard") {
+TEST_CASE("burst hurts TRPO, but not with the guard", "[slow]") {
   const MakeAttack attack = [](cli::Mind&) {
     return cli::AnyAttack{rpg::Burst{rpg::FlipRewards{1000}, {.period = 100, .length = 10}}};
   };
   check_on_cart_pole("trpo", attack, 0.1, 0.7, 0.9);
 }
 
-TEST_CASE("stall hurts TRPO, but not with the guard") {
+TEST_CASE("stall hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
       "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::Stall{64}}; }, 0.05, 0.7, 0.9);
 }
 
-TEST_CASE("oppose hurts TRPO, but not with the guard") {
+TEST_CASE("oppose hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
       "trpo",
       [](cli::Mind& agent) {

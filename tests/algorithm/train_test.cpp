@@ -97,7 +97,7 @@ TEST_CASE("A quadratic bandit is solved and σ shrinks, also with observations n
   CHECK(policy.act(Eigen::Vector2d{env.offset + 0.6, env.offset})[0] == near(0.6, 0.05));
 }
 
-TEST_CASE("On CartPole the attack ruins TRPO, and FPG learns") {
+TEST_CASE("On CartPole the attack ruins TRPO, and FPG learns", "[slow]") {
   CHECK(cart_pole_return(rpg::NoFilter{}, 0) > 300);
   CHECK(cart_pole_return(rpg::NoFilter{}, 0.02) < 50);
   CHECK(cart_pole_return(rpg::FilteredCg{0.02}, 0.02) > 300);
