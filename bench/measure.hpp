@@ -1,14 +1,9 @@
 #pragma once
 
-#include <unistd.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include <benchmark/benchmark.h>
+#include <unistd.h>
 
 #include <chrono>
-#include <fstream>
 #include <map>
 #include <rpg/math/location_scale.hpp>
 #include <string>
@@ -22,22 +17,6 @@ double milliseconds(const Work& work) {
   work();
   return std::chrono::duration<double, std::milli>{std::chrono::steady_clock::now() - start}
       .count();
-}
-
-/// The most memory that the whole process holds during `work`. It needs Linux, and is 0 elsewhere.
-template <class Work>
-double peak_megabytes(const Work& work) {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-  std::ofstream{"/proc/self/clear_refs"} << "5";  // forgets the peak so far
-  work();
-  std::ifstream status{"/proc/self/status"};
-  double kibibytes = 0;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:") status >> kibibytes;
-  }
-  return kibibytes * 1024 / 1e6;
 }
 
 inline bool fits_in_memory(double bytes) {

@@ -8,60 +8,22 @@
 #include <rpg/rpg.hpp>
 #include <string>
 
-#include "cli/any.hpp"
-#include "cli/presets.hpp"
 #include "dense.hpp"
 #include "measure.hpp"
 #include "physics.hpp"
+#include "run.hpp"
 
 namespace {
 
+using bench::large_batch;
 using bench::milliseconds;
-constexpr rpg::Index large_batch = 25'000;
-
-/// A run as `rpg train` would start it, except that the filter can be swapped between updates.
-struct Run {
-  struct Borrowed {
-    cli::AnyFilter* filter;
-    void inspect(const rpg::Evidence& evidence, rpg::Verdict& verdict) const {
-      filter->inspect(evidence, verdict);
-    }
-  };
-
-  static cli::Settings settings_for(const std::string& robot, const std::string& preset,
-                                    rpg::Index threads, rpg::Index batch_steps) {
-    cli::Settings s;
-    s.env = robot + "-v4";
-    s.preset = preset;
-    cli::apply_preset(s);
-    s.trpo.threads = s.collector.threads = threads;
-    if (batch_steps > 0) s.collector.batch_steps = batch_steps;
-    return s;
-  }
-
-  /// A `batch_steps` of 0 leaves the preset's.
-  Run(const std::string& robot, const std::string& preset, rpg::Index threads,
-      rpg::Index batch_steps)
-      : s{settings_for(robot, preset, threads, batch_steps)} {}
-
-  rpg::Batch collect() { return collector.collect(agent.policy()).batch; }
-
-  cli::Settings s;
-  robots::Robot env{s.env};
-  cli::AnyFilter filter =
-      s.preset == "paper" ? cli::AnyFilter{rpg::FilteredCg{}} : cli::AnyFilter{rpg::EpisodeGuard{}};
-  rpg::Trpo<rpg::GaussianPolicy, Borrowed> agent{rpg::GaussianPolicy{env, s.network, s.gaussian},
-                                                 Borrowed{&filter}, s.trpo};
-  rpg::Collector<robots::Robot, rpg::FlipSteps> collector{env, {{}, {.eps = 0.01}}, s.collector};
-};
+using bench::Run;
 
 /// `ratio` is an iteration over bare physics, with the guard if tuned and else with fpg.
 void iteration(benchmark::State& state, const std::string& robot, const std::string& preset) {
   Run run{robot, preset, 2, large_batch};
   bench::Readings readings;
-  readings.add("peak_MB", bench::peak_megabytes([&] {
-                 for (int i = 0; i < 2; ++i) run.agent.update(run.collect());
-               }));
+  run.agent.update(run.collect());
   auto twin = run.agent;
   while (state.KeepRunning()) {
     const rpg::Index first_episode = run.collector.adversary().budget().episodes();
@@ -142,13 +104,12 @@ const bool registered = [] {
         ->Iterations(rounds)
         ->Unit(benchmark::kSecond);
   };
-  for (const std::string robot :
-       {"Swimmer", "Hopper", "Walker2d", "HalfCheetah", "Ant", "Humanoid"}) {
+  for (const std::string robot : bench::robot_names) {
     const bool heavy = robot == "Ant" || robot == "Humanoid";
-    add("iteration/" + robot + "/tuned", heavy ? 3 : 7, iteration, robot, "tuned");
-    add("iteration/" + robot + "/paper", heavy ? 3 : 7, iteration, robot, "paper");
+    add("iteration/" + robot + "/tuned", heavy ? 5 : 7, iteration, robot, "tuned");
+    add("iteration/" + robot + "/paper", heavy ? 5 : 7, iteration, robot, "paper");
     add("dense_baseline/" + robot, heavy ? 1 : 3, dense_baseline, robot);
-    add("two_threads/" + robot + "/25000", heavy ? 3 : 5, two_threads, robot, large_batch);
+    add("two_threads/" + robot + "/25000", heavy ? 3 : 7, two_threads, robot, large_batch);
     add("two_threads/" + robot + "/preset", heavy ? 9 : 25, two_threads, robot, 0);
   }
   return true;
