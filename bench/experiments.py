@@ -9,7 +9,7 @@ class Experiment(NamedTuple):
     tail: float = 0.1  # the final return is the mean over this last share of the steps
 
 
-PAPER = "--env HalfCheetah-v4 --preset paper --steps 1500000 --eps 0.01 --delta 64"
+ROBOTS = ["Swimmer", "Hopper", "Walker2d", "HalfCheetah", "Ant", "Humanoid"]
 
 # A quiet and a loud δ, since a filter may stop either and miss the other.
 DELTAS: dict[str, list[float]] = {
@@ -35,10 +35,20 @@ def guard_conditions(env: str) -> dict[str, str]:
     return conditions
 
 
+def paper_conditions(robot: str) -> dict[str, str]:
+    deltas = [1, 2, 4, 8, 16, 32, 64] if robot in ("HalfCheetah", "Humanoid") else [64]
+    attacks = {"none": "", **{f"flip-steps-{delta}": f"--attack flip-steps --delta {delta}"
+                              for delta in deltas}}
+    if robot == "HalfCheetah":
+        attacks["flip-64"] = "--attack flip --delta 64"
+    common = f"--env {robot}-v4 --preset paper --steps 1500000 --eps 0.01"
+    return {f"{name}_{defence}": f"{common} {flags} --filter {defence}"
+            for name, flags in attacks.items() for defence in ("none", "fpg")}
+
+
 EXPERIMENTS = {
-    "cheetah": Experiment({f"{attack}_{defence}": f"{PAPER} --attack {attack} --filter {defence}"
-                           for attack in ("none", "flip-steps", "flip")
-                           for defence in ("none", "fpg")}, seeds=3, tail=0),
+    **{f"paper-{robot.lower()}": Experiment(paper_conditions(robot), seeds=3, tail=0)
+       for robot in ROBOTS},
     **{f"guard-{env.split('-')[0].lower()}": Experiment(guard_conditions(env))
        for env in ("HalfCheetah-v4", "Hopper-v4", "CartPole-v1")},
     "guard-beacon": Experiment(guard_conditions("Beacon-v0"), seeds=20),
