@@ -1,0 +1,43 @@
+"""The headers keep to the layout of docs/architecture.md."""
+
+import re
+import unittest
+
+from support import ROOT
+
+LIBRARY = ROOT / "include/rpg"
+ORDER = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
+# What a folder may include beside Eigen and the standard library.
+EXTRAS = {"core": {"immintrin.h"}, "io": {"nlohmann/json.hpp", "fcntl.h", "unistd.h"},
+          "mpi": {"mpi.h"}}
+
+
+def includes(header):
+    return re.findall(r'^\s*#\s*include\s*[<"](.+?)[>"]', header.read_text("utf-8"), re.M)
+
+
+def may_include(folder, name):
+    if name.startswith("rpg/"):
+        other = name.split("/")[1]
+        return other == folder or (other in ORDER[:ORDER.index(folder)] and other != "io")
+    return bool(re.fullmatch(r"Eigen/\w+|[a-z_]+", name)) or name in EXTRAS.get(folder, ())
+
+
+class Layout(unittest.TestCase):
+    def test_the_docs_list_every_folder(self):
+        self.assertCountEqual(ORDER, [path.name for path in LIBRARY.iterdir() if path.is_dir()])
+
+    def test_a_folder_includes_only_those_above_it(self):
+        for folder in ORDER:
+            for header in (LIBRARY / folder).rglob("*.hpp"):
+                for name in includes(header):
+                    self.assertTrue(may_include(folder, name), f"{header} includes {name}")
+
+    def test_the_main_header_reaches_all_that_needs_only_eigen(self):
+        reached = ["rpg/rpg.hpp"]
+        for header in reached:
+            reached += [name for name in includes(LIBRARY.parent / header)
+                        if name.startswith("rpg/") and name not in reached]
+        self.assertCountEqual(reached[1:], [
+            f"rpg/{folder}/{header.name}" for folder in ORDER if folder not in ("io", "mpi")
+            for header in (LIBRARY / folder).glob("*.hpp")])
