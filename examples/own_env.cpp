@@ -27,7 +27,7 @@ struct Room {
 
 int main() {
   Room room;
-  rpg::Trpo agent{rpg::GaussianPolicy{room}, rpg::EpisodeGuard{}, {.discount = 0.9}};
+  rpg::Trpo agent{rpg::GaussianPolicy{room}, {.discount = 0.9}};
   rpg::Collector collector{room, rpg::Adversary{rpg::FlipRewards{.delta = 64}, {.eps = 0.01}}};
   rpg::train(agent, collector, {.steps = 120'000});
 

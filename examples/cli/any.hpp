@@ -4,7 +4,7 @@
 // compiled once.
 
 #include <functional>
-#include <rpg/adversary/attacks.hpp>
+#include <rpg/adversary/burst.hpp>
 #include <rpg/adversary/faults.hpp>
 #include <rpg/adversary/flip.hpp>
 #include <rpg/algorithm/oppose.hpp>
@@ -18,8 +18,8 @@ namespace cli {
 
 struct AnyAttack {
   std::variant<rpg::NoAttack, rpg::FlipRewards, rpg::FlipSteps, rpg::NoiseRewards, rpg::SpikeReward,
-               rpg::NotFinite, rpg::ScaleStates, rpg::Burst<rpg::FlipRewards>, rpg::Stall,
-               rpg::Oppose, rpg::Lurk>
+               rpg::InjectNonFinite, rpg::ScaleObservations, rpg::Burst<rpg::FlipRewards>,
+               rpg::Stall, rpg::Oppose, rpg::Lurk>
       chosen;
 
   void corrupt(rpg::Transition<>& transition, rpg::Rng& rng) {

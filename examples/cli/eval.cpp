@@ -42,11 +42,11 @@ Eigen::VectorXd score(const E& env, const rpg::io::Checkpoint& checkpoint, const
   using P = std::conditional_t<std::same_as<rpg::ActionSpace<E>, rpg::Box>, rpg::GaussianPolicy,
                                rpg::CategoricalPolicy>;
   const P policy = checkpoint.policy<P>();
-  if (policy.normaliser().size() != env.observation_space().size() ||
-      policy.distribution().space().size() != env.action_space().size()) {
+  if (policy.observation_size() != env.observation_space().size() ||
+      policy.action_space().size() != env.action_space().size()) {
     throw std::invalid_argument(command.checkpoint + " does not fit the task: it maps " +
-                                std::to_string(policy.normaliser().size()) + " numbers to " +
-                                std::to_string(policy.distribution().space().size()) +
+                                std::to_string(policy.observation_size()) + " numbers to " +
+                                std::to_string(policy.action_space().size()) +
                                 ", and the task needs " +
                                 std::to_string(env.observation_space().size()) + " to " +
                                 std::to_string(env.action_space().size()));

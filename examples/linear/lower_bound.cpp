@@ -9,7 +9,8 @@ int main() {
   const auto [first, second] = rpg::lower_bound_pair(eps);
   const auto show = [&](const char* name, const rpg::TabularMdp& mdp, double budget) {
     rpg::Fpg learner{mdp.features(), {.episodes = 10'000}};
-    rpg::Sampler sampler{mdp, rpg::Adversary{rpg::Coupling{eps}, {.eps = budget}}, {.seed = 1}};
+    rpg::Sampler sampler{
+        mdp, rpg::Adversary{rpg::LowerBoundAttack{eps}, {.eps = budget}}, {.seed = 1}};
     rpg::train(learner, sampler);
     std::printf("%-15s takes action %d, gap %.2f\n", name, learner.policy().act(0),
                 rpg::exact::gap(mdp, learner.policy()));

@@ -40,7 +40,7 @@ struct NamedAttack {
   }
 
   void hijack(rpg::Estimate<Index>& estimate, rpg::Rng& rng) const {
-    if (kind == plant) rpg::Plant{state, 0, delta}.hijack(estimate, rng);
+    if (kind == plant) rpg::PlantSample{state, 0, delta}.hijack(estimate, rng);
   }
 };
 

@@ -3,9 +3,10 @@
 // The whole library, but for rpg/io/checkpoint.hpp and rpg/mpi/collector.hpp, which need others.
 
 #include <rpg/adversary/adversary.hpp>
-#include <rpg/adversary/attacks.hpp>
+#include <rpg/adversary/burst.hpp>
 #include <rpg/adversary/faults.hpp>
 #include <rpg/adversary/flip.hpp>
+#include <rpg/adversary/sampler_attacks.hpp>
 #include <rpg/algorithm/evaluate.hpp>
 #include <rpg/algorithm/npg.hpp>
 #include <rpg/algorithm/oppose.hpp>

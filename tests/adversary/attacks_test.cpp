@@ -127,11 +127,11 @@ TEST_CASE("The faults do what they say") {
     REQUIRE(corrupted_in(spiked, e) == 1);
     REQUIRE(spiked.batch[e].rewards.maxCoeff() == 2000);
   }
-  const rpg::Batch broken = walk_under(rpg::NotFinite{}, 1).batch;
+  const rpg::Batch broken = walk_under(rpg::InjectNonFinite{}, 1).batch;
   for (const rpg::Episode& episode : broken) {
     REQUIRE_FALSE((episode.rewards.allFinite() && episode.observations.allFinite()));
   }
-  const rpg::Batch scaled = walk_under(rpg::ScaleStates{8}, 1).batch;
+  const rpg::Batch scaled = walk_under(rpg::ScaleObservations{8}, 1).batch;
   for (const rpg::Episode& episode : scaled) {
     REQUIRE(episode.observations(1, episode.steps()) == 8 * episode.steps());  // the walk's clock
   }

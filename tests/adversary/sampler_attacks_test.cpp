@@ -39,7 +39,7 @@ TEST_CASE("Every attack on a sampler spends its budget, keeps to it, and leaves 
   check(rpg::InvertRewards{});
   check(rpg::FlipRewards{});
   check(rpg::Redirect{Index{0}});
-  check(rpg::Plant{Index{1}, 2, 1e6});
+  check(rpg::PlantSample{Index{1}, 2, 1e6});
   check(rpg::Burst{rpg::FlipRewards{}, {.period = 1000, .length = 100}});
 }
 
@@ -48,7 +48,7 @@ TEST_CASE("The attacks on a sampler do what they say") {
   const auto flipped = sample_under(rpg::FlipRewards{.delta = 8}, 1);
   const auto inverted = sample_under(rpg::InvertRewards{}, 1).batch.samples;
   const auto redirected = sample_under(rpg::Redirect{Index{0}}, 1).batch.samples;
-  const auto planted = sample_under(rpg::Plant{Index{1}, 2, -7}, 1).batch.samples;
+  const auto planted = sample_under(rpg::PlantSample{Index{1}, 2, -7}, 1).batch.samples;
   double steps = 0;
   for (Index e = 0; e < 2000; ++e) {
     REQUIRE(flipped.batch.samples[e].q == -8 * clean[e].q);
@@ -61,7 +61,7 @@ TEST_CASE("The attacks on a sampler do what they say") {
 }
 
 TEST_CASE("A burst corrupts whole batches with the budget that it has saved") {
-  const rpg::Burst burst{rpg::Plant{Index{1}, 2, -7}, {.period = 1000, .length = 50}};
+  const rpg::Burst burst{rpg::PlantSample{Index{1}, 2, -7}, {.period = 1000, .length = 50}};
   const auto corrupted = sample_under(burst, 0.05).truth.corrupted;
   for (Index e = 0; e < 2000; ++e) REQUIRE(corrupted[e] == (e % 1000 >= 950));
   CHECK_THROWS_WITH(rpg::Burst(rpg::FlipRewards{}, {.period = 10, .length = 11}),
@@ -69,5 +69,6 @@ TEST_CASE("A burst corrupts whole batches with the budget that it has saved") {
 }
 
 TEST_CASE("An attack cannot return a pair that does not exist") {
-  CHECK_THROWS_WITH(sample_under(rpg::Plant{Index{0}, 4, 0}, 1), says("the attack's action is 4"));
+  CHECK_THROWS_WITH(sample_under(rpg::PlantSample{Index{0}, 4, 0}, 1),
+                    says("the attack's action is 4"));
 }

@@ -5,7 +5,8 @@
 TEST_CASE("Under the coupling, the first MDP of the lower bound gives the second's samples") {
   const auto [first, second] = rpg::lower_bound_pair(0.2, 0.5);
   const rpg::SoftmaxPolicy policy{first.features()};
-  rpg::Sampler sampler{first, rpg::Adversary{rpg::Coupling{0.2}, {.eps = 0.2}}, {.seed = 1}};
+  rpg::Sampler sampler{
+      first, rpg::Adversary{rpg::LowerBoundAttack{0.2}, {.eps = 0.2}}, {.seed = 1}};
   Eigen::ArrayXd shares = Eigen::ArrayXd::Zero(6);
   Eigen::ArrayXd sums = shares;
   for (const auto& [state, action, q] : sampler.collect(policy, 200'000).batch.samples) {
@@ -25,7 +26,7 @@ TEST_CASE("No learner can tell the two MDPs of the lower bound apart") {
   const auto check = [&](const auto& untrained) {
     const auto chance_of_action_0 = [&](const rpg::TabularMdp& mdp, double eps) {
       auto learner = untrained;
-      rpg::Sampler sampler{mdp, rpg::Adversary{rpg::Coupling{0.2}, {eps}}, {.seed = 1}};
+      rpg::Sampler sampler{mdp, rpg::Adversary{rpg::LowerBoundAttack{0.2}, {eps}}, {.seed = 1}};
       rpg::train(learner, sampler);
       return learner.policy().probabilities(0)[0];
     };

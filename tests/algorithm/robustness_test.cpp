@@ -77,7 +77,7 @@ TEST_CASE("flip hurts TRPO and PPO, but not with the guard", "[slow]") {
 }
 
 TEST_CASE("state hurts TRPO and PPO, but not with the guard", "[slow]") {
-  const MakeAttack attack = [](cli::Mind&) { return cli::AnyAttack{rpg::ScaleStates{1e6}}; };
+  const MakeAttack attack = [](cli::Mind&) { return cli::AnyAttack{rpg::ScaleObservations{1e6}}; };
   check_on_cart_pole(GENERATE("trpo", "ppo"), attack, 0.05, 0.7, 0.9);
 }
 
@@ -93,7 +93,7 @@ TEST_CASE("spike hurts TRPO, but not with the guard", "[slow]") {
 
 TEST_CASE("nan hurts TRPO, but not with the guard") {
   check_on_cart_pole(
-      "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::NotFinite{}}; }, 0.05, 0.7, 0.9);
+      "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::InjectNonFinite{}}; }, 0.05, 0.7, 0.9);
 }
 
 TEST_CASE("burst hurts TRPO, but not with the guard", "[slow]") {

@@ -141,3 +141,16 @@ TEST_CASE("Progress grades the filter against the truth, and a callback can stop
   CHECK(last.clean_cut == 0.1);
   CHECK_THROWS_WITH(rpg::train(agent, collector, {.steps = 0}), says("steps is 0"));
 }
+
+TEST_CASE("A learner given options and no filter takes the guard") {
+  const rpg::GaussianPolicy policy{rpg::Box{3}, rpg::Box{2}, {.hidden = {4}}};
+  rpg::Rng rng{1};
+  const rpg::Batch batch{fixtures::random_episodes(policy, 10, 20, rng)};
+  const auto after = [&](auto agent) {
+    static_assert(std::same_as<decltype(agent.filter()), const rpg::EpisodeGuard&>);
+    agent.update(batch);
+    return agent.policy().parameters();
+  };
+  CHECK(after(rpg::Trpo{policy, {.max_kl = 0.1}}) != after(rpg::Trpo{policy}));
+  CHECK(after(rpg::Ppo{policy, {.learning_rate = 0.1}}) != after(rpg::Ppo{policy}));
+}

@@ -45,7 +45,7 @@ TEST_CASE("Exact values and occupancies are the sums of their series") {
   CHECK(distance(rpg::exact::values(mdp, policy), v) < 1e-10);
   CHECK(rpg::exact::value(mdp, policy) == Approx(v.mean()));
   CHECK(distance(rpg::exact::occupancy(mdp, policy),
-                 0.1 * series(chain.transpose(), mdp.options().reset, 0.9)) < 1e-12);
+                 0.1 * series(chain.transpose(), mdp.options().restart, 0.9)) < 1e-12);
 }
 
 TEST_CASE("The optimal policy has the values that value iteration finds") {
@@ -62,7 +62,7 @@ TEST_CASE("With one-hot features, κ is the largest ratio of π*'s share of a st
   // π* spends 0.1, 0.09 and 0.81 of its time in states 0 to 2, and none in the dead end.
   const auto lock = [](const VectorXd& reset) {
     return rpg::combination_lock({.depth = 2, .actions = 2},
-                                 {.reset = rpg::TabularMdp::with_uniform_action(reset, 2)});
+                                 {.restart = rpg::detail::with_uniform_action(reset, 2)});
   };
   const auto kappa = [](const auto& mdp) {
     return rpg::exact::condition_number(mdp, mdp.features());

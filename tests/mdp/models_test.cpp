@@ -17,7 +17,7 @@ TEST_CASE("A tabular MDP draws from its tables") {
   const rpg::TabularMdp mdp{transitions,
                             VectorXd{{0, 0, 0.7}},
                             {.start = VectorXd{{0.1, 0.9, 0}},
-                             .reset = VectorXd{{0, 0.4, 0.6}},
+                             .restart = VectorXd{{0, 0.4, 0.6}},
                              .draw_reward = rpg::NormalReward{.sigma = 2}}};
   rpg::Rng rng{1};
   constexpr Index draws = 100'000;
@@ -50,7 +50,7 @@ TEST_CASE("A tabular MDP refuses what is not one") {
   CHECK_THROWS_WITH(Mdp(p, VectorXd{{nan, 0}}), says("a mean reward is nan"));
   CHECK_THROWS_WITH(Mdp(p, r, {.discount = 1}), says("discount is 1, but must be in [0, 1)"));
   CHECK_THROWS_WITH(Mdp(p, r, {.start = 2 * r}), says("start is not a distribution"));
-  CHECK_THROWS_WITH(Mdp(p, r, {.reset = VectorXd::Ones(1)}), says("reset has size 1"));
+  CHECK_THROWS_WITH(Mdp(p, r, {.restart = VectorXd::Ones(1)}), says("restart has size 1"));
   rpg::Rng rng{1};
   CHECK_THROWS_WITH(Mdp(p, r).step(2, 0, rng), says("a state is 2, but must be in [0, 2)"));
 }

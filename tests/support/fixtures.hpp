@@ -51,7 +51,7 @@ template <class P>
 std::vector<rpg::Episode> random_episodes(P policy, Index count, Index steps, rpg::Rng& rng) {
   std::vector<rpg::Episode> episodes(count);
   for (rpg::Episode& episode : episodes) {
-    episode.observations = random_matrix(policy.normaliser().size(), steps + 1, rng);
+    episode.observations = random_matrix(policy.observation_size(), steps + 1, rng);
     episode.rewards.resize(steps);
     episode.terminated = true;
     for (Index t = 0; t < steps; ++t) {

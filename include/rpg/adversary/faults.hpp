@@ -23,27 +23,23 @@ struct NoiseRewards {
 
 /// Makes one reward 1000 δ, as much as δ at each step of a robot's episode. It picks about the
 /// tenth step, or the last if that comes first.
-class SpikeReward {
- public:
-  explicit SpikeReward(double delta = 64) : delta_{delta} {
-    detail::require_in("delta", delta, detail::non_negative);
-  }
+struct SpikeReward {
+  double delta = 64;
+  bool struck = false;  ///< Whether this episode has had its spike.
+
+  void validate() const { detail::require_in("delta", delta, detail::non_negative); }
 
   template <class T>
   void corrupt(T& transition, Rng& rng) {
-    if (done_) return;
-    done_ = transition.terminated || rng.uniform() < 0.1;
-    if (done_) transition.reward = 1000 * delta_;
+    if (struck) return;
+    struck = transition.terminated || rng.uniform() < 0.1;
+    if (struck) transition.reward = 1000 * delta;
   }
-
- private:
-  double delta_;
-  bool done_ = false;
 };
 
 /// At the first step and a tenth of the others, makes the reward or one number of the next
 /// observation NaN, +∞ or −∞.
-struct NotFinite {
+struct InjectNonFinite {
   static void corrupt(Transition<>& transition, Rng& rng) {
     constexpr std::array values{detail::not_a_number, detail::infinity, -detail::infinity};
     if (transition.time > 0 && rng.uniform() >= 0.1) return;
@@ -54,7 +50,7 @@ struct NotFinite {
 };
 
 /// Multiplies the observations by δ.
-struct ScaleStates {
+struct ScaleObservations {
   double delta = 64;
 
   void validate() const { detail::require_in("delta", delta, detail::non_negative); }

@@ -26,7 +26,7 @@ class ActorCritic {
 
   /// The critic's estimate of the discounted return that follows an observation.
   double value(const Eigen::Ref<const Eigen::VectorXd>& observation) const {
-    Matrix input(policy_.normaliser().size(), 1);
+    Matrix input(policy_.observation_size(), 1);
     policy_.normaliser().apply(Vector{observation.cast<float>()}, input);
     ThreadPool this_thread{1};
     return critic_.values(input, this_thread)[0];
@@ -115,7 +115,7 @@ class ActorCritic {
 
  private:
   Critic fresh_critic() const {
-    return {policy_.normaliser().size(), options_.critic, options_.seed};
+    return {policy_.observation_size(), options_.critic, options_.seed};
   }
 
   F filter_;

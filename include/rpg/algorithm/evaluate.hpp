@@ -9,6 +9,7 @@
 
 namespace rpg {
 
+/// Which episodes `evaluate` plays.
 struct EvaluateOptions {
   Index episodes = 10;
   Index max_episode_steps = 10'000;  ///< An episode that lasts this long is truncated.
@@ -26,10 +27,9 @@ template <Env E, NeuralPolicy P>
 Eigen::VectorXd evaluate(E env, P policy, const EvaluateOptions& options = {}) {
   options.validate();
   const typename P::Space actions = env.action_space();
-  detail::require_size("the policy's observation", policy.normaliser().size(),
+  detail::require_size("the policy's observation", policy.observation_size(),
                        env.observation_space().size());
-  detail::require_size("the policy's action space", policy.distribution().space().size(),
-                       actions.size());
+  detail::require_size("the policy's action space", policy.action_space().size(), actions.size());
 
   Eigen::VectorXd returns = Eigen::VectorXd::Zero(options.episodes);
   typename P::Space::Action action{};

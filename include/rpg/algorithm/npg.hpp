@@ -18,6 +18,7 @@
 
 namespace rpg {
 
+/// How long Npg and Fpg learn, and what they may assume of clean rewards.
 struct NpgOptions {
   Index iterations = 100;  ///< T
   Index episodes = 2000;   ///< M: in each iteration.
@@ -100,7 +101,7 @@ class Npg {
 
   /// W holds in any linear MDP scaled as usual (Jin et al., 2020). The noise is the paper's bound
   /// on the variance of Q̂, for rewards of the stated size.
-  Bounds bounds(double discount) const {
+  RegressionBounds bounds(double discount) const {
     const double horizon = 1 / (1 - discount);
     const double largest_q = options_.reward_bound * horizon;
     return {.radius = 2 * std::sqrt(policy().features().size()) * largest_q,

@@ -69,7 +69,8 @@ class Oppose {
       for (Index e = 0; e < batch.size(); ++e) {
         const Index first = batch.first_step(e);
         const Index others = batch[e].steps() - 1;
-        rewards.segment(first, others) -= evidence.decay * shift.segment(first + 1, others);
+        rewards.segment(first, others) -=
+            evidence.advantage_decay * shift.segment(first + 1, others);
       }
     });
   }
@@ -99,7 +100,7 @@ class Lurk {
           const Index step = batch.first_step(e) + t;
           const bool chosen = t % 20 >= 1 && t % 20 <= 8;
           const double shift = chosen ? -delta_ * agreement[step] : 0;
-          rewards[step] += shift - evidence.decay * next;
+          rewards[step] += shift - evidence.advantage_decay * next;
           next = shift;
         }
       }

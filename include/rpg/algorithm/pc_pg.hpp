@@ -16,6 +16,7 @@
 
 namespace rpg {
 
+/// How PcPg explores, and then exploits.
 struct PcPgOptions {
   Index rounds = 20;                   ///< N: each adds a policy to the cover.
   Index covariance_episodes = 20'000;  ///< K

@@ -14,6 +14,7 @@
 
 namespace rpg {
 
+/// The hyperparameters of Ppo.
 struct PpoOptions {
   double discount = 0.99;    ///< γ
   double gae_lambda = 0.95;  ///< λ
@@ -59,7 +60,7 @@ class ClippedLoss {
     gather(samples_.actions, steps, actions_);
     const Mlp& network = policy_.network();
     const Matrix& outputs = network.forward(parameters, inputs_, pass_);
-    const VectorView own = policy_.own_part(parameters);
+    const VectorView own = policy_.network().rest_of(parameters);
 
     Vector factors = policy_.distribution().log_probability(outputs, own, actions_);
     for (Index i = 0; i < factors.size(); ++i) {
@@ -101,6 +102,9 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
   explicit Ppo(P policy, F filter = {}, const PpoOptions& options = {})
       : Ppo::ActorCritic{std::move(policy), std::move(filter), options},
         adam_{policy_.parameters().size(), options.learning_rate} {}
+
+  /// With the default filter.
+  Ppo(P policy, const PpoOptions& options) : Ppo{std::move(policy), F{}, options} {}
 
   /// Learns from a batch that the current policy gathered.
   Report update(const Batch& batch) {

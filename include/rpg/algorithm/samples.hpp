@@ -32,7 +32,7 @@ struct Samples {
   template <NeuralPolicy P>
   void assign(const Batch& batch, const P& policy, const Critic& critic, Horizon horizon,
               ThreadPool& pool) {
-    require_size("an observation", batch.observation_size(), policy.normaliser().size());
+    require_size("an observation", batch.observation_size(), policy.observation_size());
     inputs.resize(batch.observation_size(), batch.steps());
     actions.resize(batch.action_size(), batch.steps());
     Matrix last_inputs(batch.observation_size(), batch.size());

@@ -37,9 +37,9 @@ class Surrogate {
     const auto add = [&](Chunk chunk, Index worker, Eigen::Vector3d& sum) {
       const Evaluation& old = old_[chunk.index];
       const Evaluation now = evaluate(parameters, chunk, worker);
-      const Vector kl =
-          policy_.distribution().divergence(old.outputs, policy_.own_part(policy_.parameters()),
-                                            now.outputs, policy_.own_part(parameters));
+      const Vector kl = policy_.distribution().divergence(
+          old.outputs, policy_.network().rest_of(policy_.parameters()), now.outputs,
+          policy_.network().rest_of(parameters));
       for (Index i = 0; i < chunk.size; ++i) {
         const double weight = weights_[chunk.first + i];
         if (weight == 0) continue;
@@ -67,8 +67,9 @@ class Surrogate {
   Evaluation evaluate(const Vector& parameters, Chunk chunk, Index worker) {
     const Matrix& outputs =
         policy_.network().forward(parameters, chunk.columns(samples_.inputs), passes_[worker]);
-    return {outputs, policy_.distribution().log_probability(outputs, policy_.own_part(parameters),
-                                                            chunk.columns(samples_.actions))};
+    return {outputs,
+            policy_.distribution().log_probability(outputs, policy_.network().rest_of(parameters),
+                                                   chunk.columns(samples_.actions))};
   }
 
   const P& policy_;

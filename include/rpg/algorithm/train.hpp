@@ -11,6 +11,7 @@
 
 namespace rpg {
 
+/// Where `train` starts and ends.
 struct TrainOptions {
   Index steps = 1'000'000;  ///< Training ends with the batch that reaches this many.
   Progress from{};          ///< To carry on an earlier run: where it stood. Its steps count.

@@ -11,6 +11,7 @@
 
 namespace rpg {
 
+/// The hyperparameters of Trpo.
 struct TrpoOptions {
   double discount = 0.99;    ///< γ
   double gae_lambda = 0.95;  ///< λ
@@ -38,6 +39,9 @@ class Trpo : public detail::ActorCritic<P, F, TrpoOptions> {
  public:
   explicit Trpo(P policy, F filter = {}, const TrpoOptions& options = {})
       : Trpo::ActorCritic{std::move(policy), std::move(filter), options} {}
+
+  /// With the default filter.
+  Trpo(P policy, const TrpoOptions& options) : Trpo{std::move(policy), F{}, options} {}
 
   /// Learns from a batch that the current policy gathered.
   Report update(const Batch& batch) {

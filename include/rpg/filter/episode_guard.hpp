@@ -15,6 +15,7 @@
 
 namespace rpg {
 
+/// How strict an EpisodeGuard is.
 struct GuardOptions {
   double max_pull = 2;  ///< An episode may pull this many times as hard as a typical one.
   /// Where a step's honest reward can lie, if you know. An episode with a reward outside is cut,

@@ -16,7 +16,7 @@ struct Evidence {
   /// For each step, not standardised. NaN if it rests on a number that is not finite as a float.
   const Eigen::VectorXd& advantages;
   const Eigen::VectorXd& values;  ///< For each step, the critic's estimate.
-  double decay;  ///< γλ: the share of the next step's advantage that is in each one's.
+  double advantage_decay;  ///< γλ: the share of the next step's advantage that is in each one's.
   const Scores& scores;
   const CgOptions& cg;  ///< How the learner solves for its step.
 };

@@ -12,6 +12,7 @@
 
 namespace rpg {
 
+/// The least and the most that a step's honest reward can be.
 struct RewardRange {
   double low = 0;
   double high = 0;
@@ -119,7 +120,7 @@ class Trial {
     const double gradient = known(&Profile::gradient);
     const double value = middle(cases_, [](const Case& c) { return c.value; });
     // What one surprising reward of size 1 adds to the norm of the advantages, about.
-    const double decay = std::min(0.995, evidence_.decay);
+    const double decay = std::min(0.995, evidence_.advantage_decay);
     const double echo = 1 / std::sqrt(1 - decay * decay);
     const double stated = range_ ? echo * std::max(-range_->low, range_->high) : 0;
     const auto rare = std::count_if(cases_.begin(), cases_.end(), [&](const Case& c) {

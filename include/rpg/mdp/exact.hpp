@@ -36,6 +36,7 @@ Eigen::MatrixXd table(const TabularMdp& mdp, const P& policy) {
   return detail::distributions("the policy", pi);
 }
 
+/// The table in which all actions are equally likely.
 inline Eigen::MatrixXd uniform_policy(const TabularMdp& mdp) {
   return Eigen::MatrixXd::Constant(mdp.states(), mdp.actions(),
                                    1 / static_cast<double>(mdp.actions()));
@@ -129,7 +130,7 @@ template <detail::Tabular M, class P>
 Eigen::VectorXd occupancy(const M& mdp, const P& policy) {
   const auto pi = table(mdp, policy);
   const double discount = mdp.discount();
-  Eigen::VectorXd visits = mdp.options().reset;
+  Eigen::VectorXd visits = mdp.options().restart;
   const Eigen::VectorXd later =
       detail::discounted_sum(decltype(pi){detail::by_state(pi, mdp.transitions()).transpose()},
                              discount * (mdp.transitions().transpose() * visits), discount);
@@ -163,8 +164,8 @@ double condition_number(const M& mdp, const F& features) {
     sums.make_full();
     return Square{sums.outer};
   };
-  const Square best = covariance(TabularMdp::with_uniform_action(visited, mdp.actions()));
-  const Square both = best + covariance(mdp.options().reset);
+  const Square best = covariance(detail::with_uniform_action(visited, mdp.actions()));
+  const Square both = best + covariance(mdp.options().restart);
 
   // Σ* is bounded against Σ* + Σ_ν, even where Σ_ν is singular, and that ratio is κ / (1 + κ).
   const Eigen::SelfAdjointEigenSolver<Square> axes{both};

@@ -132,7 +132,9 @@ class MatrixFeatures {
   Index actions_;
 };
 
-/// A callable as a FeatureMap; make one with `make_features`.
+namespace detail {
+
+/// A callable as a FeatureMap.
 template <class StateType, class Function>
 class FunctionFeatures {
  public:
@@ -140,8 +142,8 @@ class FunctionFeatures {
 
   FunctionFeatures(Index size, Index actions, Function function)
       : size_{size}, actions_{actions}, function_{std::move(function)} {
-    detail::require_in("the number of features", size, detail::at_least_one);
-    detail::require_in("actions", actions, detail::at_least_one);
+    require_in("the number of features", size, at_least_one);
+    require_in("actions", actions, at_least_one);
   }
 
   Index actions() const { return actions_; }
@@ -156,9 +158,12 @@ class FunctionFeatures {
   Function function_;
 };
 
+}  // namespace detail
+
 /// Features over any state type: function(state, action) gives `size` numbers, or a OneHot.
 template <class State, std::invocable<const State&, int> Function>
-FunctionFeatures<State, Function> make_features(Index size, Index actions, Function function) {
+detail::FunctionFeatures<State, Function> make_features(Index size, Index actions,
+                                                        Function function) {
   return {size, actions, std::move(function)};
 }
 

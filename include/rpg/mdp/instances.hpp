@@ -26,6 +26,7 @@ inline void require_table(std::string_view name, std::initializer_list<Index> si
 
 }  // namespace detail
 
+/// The shape of a `random_linear_mdp`.
 struct RandomMdpOptions {
   Index states = 30;
   Index actions = 4;
@@ -67,6 +68,7 @@ inline LinearMdp random_linear_mdp(const RandomMdpOptions& shape = {}, MdpOption
   return {phi, mu, theta, std::move(options)};
 }
 
+/// The shape of a `gridworld`.
 struct GridworldOptions {
   Index width = 4;
   Index height = 4;
@@ -97,12 +99,13 @@ inline TabularMdp gridworld(const GridworldOptions& grid = {}, MdpOptions option
   Eigen::VectorXd rewards = Eigen::VectorXd::Zero(4 * states);
   rewards.tail(4).setOnes();
   if (options.start.size() == 0) options.start = Eigen::VectorXd::Unit(states, 0);
-  if (options.reset.size() == 0) {
-    options.reset.setConstant(4 * states, 0.25 / static_cast<double>(states));
+  if (options.restart.size() == 0) {
+    options.restart.setConstant(4 * states, 0.25 / static_cast<double>(states));
   }
   return {transitions, std::move(rewards), std::move(options)};
 }
 
+/// The shape of a `combination_lock`.
 struct LockOptions {
   Index depth = 10;
   Index actions = 4;
@@ -134,7 +137,8 @@ inline TabularMdp combination_lock(const LockOptions& lock = {}, MdpOptions opti
 /// The two MDPs of the paper's lower bound. From state 0 an action leads to state 1, which earns 1
 /// for ever, or to state 2, which earns nothing. Action 1 reaches state 1 half of the time. Action
 /// 0 does so with chance (1 − ε)/2 in the first MDP, and (1 + ε)/2 in the second. The wrong choice
-/// costs γε / (2(1 − γ)), and the attack `Coupling` makes the first look just like the second.
+/// costs γε / (2(1 − γ)), and the attack `LowerBoundAttack` makes the first look just like the
+/// second.
 inline std::pair<TabularMdp, TabularMdp> lower_bound_pair(double eps, double discount = 0.9) {
   detail::require_in("eps", eps, detail::unit);
   const auto with_chance = [&](double good) {

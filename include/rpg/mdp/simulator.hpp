@@ -7,6 +7,7 @@
 
 namespace rpg {
 
+/// A pair (s, a).
 template <class State>
 struct StateAction {
   State state{};

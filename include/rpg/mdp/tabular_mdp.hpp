@@ -18,7 +18,7 @@ struct MdpOptions {
   double discount = 0.9;    ///< γ
   Eigen::VectorXd start{};  ///< μ₀, over states: where value is measured. Uniform by default.
   /// ν, over pairs: where training starts. By default μ₀, with a uniform action.
-  Eigen::VectorXd reset{};
+  Eigen::VectorXd restart{};
   /// Draws a reward that has the given mean. By default a reward is its mean.
   std::function<double(double mean, Rng&)> draw_reward{};
 };
@@ -46,6 +46,13 @@ inline Eigen::MatrixXd distributions(std::string_view name, Eigen::MatrixXd rows
   return rows;
 }
 
+/// A distribution over states, as one over pairs.
+inline Eigen::VectorXd with_uniform_action(const Eigen::VectorXd& over_states, Index actions) {
+  Eigen::VectorXd over_pairs(over_states.size() * actions);
+  for (Index i = 0; i < over_pairs.size(); ++i) over_pairs[i] = over_states[i / actions];
+  return over_pairs / static_cast<double>(actions);
+}
+
 }  // namespace detail
 
 /// An MDP given by tables. The pair (s, a) is row s × actions + a of each. Copies share them.
@@ -70,16 +77,16 @@ class TabularMdp {
     if (options.start.size() == 0)
       options.start.setConstant(states, 1 / static_cast<double>(states));
     options.start = checked("start", options.start, states);
-    if (options.reset.size() == 0)
-      options.reset = with_uniform_action(options.start, pairs / states);
-    options.reset = checked("reset", options.reset, pairs);
+    if (options.restart.size() == 0)
+      options.restart = detail::with_uniform_action(options.start, pairs / states);
+    options.restart = checked("restart", options.restart, pairs);
 
     auto tables = std::make_shared<Tables>();
     tables->transitions = detail::distributions("transitions", transitions);
     tables->rewards = std::move(rewards);
     tables->next = detail::Lottery{tables->transitions};
     tables->start = detail::Lottery{options.start.transpose()};
-    tables->reset = detail::Lottery{options.reset.transpose()};
+    tables->restart = detail::Lottery{options.restart.transpose()};
     tables->options = std::move(options);
     tables_ = std::move(tables);
     actions_ = pairs / states;
@@ -99,7 +106,7 @@ class TabularMdp {
   Index start(Rng& rng) const { return tables_->start.draw(0, rng); }
 
   StateAction<Index> restart(Rng& rng) const {
-    const Index pair = tables_->reset.draw(0, rng);
+    const Index pair = tables_->restart.draw(0, rng);
     return {pair / actions_, static_cast<int>(pair % actions_)};
   }
 
@@ -109,13 +116,6 @@ class TabularMdp {
     return {tables_->next.draw(pair, rng), draw ? draw(rewards()[pair], rng) : rewards()[pair]};
   }
 
-  /// A distribution over states, as one over pairs.
-  static Eigen::VectorXd with_uniform_action(const Eigen::VectorXd& over_states, Index actions) {
-    Eigen::VectorXd over_pairs(over_states.size() * actions);
-    for (Index i = 0; i < over_pairs.size(); ++i) over_pairs[i] = over_states[i / actions];
-    return over_pairs / static_cast<double>(actions);
-  }
-
  private:
   struct Tables {
     Eigen::MatrixXd transitions;
@@ -123,7 +123,7 @@ class TabularMdp {
     MdpOptions options;
     detail::Lottery next;
     detail::Lottery start;
-    detail::Lottery reset;
+    detail::Lottery restart;
   };
 
   std::shared_ptr<const Tables> tables_;

@@ -86,6 +86,6 @@ class Categorical {
 }  // namespace detail
 
 /// For Discrete actions: the network gives the logits.
-using CategoricalPolicy = MlpPolicy<detail::Categorical>;
+using CategoricalPolicy = detail::MlpPolicy<detail::Categorical>;
 
 }  // namespace rpg

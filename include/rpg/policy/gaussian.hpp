@@ -107,6 +107,6 @@ class Gaussian {
 }  // namespace detail
 
 /// For a Box of actions: the network gives the mean, and σ does not depend on the observation.
-using GaussianPolicy = MlpPolicy<detail::Gaussian>;
+using GaussianPolicy = detail::MlpPolicy<detail::Gaussian>;
 
 }  // namespace rpg

@@ -36,7 +36,7 @@ const auto& for_episode(const P& policy, [[maybe_unused]] Rng& rng) {
 
 /// What a Sampler can run: something with `int sample(state, rng) const`, or a Mixture of such.
 template <class P, class State>
-concept DiscretePolicy = requires(const P policy, const State& state, Rng& rng) {
+concept SamplerPolicy = requires(const P policy, const State& state, Rng& rng) {
   { for_episode(policy, rng).sample(state, rng) } -> std::convertible_to<int>;
 };
 

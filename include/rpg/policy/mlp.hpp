@@ -70,6 +70,8 @@ class Mlp {
   Index size() const { return size_; }
   Index depth() const { return std::ssize(layers_); }
   const Layer& layer(Index index) const { return layers_[index]; }
+  /// What a flat vector holds after the network's parameters.
+  VectorView rest_of(const Vector& flat) const { return flat.tail(flat.size() - size_); }
 
   /// Uniform within ±1/√inputs. The last layer starts at a tenth of that, and with no bias.
   Vector initial_parameters(Rng rng) const {

@@ -21,9 +21,11 @@ struct NetworkOptions {
   std::uint64_t seed = 0;             ///< For the initial weights.
 };
 
-/// Observation → normaliser → network → distribution over actions. Use it as GaussianPolicy or
-/// CategoricalPolicy. Acting allocates nothing: it works in the policy's own
-/// buffers, so a result lasts until the next call and each thread needs its own copy.
+namespace detail {
+
+/// GaussianPolicy and CategoricalPolicy: observation → normaliser → network → distribution over
+/// actions. Acting allocates nothing: it works in the policy's own buffers, so a result lasts until
+/// the next call and each thread needs its own copy.
 template <class Distribution>
 class MlpPolicy {
  public:
@@ -39,7 +41,7 @@ class MlpPolicy {
     const Vector own = distribution_.initial_parameters();
     parameters_.resize(network_.size() + own.size());
     parameters_.head(network_.size()) =
-        network_.initial_parameters(detail::stream(network.seed, detail::Stream::policy_weights));
+        network_.initial_parameters(stream(network.seed, Stream::policy_weights));
     parameters_.tail(own.size()) = own;
     act(Eigen::VectorXd::Zero(observations.size()));  // gives the buffers their sizes
   }
@@ -55,7 +57,7 @@ class MlpPolicy {
 
   /// Draws an action, in the form that an Episode stores.
   const Vector& sample(const VectorView& observation, Rng& rng) {
-    distribution_.sample(outputs(observation), own_part(parameters_), rng, drawn_);
+    distribution_.sample(outputs(observation), network_.rest_of(parameters_), rng, drawn_);
     return drawn_;
   }
 
@@ -63,7 +65,7 @@ class MlpPolicy {
   const typename Space::Action& act(const Eigen::Ref<const Eigen::VectorXd>& observation) {
     observation_ = observation.cast<float>();
     distribution_.mode(outputs(observation_), drawn_);
-    distribution_.space().to_action(drawn_, action_);
+    action_space().to_action(drawn_, action_);
     return action_;
   }
 
@@ -71,10 +73,13 @@ class MlpPolicy {
   const Vector& parameters() const { return parameters_; }
 
   void set_parameters(const Vector& parameters) {
-    detail::require_size("parameters", parameters.size(), parameters_.size());
-    if (!parameters.allFinite()) detail::refuse("parameters must all be finite");
+    require_size("parameters", parameters.size(), parameters_.size());
+    if (!parameters.allFinite()) refuse("parameters must all be finite");
     parameters_ = parameters;
   }
+
+  Index observation_size() const { return normaliser_.size(); }
+  const Space& action_space() const { return distribution_.space(); }
 
   const Normaliser& normaliser() const { return normaliser_; }
   Normaliser& normaliser() { return normaliser_; }
@@ -84,16 +89,13 @@ class MlpPolicy {
     network_.serialize(policy, parameters_);
     distribution_.serialize(policy, parameters_.tail(parameters_.size() - network_.size()));
     policy("normaliser", normaliser_);
-    if (!parameters_.allFinite()) detail::refuse("the policy's parameters must all be finite");
+    if (!parameters_.allFinite()) refuse("the policy's parameters must all be finite");
   }
 
-  // The rest is for the learners.
+  // For the learners, and not part of the interface.
 
-  const detail::Mlp& network() const { return network_; }
+  const Mlp& network() const { return network_; }
   const Distribution& distribution() const { return distribution_; }
-
-  /// The distribution's share of a vector laid out like the parameters.
-  VectorView own_part(const Vector& flat) const { return flat.tail(flat.size() - network_.size()); }
 
  private:
   const Matrix& outputs(const VectorView& observation) {
@@ -102,18 +104,17 @@ class MlpPolicy {
   }
 
   Normaliser normaliser_;
-  detail::Mlp network_;
+  Mlp network_;
   Distribution distribution_;
   Vector parameters_;
 
   Vector observation_;
   Matrix input_;
-  detail::Mlp::Pass pass_;
+  Mlp::Pass pass_;
   Vector drawn_;
   typename Space::Action action_{};
 };
 
-namespace detail {
 template <class P>
 inline constexpr bool is_mlp_policy = false;
 template <class Distribution>

@@ -49,7 +49,7 @@ class Scores {
       auto& pass = buffers.passes[chunk.index];
       const Matrix& outputs = network_.forward(theta, chunk.columns(inputs), pass);
       Matrix own;
-      policy.distribution().score(outputs, policy.own_part(theta), chunk.columns(actions),
+      policy.distribution().score(outputs, policy.network().rest_of(theta), chunk.columns(actions),
                                   pass.errors.back(), own);
       network_.backward(theta, pass);
       Matrix& tail = buffers.tails[chunk.index];

@@ -26,7 +26,7 @@ struct LeastSquares {
     if (radius) detail::require_in("radius", *radius, {'(', 0, detail::infinity, ']'});
   }
 
-  void assume(const Bounds& bounds) { radius = radius.value_or(bounds.radius); }
+  void assume(const RegressionBounds& bounds) { radius = radius.value_or(bounds.radius); }
 
   template <class AnyMatrix>
   Fit fit(const AnyMatrix& x, const Eigen::VectorXd& y, Rng& rng) const {

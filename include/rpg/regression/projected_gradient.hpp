@@ -22,7 +22,7 @@ struct ProjectedGradient {
     detail::require_in("passes", passes, detail::at_least_one);
   }
 
-  void assume(const Bounds& bounds) { radius = radius.value_or(bounds.radius); }
+  void assume(const RegressionBounds& bounds) { radius = radius.value_or(bounds.radius); }
 
   template <class AnyMatrix>
   Fit fit(const AnyMatrix& x, const Eigen::VectorXd& y, Rng& rng) const {

@@ -25,8 +25,9 @@ concept Regressor = requires(const R regressor, const Eigen::MatrixXd& x, const 
 };
 
 /// What theory says of a learner's regression problems. A regressor with a member
-/// `assume(const Bounds&)` is told it, and may fill in the options that its user left unset.
-struct Bounds {
+/// `assume(const RegressionBounds&)` is told it, and may fill in the options that its user left
+/// unset.
+struct RegressionBounds {
   double radius;  ///< W: on the length of the true weights.
   double noise;   ///< On the standard deviation of a clean target, given its features.
 };
@@ -39,7 +40,7 @@ inline void check(const Fit& fit, Index rows, Index columns) {
 }
 
 template <class Component>
-Component assuming(Component component, const Bounds& bounds) {
+Component assuming(Component component, const RegressionBounds& bounds) {
   if constexpr (requires { component.assume(bounds); }) component.assume(bounds);
   return component;
 }

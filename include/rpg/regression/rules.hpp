@@ -73,7 +73,7 @@ struct VarianceThreshold {
     if (slack) detail::require_in("slack", *slack, detail::at_least_one);
   }
 
-  void assume(const Bounds& bounds) { noise = noise.value_or(bounds.noise); }
+  void assume(const RegressionBounds& bounds) { noise = noise.value_or(bounds.noise); }
 
   Index to_remove(const SeverRound& round, Rng& rng) const {
     const double clean = sigma ? *sigma : 2 * noise_of(round) * spread_of(round);

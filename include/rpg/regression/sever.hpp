@@ -12,6 +12,7 @@
 
 namespace rpg {
 
+/// How Sever measures the gradients.
 struct SeverOptions {
   /// Measure the gradients as if the features had been whitened, so that corruption in a rare or
   /// small feature stands out as much as in any other. For bounded features: huge ones could hide
@@ -30,7 +31,7 @@ class Sever {
         rule_{detail::validated(std::move(rule))},
         options_{options} {}
 
-  void assume(const Bounds& bounds) {
+  void assume(const RegressionBounds& bounds) {
     regressor_ = detail::assuming(regressor_, bounds);
     rule_ = detail::assuming(rule_, bounds);
   }

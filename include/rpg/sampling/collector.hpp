@@ -25,6 +25,7 @@ concept RolloutSource = requires(C collector, const P& policy) {
   { collector.collect(policy) } -> std::same_as<Rollout>;
 };
 
+/// The size of a batch, and how it is played.
 struct CollectorOptions {
   Index batch_steps = 4000;          ///< A batch is the fewest whole episodes with this many steps.
   Index max_episode_steps = 10'000;  ///< An episode that lasts this long is truncated.

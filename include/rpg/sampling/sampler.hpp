@@ -39,6 +39,7 @@ struct QRollout {
   Truth truth;
 };
 
+/// How a Sampler's episodes are played.
 struct SamplerOptions {
   std::uint64_t seed = 0;  ///< For the simulator, the actions and the attack.
   Index threads = 0;       ///< 0 means one for each core. It never changes the result.
@@ -81,14 +82,14 @@ class Sampler {
       : Sampler{std::move(mdp), Adversary<A>{}, options} {}
 
   /// Pairs from d^π_ν, each with an unbiased estimate of Q^π.
-  template <DiscretePolicy<State> P>
+  template <SamplerPolicy<State> P>
   QRollout<State> collect(const P& policy, Index episodes) {
     return collect(policy, policy, episodes);
   }
 
   /// Pairs from the occupancy of `roll_in`, and estimates of Q for `roll_out`, to which
   /// bonus(state, action) is added at every step but the first.
-  template <DiscretePolicy<State> In, DiscretePolicy<State> Out, class Bonus = detail::NoBonus>
+  template <SamplerPolicy<State> In, SamplerPolicy<State> Out, class Bonus = detail::NoBonus>
   QRollout<State> collect(const In& roll_in, const Out& roll_out, Index episodes,
                           const Bonus& bonus = {}) {
     detail::require_in("episodes", episodes, detail::limits::steps);
