@@ -70,7 +70,7 @@ foreach(header IN LISTS headers)
 endforeach()
 list(JOIN headers ">\n#include <" all_headers)
 file(CONFIGURE OUTPUT alone/main.cpp CONTENT "#include <${all_headers}>\nint main() {}\n")
-rpg_add_program(rpg_headers ${alone} ${CMAKE_CURRENT_BINARY_DIR}/alone/main.cpp)
+rpg_add_program(rpg_headers ${CMAKE_CURRENT_BINARY_DIR}/alone/main.cpp ${alone})
 target_compile_options(rpg_headers PRIVATE -O0)
 target_precompile_headers(rpg_headers PRIVATE <rpg/core/types.hpp>)  # Eigen, which all of them need
 set_target_properties(rpg_headers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
