@@ -13,6 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ["RPG_BIN"])
 RPG = BIN / "rpg"
+KEPT_RUN = ROOT / "tests/io/format-1-run"  # as release 1.0 wrote it; never to be made again
 HAS_ROBOTS = os.environ["RPG_ROBOTS"] == "1"
 MPIRUN = os.environ["RPG_MPIRUN"]  # empty without MPI
 # Open MPI keeps to this machine, and runs more ranks than there are cores, as root too.

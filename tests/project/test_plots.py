@@ -2,7 +2,7 @@
 
 import os
 
-from support import ROOT, RPG, InFolder, needs_robots, python_with
+from support import KEPT_RUN, ROOT, RPG, InFolder, needs_robots, python_with
 
 PLOT = ROOT / "examples/plot.py"
 
@@ -37,6 +37,10 @@ class Plots(InFolder):
                       (self.folder / "curves.svg").read_text())
         self.call(PLOT, "gap", *(ROOT / "bench/results/eps").glob("*.csv"), "--out=gap.svg")
         self.assertIn("lower bound", (self.folder / "gap.svg").read_text())
+
+    def test_the_kept_run_of_format_1_is_drawn(self):
+        self.call(PLOT, "curves", KEPT_RUN, "--out=curves.svg")
+        self.assertIn("attack flip, filter guard", (self.folder / "curves.svg").read_text())
 
     def test_bad_input_is_named(self):
         self.made_up_run("a", "", "10,x,0,0\n")

@@ -2,11 +2,12 @@
 
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import time
 
-from support import ROOT, RPG, InFolder, needs_robots, results
+from support import KEPT_RUN, ROOT, RPG, InFolder, needs_robots, results
 
 RUN = ["train", "--env", "CartPole", "--attack", "oppose", "--eps", "0.07", "--delta", "3",
        "--batch-steps", "500", "--hidden", "16", "--critic-hidden", "16", "--steps", "4e4"]
@@ -117,6 +118,15 @@ class Resume(InFolder):
         _, row = self.results(".")[0]
         self.assertEqual(row[1], "402000")
         self.assertGreater(float(row[2]), -400)
+
+    def test_the_kept_run_of_format_1_carries_on_whole(self):
+        shutil.copytree(KEPT_RUN, self.folder / "a")
+        self.call(RPG, "train", "--resume", "--out=a", "--steps=1000")
+        for name in "metrics.csv", "cuts.csv":
+            before, after = (KEPT_RUN / name).read_text(), (self.folder / "a" / name).read_text()
+            self.assertTrue(after.startswith(before) and after != before, name)
+        self.assertEqual([row[1] for row in self.results("a")[0]],
+                         ["steps", "200", "400", "600", "800", "1000"])
 
     @needs_robots
     def test_a_model_may_move_but_not_change(self):
