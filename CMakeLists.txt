@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(rpg VERSION 0.1.0 LANGUAGES CXX
+project(rpg VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Reinforcement learning from data that cannot be trusted")
 
 option(RPG_BUILD_EXAMPLES "Build the examples and the rpg program" ${PROJECT_IS_TOP_LEVEL})
