@@ -18,6 +18,11 @@ DELTAS: dict[str, list[float]] = {
 }
 
 
+def baseline_of(condition: str) -> str:
+    """Clean, unfiltered training by the same algorithm."""
+    return "ppo_none_none" if condition.startswith("ppo") else "none_none"
+
+
 def guard_conditions(env: str) -> dict[str, str]:
     attacks = {"none": ""}
     for attack, deltas in DELTAS.items():

@@ -12,6 +12,8 @@ import subprocess
 from collections import defaultdict
 from pathlib import Path
 
+from runs import RESULTS, markdown
+
 ROOT = Path(__file__).resolve().parents[1]
 SEED_COUNTS = {"eps": 10, "attacks": 5, "dimension": 5, "lock": 10}
 CONDITION = ["mdp", "features", "learner", "attack", "eps", "delta"]
@@ -32,7 +34,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=SEED_COUNTS)
     parser.add_argument("--seeds", type=int, nargs="+", help="by default 1 to 5, or 1 to 10")
-    parser.add_argument("--results", type=Path, default=ROOT / "bench/results")
+    parser.add_argument("--results", type=Path, default=RESULTS)
     arguments = parser.parse_args()
     if not (ROOT / "build/bin/study").exists():
         parser.error("build/bin/study is missing; start with ./run build")
@@ -43,10 +45,10 @@ def main() -> None:
             condition = tuple(row[name] for name in CONDITION)
             gaps[condition].append(100 * float(row["gap"]) / float(row["uniform_gap"]))
 
-    table = [[*CONDITION, "mean", "worst"], ["---"] * (len(CONDITION) + 2)]
-    for condition, values in sorted(gaps.items(), key=lambda item: (item[0][0], *item[0][2:4])):
-        table.append([*condition, f"{statistics.mean(values):.1f}", f"{max(values):.1f}"])
-    print("\n".join("| " + " | ".join(cells) + " |" for cells in table))
+    ordered = sorted(gaps.items(), key=lambda item: (item[0][0], *item[0][2:4]))
+    print(markdown([*CONDITION, "mean", "worst"],
+                   [[*condition, f"{statistics.mean(values):.1f}", f"{max(values):.1f}"]
+                    for condition, values in ordered]))
 
 
 if __name__ == "__main__":
