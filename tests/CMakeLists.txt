@@ -28,7 +28,6 @@ set(linear_tests
   algorithm/lower_bound_test.cpp algorithm/npg_test.cpp algorithm/pc_pg_test.cpp)
 
 rpg_add_program(rpg_tests main.cpp ${data_tests} ${learner_tests} ${linear_tests})
-set_target_properties(rpg_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${data_tests} PROPERTIES UNITY_GROUP data)
 set_source_files_properties(${learner_tests} PROPERTIES UNITY_GROUP learner)
 set_source_files_properties(${linear_tests} PROPERTIES UNITY_GROUP linear)
@@ -38,11 +37,15 @@ rpg_add_program(rpg_thread_tests main.cpp
   core/thread_pool_test.cpp adversary/attacks_test.cpp
   sampling/collector_test.cpp sampling/schedule_test.cpp
   policy/scores_test.cpp algorithm/train_test.cpp sampling/sampler_test.cpp)
-set_target_properties(rpg_thread_tests PROPERTIES
-  UNITY_BUILD ON UNITY_BUILD_MODE GROUP EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
+set_target_properties(rpg_thread_tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 
+cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
 foreach(tests rpg_tests rpg_thread_tests)
+  set_target_properties(${tests} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  if(cores GREATER 2)  # with no core to spare, one group of all is quicker
+    set_target_properties(${tests} PROPERTIES UNITY_BUILD_MODE GROUP)
+  endif()
   target_include_directories(${tests} PRIVATE .)
   target_compile_definitions(${tests} PRIVATE
     EIGEN_RUNTIME_NO_MALLOC RPG_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")

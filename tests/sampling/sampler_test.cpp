@@ -13,8 +13,8 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 /// The count, mean and variance of Q̂ at each pair.
-struct Tally {
-  Tally(const rpg::TabularMdp& mdp, const rpg::QBatch<Index>& batch)
+struct Visits {
+  Visits(const rpg::TabularMdp& mdp, const rpg::QBatch<Index>& batch)
       : count{ArrayXd::Zero(mdp.rewards().size())}, mean{count}, variance{count} {
     for (const auto& [state, action, q] : batch.samples) {
       const Index pair = state * mdp.actions() + action;
@@ -55,7 +55,7 @@ struct Fuse {
   }
 };
 
-struct Always {
+struct OneAction {
   int action = 0;
   template <class State>
   int sample(const State& /*state*/, rpg::Rng& /*rng*/) const {
@@ -73,7 +73,7 @@ TEST_CASE("The sampler draws from the exact occupancy, and its estimate of Q is 
                              {.discount = discount, .draw_reward = rpg::NormalReward{.sigma = 2}});
   const auto policy = random_policy(mdp, rng);
   rpg::Sampler sampler{mdp, {.seed = rng()}};
-  const Tally tally{mdp, sampler.collect(policy, 100'000).batch};
+  const Visits tally{mdp, sampler.collect(policy, 100'000).batch};
   CHECK(tally.miss_of_shares(rpg::exact::occupancy(mdp, policy)) < 4);
   CHECK(tally.miss_of_means(rpg::exact::q_values(mdp, policy)) < 4);
   if (discount > 0) {
@@ -88,7 +88,7 @@ TEST_CASE("A constant mean reward attains the bound on the variance of the estim
                             VectorXd::Ones(1),
                             {.discount = discount, .draw_reward = rpg::NormalReward{sigma}}};
   rpg::Sampler sampler{mdp, {.seed = 1}};
-  const Tally tally{mdp, sampler.collect(Always{}, 200'000).batch};
+  const Visits tally{mdp, sampler.collect(OneAction{}, 200'000).batch};
   const double horizon = 1 / (1 - discount);
   CHECK(tally.mean[0] == Approx(horizon).epsilon(0.02));
   CHECK(tally.variance[0] == Approx((discount * horizon + sigma * sigma) * horizon).epsilon(0.02));
@@ -104,7 +104,7 @@ TEST_CASE("The sampler can roll in with one policy, and value another with a bon
   const auto rollout =
       sampler.collect(roll_in, roll_out, 100'000, [&](Index s, int a) { return bonus[2 * s + a]; });
 
-  const Tally tally{mdp, rollout.batch};
+  const Visits tally{mdp, rollout.batch};
   const rpg::TabularMdp richer{mdp.transitions(), mdp.rewards() + bonus};
   CHECK(tally.miss_of_shares(rpg::exact::occupancy(mdp, roll_in)) < 4);
   CHECK(tally.miss_of_means(rpg::exact::q_values(richer, roll_out) - bonus) < 4);
@@ -131,7 +131,8 @@ TEST_CASE("The sampler gives the same samples on any number of threads, and in a
 
 TEST_CASE("The sampler's caller gets what goes wrong in a worker", "[threads]") {
   rpg::Sampler sampler{Fuse{}, {.threads = 2}};
-  CHECK_THROWS_WITH(sampler.collect(Always{}, 2000), says("the fuse blew"));
-  CHECK_THROWS_WITH(sampler.collect(Always{}, 0), says("episodes is 0"));
-  CHECK_THROWS_WITH(rpg::Sampler{rpg::gridworld()}.collect(Always{4}, 100), says("an action is 4"));
+  CHECK_THROWS_WITH(sampler.collect(OneAction{}, 2000), says("the fuse blew"));
+  CHECK_THROWS_WITH(sampler.collect(OneAction{}, 0), says("episodes is 0"));
+  CHECK_THROWS_WITH(rpg::Sampler{rpg::gridworld()}.collect(OneAction{4}, 100),
+                    says("an action is 4"));
 }
