@@ -10,6 +10,7 @@ class Experiment(NamedTuple):
 
 
 ROBOTS = ["Swimmer", "Hopper", "Walker2d", "HalfCheetah", "Ant", "Humanoid"]
+PAPER_DELTAS = [1, 2, 4, 8, 16, 32, 64]
 
 # A quiet and a loud δ, since a filter may stop either and miss the other.
 DELTAS: dict[str, list[float]] = {
@@ -40,23 +41,19 @@ def guard_conditions(env: str) -> dict[str, str]:
     return conditions
 
 
-def paper_conditions(robot: str) -> dict[str, str]:
-    deltas = [1, 2, 4, 8, 16, 32, 64] if robot in ("HalfCheetah", "Humanoid") else [64]
+def paper_conditions(robot: str, deltas: list[int], steps: int = 1_500_000) -> dict[str, str]:
     attacks = {"none": "", **{f"flip-steps-{delta}": f"--attack flip-steps --delta {delta}"
-                              for delta in deltas}}
-    if robot == "HalfCheetah":
-        attacks["flip-64"] = "--attack flip --delta 64"
-    common = f"--env {robot}-v4 --preset paper --steps 1500000 --eps 0.01"
+                              for delta in deltas}, "flip-64": "--attack flip --delta 64"}
+    common = f"--env {robot}-v4 --preset paper --steps {steps} --eps 0.01"
     return {f"{name}_{defence}": f"{common} {flags} --filter {defence}"
             for name, flags in attacks.items() for defence in ("none", "fpg")}
 
 
 EXPERIMENTS = {
-    **{f"paper-{robot.lower()}": Experiment(paper_conditions(robot), seeds=3, tail=0)
+    **{f"paper-{robot.lower()}": Experiment(paper_conditions(robot, PAPER_DELTAS), seeds=3, tail=0)
        for robot in ROBOTS},
-    **{f"guard-{env.split('-')[0].lower()}": Experiment(guard_conditions(env))
-       for env in ("HalfCheetah-v4", "Hopper-v4", "CartPole-v1")},
+    "paper-long": Experiment(paper_conditions("HalfCheetah", [64], 7_500_000), seeds=3, tail=0),
+    **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4")) for robot in ROBOTS},
+    "guard-cartpole": Experiment(guard_conditions("CartPole-v1")),
     "guard-beacon": Experiment(guard_conditions("Beacon-v0"), seeds=20),
-    **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4"), seeds=3)
-       for robot in ("Swimmer", "Walker2d", "Ant", "Humanoid")},
 }
