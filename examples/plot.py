@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draws what the rpg program and the linear study have written."""
+"""Draws what the rpg program, the sweeps and the linear study have written."""
 
 import argparse
 import importlib.util
@@ -24,6 +24,8 @@ def parse() -> argparse.Namespace:
     pictures = parser.add_subparsers(dest="picture", required=True)
     for name, shows, reads in [
             ("curves", "return and detection ratio over seeds", "folders from rpg train"),
+            ("sweep", "return over seeds, task by task", "CSV files from bench/sweep.py"),
+            ("deltas", "return and detection ratio by delta", "CSV files from bench/sweep.py"),
             ("gap", "the gap against eps, beside the lower bound", "CSV files from study eps"),
             ("robots", "policies side by side", "CSV files from rpg eval --poses")]:
         picture = pictures.add_parser(name, help=shows, description=f"Draws {shows}.")
@@ -38,13 +40,15 @@ def parse() -> argparse.Namespace:
 def main() -> None:
     arguments = parse()
     find_matplotlib()
-    from plots import curves, gap, robots
+    from plots import curves, gap, robots, sweep
 
     try:
         if arguments.picture == "robots":
             robots.draw(arguments.inputs, arguments.out, arguments.seconds)
         else:
-            (curves if arguments.picture == "curves" else gap).draw(arguments.inputs, arguments.out)
+            pictures = {"curves": curves.draw, "sweep": sweep.draw, "deltas": sweep.draw_deltas,
+                        "gap": gap.draw}
+            pictures[arguments.picture](arguments.inputs, arguments.out)
     except (OSError, ValueError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -80,7 +80,7 @@ set_target_properties(rpg_headers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 # These use the project from outside, as a user does.
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
-set(project_tests compile_errors consumers layout)
+set(project_tests compile_errors consumers layout sweep)
 if(TARGET rpg_cli)
   list(APPEND project_tests cli config docs examples plots resume shipping)
 endif()

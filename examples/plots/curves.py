@@ -68,6 +68,26 @@ def detection(runs: list[Run], spans: int = 20) -> tuple[Any, Any]:
     return edges[1:][total > 0], removed[total > 0] / total[total > 0]
 
 
+def band(panel: Any, runs: list[Run], **style: Any) -> Any:
+    """Draws the mean return, within the range of the runs. Returns the line's colour."""
+    steps, values = returns(runs)
+    line, = panel.plot(steps, values.mean(axis=0), marker="." if len(steps) < 5 else "", **style)
+    panel.fill_between(steps, values.min(axis=0), values.max(axis=0),
+                       color=line.get_color(), alpha=0.2, linewidth=0)
+    return line.get_color()
+
+
+def mark_steps(panel: Any) -> None:
+    panel.set_xlabel("steps")
+    panel.xaxis.set_major_formatter(EngFormatter(sep=""))
+    panel.grid(alpha=0.3)
+
+
+def mark_ratio(panel: Any, title: str) -> None:
+    panel.set(title=title, ylim=(-0.03, 1.03))
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
+
+
 def draw(folders: list[Path], out: Path) -> None:
     groups = group(folders)
     attacked = any(row["corrupted_steps"]
@@ -76,22 +96,16 @@ def draw(folders: list[Path], out: Path) -> None:
     panels = figure.subplots(1, 2 if attacked else 1, sharex=True, squeeze=False)[0]
 
     for name, runs in groups.items():
-        steps, values = returns(runs)
-        line, = panels[0].plot(steps, values.mean(axis=0), marker="." if len(steps) < 5 else "",
-                               label=name + (f" ({len(runs)} seeds)" if len(runs) > 1 else ""))
-        panels[0].fill_between(steps, values.min(axis=0), values.max(axis=0),
-                               color=line.get_color(), alpha=0.2, linewidth=0)
+        seeds = f" ({len(runs)} seeds)" if len(runs) > 1 else ""
+        colour = band(panels[0], runs, label=name + seeds)
         if attacked:
-            panels[1].plot(*detection(runs), color=line.get_color(), marker=".")
+            panels[1].plot(*detection(runs), color=colour, marker=".")
 
     banded = any(len(runs) > 1 for runs in groups.values())
     panels[0].set_title("True return" + (": mean and range of the seeds" if banded else ""))
     panels[0].legend(fontsize="small")
     if attacked:
-        panels[1].set(title="Detection ratio: corrupted weight cut", ylim=(-0.03, 1.03))
-        panels[1].yaxis.set_major_formatter(PercentFormatter(1))
+        mark_ratio(panels[1], "Detection ratio: corrupted weight cut")
     for panel in panels:
-        panel.set_xlabel("steps")
-        panel.xaxis.set_major_formatter(EngFormatter(sep=""))
-        panel.grid(alpha=0.3)
+        mark_steps(panel)
     figure.savefig(out, dpi=110)

@@ -1,18 +1,19 @@
 """examples/plot.py."""
 
 import os
+import re
 
 from support import KEPT_RUN, ROOT, RPG, InFolder, needs_robots, python_with
 
 PLOT = ROOT / "examples/plot.py"
+HEADING = "steps,true_return,corrupted_steps,corrupted_cut\n"
 
 
 class Plots(InFolder):
     def made_up_run(self, name, settings, rows):
         (self.folder / name).mkdir()
         (self.folder / name / "settings.toml").write_text(settings)
-        (self.folder / name / "metrics.csv").write_text(
-            "steps,true_return,corrupted_steps,corrupted_cut\n" + rows)
+        (self.folder / name / "metrics.csv").write_text(HEADING + rows)
 
     def evaluate(self, expression):
         return self.call(python_with("matplotlib"), "-B", "-c", "from pathlib import Path\n"
@@ -42,7 +43,24 @@ class Plots(InFolder):
         self.call(PLOT, "curves", KEPT_RUN, "--out=curves.svg")
         self.assertIn("attack flip, filter guard", (self.folder / "curves.svg").read_text())
 
+    def test_sweeps_are_grouped_by_folder_attack_and_filter(self):
+        files = ["a/none_none_1.csv", "a/flip-16_fpg_1.csv", "a/flip-16_fpg_2.csv",
+                 "a/flip-2_fpg_1.csv", "b/none_guard_1.csv"]
+        for file in files:
+            (self.folder / file).parent.mkdir(exist_ok=True)
+            (self.folder / file).write_text(HEADING + "10,1,5,1\n20,2,5,0\n")
+
+        def labels(picture, pattern):
+            self.call(PLOT, picture, *files, "--out=out.svg")
+            return re.findall(f"<!-- ({pattern}) -->", (self.folder / "out.svg").read_text())
+
+        self.assertEqual(labels("sweep", "a|b|attack.*"), [
+            "a", "b", "attack none, filter none", "attack flip-16, filter fpg",
+            "attack flip-2, filter fpg", "attack none, filter guard"])
+        self.assertEqual(labels("deltas", "none|flip.*"), ["none", "flip-2", "flip-16"])
+
     def test_bad_input_is_named(self):
+        self.assertIn("ATTACK_FILTER_SEED", self.call(PLOT, "sweep", "metrics.csv", status=2))
         self.made_up_run("a", "", "10,x,0,0\n")
         self.assertIn("a/metrics.csv, line 2", self.call(PLOT, "curves", "a", status=2))
         self.assertIn("gone", self.call(PLOT, "curves", "gone", status=2))
