@@ -71,9 +71,9 @@ int run(const Eval& command) {
       std::visit([&](const auto& env) { return score(env, checkpoint, eval); },
                  make(environments(), settings.env, settings));
   const double deviation = std::sqrt((returns.array() - returns.mean()).square().mean());
-  std::printf("%s: mean return %.2f over %td episodes (deviation %.2f, least %.2f, most %.2f)\n",
-              settings.env.c_str(), returns.mean(), returns.size(), deviation, returns.minCoeff(),
-              returns.maxCoeff());
+  std::printf("%s: mean return %.2f over %td episode%s (deviation %.2f, least %.2f, most %.2f)\n",
+              settings.env.c_str(), returns.mean(), returns.size(), returns.size() == 1 ? "" : "s",
+              deviation, returns.minCoeff(), returns.maxCoeff());
   return 0;
 }
 
