@@ -40,7 +40,7 @@ struct Tuning {
 inline constexpr std::array tunings{
     // clang-format off
     //     task           batch log σ  γ       λ     critic    CG  KL    anneal     scale decay
-    Tuning{"Swimmer",     4000, -0.5,  0.9999, 0.98, 0.98, 4,  20, 0.02, 2'000'000},
+    Tuning{"Swimmer",     4000, 0,     0.9999, 0.98, 0.98, 4,  20, 0.01, 2'000'000},
     Tuning{"Hopper",      5000, 0,     0.995,  0.97, 0.95, 10, 10, 0.02, 1'000'000},
     Tuning{"Walker2d",    4000, -0.3,  0.995,  0.97, 0.95, 8,  20, 0.05, 1'100'000},
     Tuning{"HalfCheetah", 3000, -1,    0.99,   0.9,  0.95, 4,  20, 0.02, 2'000'000},
