@@ -10,6 +10,10 @@ from runs import RESULTS, Run, finals, markdown, peak, read, scores, total
 
 FULLY_ATTACKED = {"guard-halfcheetah": "HalfCheetah", "guard-hopper": "Hopper"}
 
+# TRPO on the v3 tasks after 1M steps, by Tianshou and by sb3-contrib.
+PUBLISHED = {"Swimmer": ["41", "359"], "Hopper": ["2046", "3372"], "Walker2d": ["3827", "4502"],
+             "HalfCheetah": ["4471", "1803"], "Ant": ["2867", "3554"], "Humanoid": ["810", ""]}
+
 
 def load(experiment: str, condition: str, seeds: int = 0) -> list[Run]:
     """The first `seeds` runs; by default, all that the experiment has."""
@@ -65,10 +69,10 @@ def tuned() -> str:
         experiment = f"guard-{robot.lower()}"
         return [robot, *[final_return(experiment, condition)
                          for condition in ("none_none", "none_guard", "flip-64_guard")],
-                detection(experiment, "flip-64_guard"),
-                *[f"{peak(load(experiment, name)):.0f}" for name in ("none_none", "none_guard")]]
-    return markdown(["", "TRPO", "guard", "guard, attacked", "detection", "peak: TRPO", "guard"],
-                    [row(robot) for robot in ROBOTS])
+                *[f"{peak(load(experiment, name)):.0f}" for name in ("none_none", "none_guard")],
+                *PUBLISHED[robot]]
+    return markdown(["", "TRPO", "guard", "guard, attacked", "peak: TRPO", "guard", "Tianshou",
+                     "sb3-contrib"], [row(robot) for robot in ROBOTS])
 
 
 def attacks() -> str:

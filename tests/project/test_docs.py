@@ -48,6 +48,14 @@ class Docs(InFolder):
                     shorter = ["--steps", "1"] if words[:1] == ["train"] else []
                     self.call(BIN / program.removeprefix("build/bin/"), *words, *shorter)
 
+    def test_the_results_are_those_of_the_files(self):
+        page = (ROOT / "docs/results.md").read_text(encoding="utf-8")
+        tables = re.findall(r"^bench/tables.py (\w+)", page, re.M)
+        self.assertTrue(tables)
+        for table in tables:
+            with self.subTest(table):
+                self.assertIn(self.call(ROOT / "bench/tables.py", table), page)
+
     def test_links(self):
         for page in PAGES:
             for target in re.findall(r"\]\(([^):#]+)[#)]", page.read_text(encoding="utf-8")):
