@@ -41,18 +41,17 @@ def guard_conditions(env: str) -> dict[str, str]:
     return conditions
 
 
-def paper_conditions(robot: str, deltas: list[int], steps: int = 1_500_000) -> dict[str, str]:
+def paper_conditions(robot: str) -> dict[str, str]:
     attacks = {"none": "", **{f"flip-steps-{delta}": f"--attack flip-steps --delta {delta}"
-                              for delta in deltas}, "flip-64": "--attack flip --delta 64"}
-    common = f"--env {robot}-v4 --preset paper --steps {steps} --eps 0.01"
+                              for delta in PAPER_DELTAS}, "flip-64": "--attack flip --delta 64"}
+    common = f"--env {robot}-v4 --preset paper --steps 1500000 --eps 0.01"
     return {f"{name}_{defence}": f"{common} {flags} --filter {defence}"
             for name, flags in attacks.items() for defence in ("none", "fpg")}
 
 
 EXPERIMENTS = {
-    **{f"paper-{robot.lower()}": Experiment(paper_conditions(robot, PAPER_DELTAS), seeds=3, tail=0)
+    **{f"paper-{robot.lower()}": Experiment(paper_conditions(robot), seeds=3, tail=0)
        for robot in ROBOTS},
-    "paper-long": Experiment(paper_conditions("HalfCheetah", [64], 7_500_000), seeds=3, tail=0),
     **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4")) for robot in ROBOTS},
     "guard-cartpole": Experiment(guard_conditions("CartPole-v1")),
     "guard-beacon": Experiment(guard_conditions("Beacon-v0"), seeds=20),

@@ -41,7 +41,6 @@ def detection(experiment: str, condition: str, seeds: int = 0) -> str:
 
 def paper() -> str:
     experiments = {robot: f"paper-{robot.lower()}" for robot in ROBOTS}
-    experiments["HalfCheetah, 7.5M steps"] = "paper-long"
     conditions = ["none_none", "flip-steps-64_none", "none_fpg", "flip-steps-64_fpg"]
     return markdown(
         ["", "TRPO", "TRPO, attacked", "FPG", "FPG, attacked", "detection"],
