@@ -1,8 +1,8 @@
 #pragma once
 
-// GCC 12 raises hundreds of false alarms inside its own AVX-512 header when Eigen uses it. Reading
-// that header first silences them there and nowhere else.
-#if defined(__AVX512F__) && !defined(__clang__) && defined(__GNUC__) && __GNUC__ == 12
+// GCC 12 raises hundreds of false alarms inside its own AVX headers when Eigen uses them. Reading
+// those headers first silences them there and nowhere else.
+#if defined(__AVX__) && !defined(__clang__) && defined(__GNUC__) && __GNUC__ == 12
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Warray-bounds"
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
