@@ -51,6 +51,16 @@ class Archive {
 
   bool restoring() const { return source_ != nullptr; }
 
+  /// Whether there is anything under `name` to restore; always true when saving. It lets a
+  /// component read a checkpoint from before it had that state.
+  bool has(std::string_view name) const {
+    if (!restoring()) return true;
+    const std::string section = path(name) + '.';
+    const auto next = source_->lower_bound(section);
+    return source_->contains(path(name)) ||
+           (next != source_->end() && next->first.starts_with(section));
+  }
+
   /// An archive whose names all start with `name` and a dot.
   Archive section(std::string_view name) const {
     Archive inner = *this;

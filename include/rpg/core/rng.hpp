@@ -90,7 +90,9 @@ enum class Stream {
   minibatches,
   regression,
   policy_minibatches,
-  evaluation
+  evaluation,
+  faults,
+  reward_model
 };
 
 inline Rng stream(std::uint64_t seed, Stream who, Index index = 0) {

@@ -1,0 +1,212 @@
+// Repair of the rewards, on logs whose true rewards are known.
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <rpg/io/checkpoint.hpp>
+#include <rpg/repair/repair.hpp>
+#include <vector>
+
+#include "support/catch.hpp"
+#include "support/fixtures.hpp"
+
+namespace {
+
+struct LoggedStep {
+  Eigen::Vector2d state;
+  Eigen::Vector2d next_state;
+  double action;
+  bool last;
+};
+
+using RewardRule = std::function<double(const LoggedStep&, rpg::Rng&)>;
+
+double smooth_reward(const LoggedStep& step, rpg::Rng& /*rng*/) {
+  return 2 + step.next_state[0] - 0.5 * step.action * step.action;
+}
+
+/// Batches of 40 episodes of 50 steps, with normal readings and actions uniform in [−1, 1].
+struct RewardLog {
+  RewardRule honest = smooth_reward;
+  std::function<double(double, const LoggedStep&, rpg::Rng&)> fault{};
+  rpg::Repair repair{};
+  rpg::Rng rng{1};
+  Eigen::VectorXd truth{};
+
+  std::vector<rpg::Episode> episodes() {
+    std::vector<rpg::Episode> all(40);
+    truth.resize(2000);
+    Index step = 0;
+    for (rpg::Episode& e : all) {
+      e = {fixtures::random_matrix(2, 51, rng), rpg::Matrix(1, 50), Eigen::VectorXd(50)};
+      for (Index t = 0; t < 50; ++t, ++step) {
+        e.actions(0, t) = static_cast<float>(rng.uniform(-1, 1));
+        const LoggedStep logged{e.observations.col(t).cast<double>(),
+                                e.observations.col(t + 1).cast<double>(), e.actions(0, t), t == 49};
+        truth[step] = honest(logged, rng);
+        e.rewards[t] = fault ? fault(truth[step], logged, rng) : truth[step];
+      }
+    }
+    return all;
+  }
+
+  /// The last of some batches, mended.
+  rpg::Repaired mend(int batches) {
+    while (--batches > 0) repair.mend(rpg::Batch{episodes()});
+    return repair.mend(rpg::Batch{episodes()});
+  }
+
+  double rms_error(const rpg::Repaired& repaired) const {
+    return (repaired.batch.rewards() - truth).norm() / std::sqrt(2000.0);
+  }
+};
+
+bool warns(const rpg::RepairReport& report) {
+  return std::any_of(report.findings.begin(), report.findings.end(),
+                     [](const rpg::Finding& finding) { return !finding.mended(); });
+}
+
+double targeted(double reward, const LoggedStep& step, rpg::Rng& rng) {
+  return step.action > 0 && rng.uniform() < 0.1 ? reward - 42 : reward;
+}
+
+}  // namespace
+
+TEST_CASE("The core deviation is that of the honest errors, even where they are the minority") {
+  const double false_share = GENERATE(0.0, 0.3, 0.7);
+  rpg::Rng rng{1};
+  Eigen::VectorXd errors(5000);
+  for (double& e : errors)
+    e = rng.uniform() < false_share ? rng.uniform(-6, 6) : 0.1 * rng.normal();
+  CHECK(rpg::detail::core_deviation(errors) == near(0.1, 0.015));
+}
+
+TEST_CASE("Blind faults are mended at a rate that repair is not told, in any unit") {
+  const auto [unit, offset] = GENERATE(std::pair{1.0, 0.0}, std::pair{1e-9, 1e-6});
+  const int kind = GENERATE(range(0, 6));
+  CAPTURE(unit, kind);
+  const std::vector<std::function<double(double, rpg::Rng&)>> faults{
+      [](double r, rpg::Rng& rng) { return rng.uniform() < 0.01 ? -64 * r : r; },
+      [](double r, rpg::Rng& rng) { return rng.uniform() < 0.3 ? -r : r; },
+      [](double r, rpg::Rng& rng) { return rng.uniform() < 0.3 ? rng.uniform(-30, 30) : r; },
+      [](double r, rpg::Rng& rng) { return rng.uniform() < 0.7 ? rng.uniform(-2, 6) : r; },
+      [](double r, rpg::Rng& rng) { return rng.uniform() < 0.05 ? r + 20 : r; },
+      [](double r, rpg::Rng& rng) { return rng.uniform() < 0.6 ? std::nan("") : r; }};
+  RewardLog log{.fault = [&, unit = unit, offset = offset](double r, const auto&, rpg::Rng& rng) {
+    return unit * faults[kind](r, rng) + offset;
+  }};
+  const Eigen::ArrayXd mended = (log.mend(5).batch.rewards().array() - offset) / unit;
+  // A false last step may be kept, as a bonus would be. The honest rewards spread by 1.
+  CHECK(((mended - log.truth.array()).abs() > 0.7).count() <= 30);
+  CHECK((mended - log.truth.array()).abs().min(1).mean() < 0.1);
+}
+
+TEST_CASE("Clean rewards are left as they are, and nothing is reported") {
+  const std::vector<RewardRule> rules{
+      smooth_reward, [](const LoggedStep&, rpg::Rng&) { return 1; },
+      [](const LoggedStep& s, rpg::Rng& rng) { return s.action + 2 * rng.normal(); },
+      // Sparse: in a corner of the states; at some ends; by chance alone.
+      [](const LoggedStep& s, rpg::Rng&) { return (s.next_state[1] > 2.3 ? 50 : 0) + s.action; },
+      [](const LoggedStep& s, rpg::Rng& r) {
+        return (s.last && r.uniform() < 0.3) * 50 + s.action;
+      },
+      [](const LoggedStep&, rpg::Rng& rng) { return rng.uniform() < 0.1 ? 1 : 0; }};
+  const int rule = GENERATE(range(0, 6));
+  const bool stated = GENERATE(false, true);
+  CAPTURE(rule, stated);
+  RewardLog log{.honest = rules[rule], .repair = rpg::Repair{{.deterministic_reward = stated}}};
+  for (int batch = 0; batch < 6; ++batch) {
+    const rpg::Repaired repaired = log.mend(1);
+    REQUIRE(repaired.report.findings.empty());
+    REQUIRE(repaired.batch.rewards() == log.truth);
+  }
+}
+
+TEST_CASE("Luck that depends on the action is kept, with a warning") {
+  const std::vector<RewardRule> rules{
+      [](const LoggedStep& s, rpg::Rng& r) { return s.action < 0 ? 1 : 30 * (r.uniform() < 0.1); },
+      [](const LoggedStep& s, rpg::Rng& r) {
+        return s.action < 0 ? 0 : 2 - 32 * (r.uniform() < .1);
+      },
+      // As likely after any action, but larger after some; and likelier if it suits the state.
+      [](const LoggedStep& s, rpg::Rng& r) {
+        return s.action * (1 - 20 * (r.uniform() < .1) * s.state[0]);
+      },
+      [](const LoggedStep& s, rpg::Rng& r) {
+        return 0.1 * s.action + (r.uniform() < (s.action * s.state[1] > 0 ? 0.2 : 0.05));
+      }};
+  const int rule = GENERATE(range(0, 4));
+  CAPTURE(rule);
+  RewardLog log{.honest = rules[rule]};
+  const rpg::Repaired repaired = log.mend(3);
+  CHECK(repaired.batch.rewards() == log.truth);
+  CHECK(warns(repaired.report));
+}
+
+TEST_CASE("A targeted fault is kept with a warning, unless something is stated of the reward") {
+  RewardLog unstated{.fault = targeted};
+  const rpg::Repaired kept = unstated.mend(3);
+  CHECK(warns(kept.report));
+  CHECK(unstated.rms_error(kept) > 8);
+
+  const rpg::RepairOptions options = GENERATE(rpg::RepairOptions{.deterministic_reward = true},
+                                              rpg::RepairOptions{rpg::RewardRange{-10, 10}});
+  RewardLog stated{.fault = targeted, .repair = rpg::Repair{rpg::Box{1, -1, 1}, options}};
+  const rpg::Repaired mended = stated.mend(3);
+  CHECK(!warns(mended.report));
+  CHECK(((mended.batch.rewards() - stated.truth).array().abs() > 0.5).count() <= 4);
+}
+
+TEST_CASE("Among blind faults, a far larger surprise is kept, and so is a spoilt episode") {
+  RewardLog log{.fault = [](double r, const LoggedStep&, rpg::Rng& rng) {
+    return rng.uniform() < 0.1 ? r + 5 : r;
+  }};
+  log.mend(4);
+  auto episodes = log.episodes();
+  episodes[3].rewards *= -1;
+  episodes[5].rewards[7] = 100;
+  const rpg::Batch batch = log.repair.mend(rpg::Batch{episodes}).batch;
+  CHECK(batch[3].rewards == episodes[3].rewards);
+  CHECK(batch[5].rewards[7] == 100);
+  CHECK(batch[6].rewards != episodes[6].rewards);
+}
+
+TEST_CASE("Repair recovers from batches in another unit, and from numbers near a float's limit") {
+  RewardLog log{.fault = [](double r, const LoggedStep&, rpg::Rng& rng) {
+    return rng.uniform() < 0.1 ? -64 * r : r;
+  }};
+  const float factor = GENERATE(1e3F, 5e37F);
+  for (int batch = 0; batch < 3; ++batch) {
+    auto episodes = log.episodes();
+    for (rpg::Episode& episode : episodes) {
+      episode.observations *= factor;
+      episode.rewards *= factor;
+    }
+    REQUIRE(log.repair.mend(rpg::Batch{episodes}).batch.rewards().allFinite());
+  }
+  const rpg::Repaired repaired = log.mend(2);
+  CHECK(((repaired.batch.rewards() - log.truth).array().abs() > 0.7).count() <= 10);
+}
+
+TEST_CASE("A restored Repair goes on with the same bits") {
+  RewardLog log{.fault = [](double r, const LoggedStep&, rpg::Rng& rng) {
+    return rng.uniform() < 0.01 ? -64 * r : r;
+  }};
+  log.mend(3);
+  RewardLog resumed = log;
+  resumed.repair = {};
+  rpg::io::Checkpoint{log.repair}.restore(resumed.repair);
+  const rpg::Repaired expected = log.mend(1);
+  CHECK(!expected.report.findings.empty());
+  CHECK(fixtures::same_bits(resumed.mend(1).batch, expected.batch));
+}
+
+TEST_CASE("Repair refuses bad options, and a batch of another task") {
+  CHECK_THROWS_WITH((rpg::Repair{{.reward_range = rpg::RewardRange{1, 0}}}), says("high is 0"));
+  RewardLog log;
+  CHECK_THROWS_WITH(rpg::Repair{rpg::Box{2}}.mend(rpg::Batch{log.episodes()}), says("an action"));
+  log.mend(1);
+  const rpg::Episode other{rpg::Matrix::Zero(3, 2), rpg::Matrix::Zero(1, 1),
+                           Eigen::VectorXd::Ones(1)};
+  CHECK_THROWS_WITH(log.repair.mend(rpg::Batch{{other}}), says("earlier batches"));
+}
