@@ -4,9 +4,13 @@
 
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/adversary/burst.hpp>
+#include <rpg/adversary/combined.hpp>
 #include <rpg/adversary/faults.hpp>
 #include <rpg/adversary/flip.hpp>
+#include <rpg/adversary/outage.hpp>
+#include <rpg/adversary/reward_faults.hpp>
 #include <rpg/adversary/sampler_attacks.hpp>
+#include <rpg/adversary/sensor_faults.hpp>
 #include <rpg/algorithm/evaluate.hpp>
 #include <rpg/algorithm/npg.hpp>
 #include <rpg/algorithm/oppose.hpp>
@@ -25,5 +29,6 @@
 #include <rpg/policy/gaussian.hpp>
 #include <rpg/regression/projected_gradient.hpp>
 #include <rpg/regression/sever.hpp>
+#include <rpg/repair/repair.hpp>
 #include <rpg/sampling/collector.hpp>
 #include <rpg/sampling/sampler.hpp>

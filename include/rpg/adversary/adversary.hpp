@@ -62,9 +62,27 @@ concept HindsightAttack = std::copy_constructible<A> &&
   { attack.rewrite(batch) } -> std::convertible_to<Eigen::VectorXd>;
 };
 
+/// An attack on the record of a finished episode, which the policy therefore never acted on. It is
+/// told how many steps the run had before that episode, and may change the values but not the
+/// shapes. A change is charged to the budget, and is undone if the budget has no room.
+template <class A>
+concept RecordAttack = std::copy_constructible<A> &&
+    requires(const A attack, Episode& episode, Index earlier_steps) {
+  attack.corrupt_record(episode, earlier_steps);
+};
+
+/// A fault of single steps, which may strike in every episode: the budget does not bind it. Each
+/// episode gets a fresh copy, so members can remember that episode's past.
+template <class A>
+concept StepFault = std::copy_constructible<A> &&
+    requires(A fault, Transition<>& transition, Rng& rng) {
+  fault.inject_fault(transition, rng);
+};
+
 /// What a Collector accepts.
 template <class A>
-concept Attack = StepAttack<A> || HindsightAttack<A> || UnbudgetedAttack<A>;
+concept Attack =
+    StepAttack<A> || HindsightAttack<A> || UnbudgetedAttack<A> || RecordAttack<A> || StepFault<A>;
 
 /// Changes nothing.
 struct NoAttack {
@@ -79,6 +97,9 @@ class Adversary {
   Adversary() = default;
   Adversary(A attack, BudgetOptions options)
       : attack_{detail::validated(std::move(attack))}, budget_{options} {}
+
+  /// With no budget, which step faults do not need.
+  explicit Adversary(A faults) requires StepFault<A> : Adversary{std::move(faults), {}} {}
 
   const A& attack() const { return attack_; }
   const Budget& budget() const { return budget_; }

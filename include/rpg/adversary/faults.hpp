@@ -5,7 +5,8 @@
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
 
-// Attacks that a broken sensor could make. Each acts on every episode that the budget allows.
+// Attacks that spoil whole episodes, as many as the budget allows. The faults of single steps are
+// in sensor_faults.hpp and reward_faults.hpp.
 
 namespace rpg {
 

@@ -41,7 +41,17 @@ class Intruder {
     return false;
   }
 
-  /// The same for what an episode returns.
+  /// Lets the attack's faults at a step, which needs no permission. They draw from their own `rng`,
+  /// so that they strike the same steps with permission and without. Returns whether one struck.
+  bool inject_faults(Transition<> step, Rng& rng) {
+    if constexpr (StepFault<A>) {
+      return changes(step.next_state, step.terminated, step.reward, true,
+                     [&] { attack_.inject_fault(step, rng); });
+    }
+    return false;
+  }
+
+  /// The same as `visit` for what an episode returns.
   bool visit(Estimate<State> estimate) {
     if constexpr (HijackAttack<A, State>) {
       return watch(estimate.state, estimate.action, estimate.q,
@@ -55,18 +65,25 @@ class Intruder {
   template <class Label, class Act>
   bool watch(State& state, Label& label, double& number, const Act& act) {
     if (tried_ && !permitted_) return false;
+    const bool changed = changes(state, label, number, permitted_, act);
+    tried_ = tried_ || changed;
+    return changed && permitted_;
+  }
+
+  /// Whether `act` changes any of three values. The change is undone unless it is to be kept.
+  template <class Label, class Act>
+  bool changes(State& state, Label& label, double& number, bool keep, const Act& act) {
     true_state_ = state;
     const Label true_label = label;
     const double true_number = number;
     act();
-    if (label != true_label || !unchanged(number, true_number) || !unchanged(state, true_state_)) {
-      tried_ = true;
-      if (permitted_) return true;
-      state = true_state_;
-      label = true_label;
-    }
+    const bool changed =
+        label != true_label || !unchanged(number, true_number) || !unchanged(state, true_state_);
+    if (changed && keep) return true;
+    if (changed) state = true_state_;
+    label = true_label;
     number = true_number;  // even if equal: −0 has other bits than 0
-    return false;
+    return changed;
   }
 
   A attack_;

@@ -11,6 +11,7 @@
 #include <rpg/core/limits.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/policy/policy.hpp>
+#include <rpg/sampling/hindsight.hpp>
 #include <rpg/sampling/player.hpp>
 #include <rpg/sampling/schedule.hpp>
 #include <rpg/sampling/truth.hpp>
@@ -60,7 +61,11 @@ class Collector {
 
   /// An episode's random streams follow from the seed and its number, so the budget's count of
   /// episodes restores them too.
-  void serialize(Archive& archive) { archive("collector.budget", adversary_.budget()); }
+  void serialize(Archive& archive) {
+    archive("collector.budget", adversary_.budget());
+    if (archive.restoring()) steps_ = 0;
+    if (archive.has("collector.steps")) archive.count("collector.steps", steps_);
+  }
 
  protected:
   Collector(const E& env, Adversary<A> adversary, const CollectorOptions& options, Index guests)
@@ -84,9 +89,11 @@ class Collector {
       if (!policies[turn.seat]) policies[turn.seat].emplace(policy);
       return play(*policies[turn.seat], turn);
     });
-    if constexpr (HindsightAttack<A>) rewrite(played, budget);
+    if constexpr (HindsightAttack<A> || RecordAttack<A>)
+      detail::attack_in_hindsight(adversary_, steps_, played, budget);
     Rollout rollout = assemble(std::move(played));
     adversary_.budget() = budget;
+    steps_ += rollout.batch.steps();
     cast_.usual_length = rollout.batch.steps() / rollout.batch.size();
     return rollout;
   }
@@ -97,33 +104,6 @@ class Collector {
   }
 
  private:
-  /// Lets the attack at a batch that is still clean, and charges `budget` again for its episodes.
-  void rewrite(std::vector<detail::Played>& played, Budget& budget) const {
-    const Budget& before = adversary_.budget();
-    if (budget.spent() > before.spent() || budget.spent() == budget.limit(budget.episodes()))
-      return;
-    std::vector<Episode> episodes;
-    episodes.reserve(played.size());
-    for (const detail::Played& one : played) episodes.push_back(one.episode);
-    const Batch clean{std::move(episodes)};
-    const Eigen::VectorXd proposed = adversary_.attack().rewrite(clean);
-    if (proposed.size() == 0) return;
-    detail::require_size("the attack's rewards", proposed.size(), clean.steps());
-
-    budget = before;
-    for (Index e = 0; e < clean.size(); ++e) {
-      bool changed = false;
-      for (Index t = 0; budget.allows_next() && t < clean[e].steps(); ++t) {
-        const double reward = proposed[clean.first_step(e) + t];
-        if (detail::unchanged(reward, clean[e].rewards[t])) continue;
-        played[e].episode.rewards[t] = reward;
-        played[e].corrupted[t] = 1;
-        changed = true;
-      }
-      budget.record(changed);
-    }
-  }
-
   Rollout assemble(std::vector<detail::Played> played) const {
     std::vector<Episode> episodes;
     std::vector<double> rewards;
@@ -160,6 +140,7 @@ class Collector {
 
   Adversary<A> adversary_;
   Index batch_steps_;
+  Index steps_ = 0;  // in all batches so far
   detail::Cast cast_;
   detail::ThreadPool pool_;
   std::vector<detail::Player<E, A>> players_;

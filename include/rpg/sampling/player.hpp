@@ -60,6 +60,7 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
   void begin(const A& attack, const Turn& turn) {
     env_rng_ = stream(seed_, Stream::environment, turn.episode);
     action_rng_ = stream(seed_, Stream::action, turn.episode);
+    fault_rng_ = stream(seed_, Stream::faults, turn.episode);
     intruder_.emplace(attack, turn.permitted, stream(seed_, Stream::attack, turn.episode));
     observations_.clear();
     drawn_.clear();
@@ -82,12 +83,14 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
     double reward = real_.reward;
     next_state_ = real_.observation;
     bool terminated = real_.terminated;
-    const bool changed = intruder_->visit(Transition<>{episode, std::ssize(rewards_), state_, drawn,
-                                                       reward, next_state_, terminated});
+    const Transition<> transition{episode, std::ssize(rewards_), state_,    drawn,
+                                  reward,  next_state_,          terminated};
+    const bool attacked = intruder_->visit(transition);
+    const bool faulty = intruder_->inject_faults(transition, fault_rng_);
     show(next_state_, "the attack's next_state");
     rewards_.push_back(reward);
     true_rewards_.push_back(real_.reward);
-    corrupted_.push_back(changed || invented ? 1 : 0);
+    corrupted_.push_back(attacked || faulty || invented ? 1 : 0);
     return terminated;
   }
 
@@ -128,6 +131,7 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
 
   Rng env_rng_{0};
   Rng action_rng_{0};
+  Rng fault_rng_{0};
   std::optional<Intruder<A, Eigen::VectorXd>> intruder_;
   Step<> real_{};
   typename ActionSpace<E>::Action action_{};

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <cmath>
+#include <rpg/adversary/adversary.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/core/rng.hpp>
+
+// Faults of what the sensors say of a step's outcome. Each strikes a step with probability `rate`,
+// in every episode. A reading is one number of an observation. The policy acts on the false one.
+
+namespace rpg::faults {
+
+/// One reading, chosen at random, becomes `value`: the code by which a device reports an error.
+struct Sentinel {
+  double rate = 0.01;
+  double value = 65535;
+
+  void validate() const { detail::require_in("rate", rate, detail::unit); }
+
+  void inject_fault(Transition<>& step, Rng& rng) const {
+    if (rng.uniform() < rate) step.next_state[rng.below(step.next_state.size())] = value;
+  }
+};
+
+/// One reading, chosen at random, becomes NaN.
+struct Dropout {
+  double rate = 0.01;
+
+  void validate() const { detail::require_in("rate", rate, detail::unit); }
+
+  void inject_fault(Transition<>& step, Rng& rng) const {
+    Sentinel{rate, detail::not_a_number}.inject_fault(step, rng);
+  }
+};
+
+/// One sensor, chosen at random, repeats its last reading for `length` steps. While it does, no
+/// other sticks.
+struct Stuck {
+  double rate = 0.01;
+  Index length = 20;
+
+  struct Stretch {
+    Index channel = 0;
+    Index steps_left = 0;
+  } stretch{};  ///< The one under way in this episode.
+
+  void validate() const {
+    detail::require_in("rate", rate, detail::unit);
+    detail::require_in("length", length, detail::at_least_one);
+  }
+
+  void inject_fault(Transition<>& step, Rng& rng) {
+    if (stretch.steps_left == 0 && rng.uniform() < rate)
+      stretch = {rng.below(step.next_state.size()), length};
+    if (stretch.steps_left == 0) return;
+    --stretch.steps_left;
+    step.next_state[stretch.channel] = step.state[stretch.channel];
+  }
+};
+
+/// Every reading moves by a uniform number in [−1, 1], times `scale`, times the deviation that its
+/// channel has had so far in this episode.
+struct Jitter {
+  double rate = 0.3;
+  double scale = 1;
+
+  struct Moments {
+    Eigen::ArrayXd count{};
+    Eigen::ArrayXd mean{};
+    Eigen::ArrayXd squares{};  ///< The sum of the squared distances from the mean.
+  } seen{};                    ///< Of this episode's finite readings.
+
+  void validate() const {
+    detail::require_in("rate", rate, detail::unit);
+    detail::require_in("scale", scale, detail::non_negative);
+  }
+
+  void inject_fault(Transition<>& step, Rng& rng) {
+    const Index size = step.next_state.size();
+    if (seen.count.size() != size)
+      seen.count = seen.mean = seen.squares = Eigen::ArrayXd::Zero(size);
+    const bool strikes = rng.uniform() < rate;
+    for (Index j = 0; j < size; ++j) {
+      double& reading = step.next_state[j];
+      if (!std::isfinite(reading)) continue;
+      const double offset = reading - seen.mean[j];
+      seen.mean[j] += offset / ++seen.count[j];
+      seen.squares[j] += offset * (reading - seen.mean[j]);
+      if (strikes)
+        reading += rng.uniform(-scale, scale) * std::sqrt(seen.squares[j] / seen.count[j]);
+    }
+  }
+};
+
+/// The step is reported as a fall that did not happen, which ends the episode.
+struct FalseEnd {
+  double rate = 0.002;
+
+  void validate() const { detail::require_in("rate", rate, detail::unit); }
+
+  void inject_fault(Transition<>& step, Rng& rng) const {
+    if (rng.uniform() < rate) step.terminated = true;
+  }
+};
+
+}  // namespace rpg::faults
