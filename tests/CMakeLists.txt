@@ -3,7 +3,7 @@ find_package(Catch2 REQUIRED)
 # Most of a test's compile time goes to Eigen and Catch2, so the files are compiled in groups.
 set(data_tests
   core/batch_test.cpp core/rng_test.cpp core/spaces_test.cpp core/thread_pool_test.cpp
-  adversary/attacks_test.cpp adversary/budget_test.cpp
+  adversary/attacks_test.cpp adversary/budget_test.cpp adversary/faults_test.cpp
   sampling/collector_test.cpp sampling/schedule_test.cpp
   examples/classic_test.cpp)
 if(mujoco_FOUND)
@@ -16,9 +16,11 @@ set(learner_tests
   math/location_scale_test.cpp math/product_test.cpp math/solvers_test.cpp
   policy/critic_test.cpp policy/mlp_policy_test.cpp policy/normaliser_test.cpp
   policy/scores_test.cpp
-  filter/episode_guard_test.cpp filter/filtered_cg_test.cpp filter/verdict_test.cpp
+  repair/readings_test.cpp repair/rewards_test.cpp
+  filter/episode_guard_test.cpp filter/filtered_cg_test.cpp filter/guard_rules_test.cpp
+  filter/verdict_test.cpp
   io/checkpoint_test.cpp io/safetensors_test.cpp
-  algorithm/evaluate_test.cpp algorithm/gae_test.cpp
+  algorithm/evaluate_test.cpp algorithm/faults_test.cpp algorithm/gae_test.cpp
   algorithm/oppose_test.cpp algorithm/ppo_test.cpp
   algorithm/robustness_test.cpp algorithm/train_test.cpp algorithm/trpo_test.cpp)
 set(linear_tests
@@ -34,7 +36,7 @@ set_source_files_properties(${linear_tests} PROPERTIES UNITY_GROUP linear)
 
 # The files with tests tagged [threads], for TSan, which would take long to build them all.
 rpg_add_program(rpg_thread_tests main.cpp
-  core/thread_pool_test.cpp adversary/attacks_test.cpp
+  core/thread_pool_test.cpp adversary/attacks_test.cpp adversary/faults_test.cpp
   sampling/collector_test.cpp sampling/schedule_test.cpp
   policy/scores_test.cpp algorithm/train_test.cpp sampling/sampler_test.cpp)
 set_target_properties(rpg_thread_tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)

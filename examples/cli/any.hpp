@@ -4,23 +4,45 @@
 // compiled once.
 
 #include <functional>
+#include <optional>
 #include <rpg/adversary/burst.hpp>
 #include <rpg/adversary/faults.hpp>
 #include <rpg/adversary/flip.hpp>
+#include <rpg/adversary/outage.hpp>
+#include <rpg/adversary/reward_faults.hpp>
+#include <rpg/adversary/sensor_faults.hpp>
 #include <rpg/algorithm/oppose.hpp>
 #include <rpg/filter/filtered_cg.hpp>
 #include <utility>
 #include <variant>
+#include <vector>
 
 #include "cli/settings.hpp"
 
 namespace cli {
 
+using AnyFault =
+    std::variant<rpg::faults::Dropout, rpg::faults::Sentinel, rpg::faults::Stuck,
+                 rpg::faults::Jitter, rpg::faults::FalseEnd, rpg::faults::Flip, rpg::faults::Negate,
+                 rpg::faults::Uniform, rpg::faults::Noise, rpg::faults::Targeted>;
+
+/// One attack within the budget, and any number of faults outside it.
 struct AnyAttack {
   std::variant<rpg::NoAttack, rpg::FlipRewards, rpg::FlipSteps, rpg::NoiseRewards, rpg::SpikeReward,
                rpg::InjectNonFinite, rpg::ScaleObservations, rpg::Burst<rpg::FlipRewards>,
-               rpg::Stall, rpg::Oppose, rpg::Lurk>
+               rpg::Stall, rpg::Oppose, rpg::Lurk, rpg::Outage>
       chosen;
+  std::vector<AnyFault> faults{};
+
+  void inject_fault(rpg::Transition<>& transition, rpg::Rng& rng) {
+    for (AnyFault& fault : faults)
+      std::visit([&](auto& one) { one.inject_fault(transition, rng); }, fault);
+  }
+
+  void corrupt_record(rpg::Episode& episode, rpg::Index earlier_steps) const {
+    if (const auto* outage = std::get_if<rpg::Outage>(&chosen))
+      outage->corrupt_record(episode, earlier_steps);
+  }
 
   void corrupt(rpg::Transition<>& transition, rpg::Rng& rng) {
     const auto apply = [&]<class A>(A& attack) {
@@ -50,6 +72,11 @@ struct AnyFilter {
 
   void inspect(const rpg::Evidence& evidence, rpg::Verdict& verdict) {
     std::visit([&](auto& filter) { filter.inspect(evidence, verdict); }, chosen);
+  }
+
+  std::optional<rpg::RepairOptions> repair_options() const {
+    const auto* guard = std::get_if<rpg::EpisodeGuard>(&chosen);
+    return guard != nullptr ? guard->repair_options() : std::nullopt;
   }
 
   void serialize(rpg::Archive& archive) {

@@ -15,11 +15,16 @@ namespace {
 
 using Episodes = std::vector<rpg::Episode>;
 
-/// A guarded learner, and a source of honest episodes for it.
+rpg::GuardOptions without_repair(rpg::GuardOptions options) {
+  options.repair = false;
+  return options;
+}
+
+/// A guarded learner with no repair before it, and a source of honest episodes for it.
 struct Guarded {
   explicit Guarded(const rpg::GuardOptions& options = {})
       : agent{rpg::GaussianPolicy{rpg::Box{3}, rpg::Box{2}, {.hidden = {6}}},
-              rpg::EpisodeGuard{options},
+              rpg::EpisodeGuard{without_repair(options)},
               {.discount = 0.9, .critic = {.hidden = {6}}}} {}
 
   Episodes honest(Index count = 8, Index steps = 50) {
@@ -90,7 +95,8 @@ TEST_CASE("The guard names a faulty episode and the cause, in a first or tiny ba
   const auto cut = std::find_if(report.cuts.begin(), report.cuts.end(),
                                 [](const rpg::Cut& c) { return c.episode == 1; });
   REQUIRE(cut != report.cuts.end());
-  CHECK(cut->kept < 1e-6);
+  // Far rewards keep half of a usual pull, and these are 1000 times the usual.
+  CHECK(cut->kept < (fault.reason == "most rewards are far" ? 1e-3 : 1e-6));
   CHECK_THAT(cut->reasons.front(), says(fault.reason));
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <rpg/algorithm/report.hpp>
 #include <rpg/algorithm/samples.hpp>
 #include <rpg/core/archive.hpp>
@@ -12,12 +13,13 @@
 #include <rpg/policy/critic.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <rpg/policy/scores.hpp>
+#include <rpg/repair/repair.hpp>
 #include <utility>
 
 namespace rpg::detail {
 
-/// All of Trpo and Ppo but the policy's step: advantages, the filter, the critic and the
-/// normaliser.
+/// All of Trpo and Ppo but the policy's step: repair, advantages, the filter, the critic and
+/// the normaliser.
 template <NeuralPolicy P, Filter F, class Options>
 class ActorCritic {
  public:
@@ -35,11 +37,10 @@ class ActorCritic {
   /// Returns read(evidence), with what the filter would be shown of a batch. Nothing is learnt.
   template <class Read>
   auto examine(const Batch& batch, const Read& read) {
-    samples_.assign(batch, policy_, critic_,
-                    {options_.discount, options_.gae_lambda, options_.critic.lambda}, pool_);
-    const Scores scores{policy_, samples_.inputs, samples_.actions, pool_, buffers_};
-    return read(Evidence{batch, samples_.advantages, samples_.values,
-                         options_.discount * options_.gae_lambda, scores, options_.cg});
+    std::optional<Repair> repair = repair_;
+    const std::optional<Repaired> repaired = mend(repair, batch);
+    const Scores scores = estimate(batch, repaired);
+    return read(evidence(repaired ? repaired->batch : batch, scores));
   }
 
   void serialize(Archive& archive) {
@@ -48,6 +49,15 @@ class ActorCritic {
     archive.count("learner.steps", steps_);
     Archive filter = archive.section("learner.filter");
     serialize_filter(filter_, filter);
+
+    // A checkpoint need not have the rest, which then starts afresh.
+    if (archive.restoring()) {
+      repair_ = fresh_repair();
+      saved_.reset();
+      if (archive.has("learner.saved")) saved_ = Saved{policy_, critic_};
+    }
+    if (repair_ && archive.has("learner.repair")) archive("learner", *repair_);
+    if (saved_) archive("learner.saved", *saved_);
   }
 
  protected:
@@ -56,7 +66,8 @@ class ActorCritic {
         policy_{std::move(policy)},
         pool_{options.threads},
         filter_{validated(std::move(filter))},
-        critic_{fresh_critic()} {
+        critic_{fresh_critic()},
+        repair_{fresh_repair()} {
     require_in("discount", options.discount, unit);
     require_in("gae_lambda", options.gae_lambda, unit);
     require_in("anneal_steps", options.anneal_steps, non_negative);
@@ -66,39 +77,34 @@ class ActorCritic {
   /// step(scores, advantages, report) moves the policy by `report.weights`, and returns the
   /// Outcome.
   template <class Step>
-  Report learn(const Batch& batch, const Step& step) {
-    return examine(batch, [&](const Evidence& evidence) {
-      Verdict verdict{batch};
-      filter_.inspect(evidence, verdict);
-      const Vector& weights = verdict.weights();
+  Report learn(const Batch& seen, const Step& step) {
+    std::optional<Repaired> repaired = mend(repair_, seen);
+    const Batch& batch = repaired ? repaired->batch : seen;
+    const Scores scores = estimate(seen, repaired);
 
-      Report report{.weights = weights, .cuts = verdict.cuts()};
-      if (weights.isZero(0)) {
-        report.outcome = Outcome::nothing_kept;
-      } else if (!samples_.finite_where_kept(weights)) {
-        report.outcome = Outcome::not_finite;
-      } else {
-        Critic fitted = critic_;
-        pool_.run_both(
-            [&] {
-              report.outcome = step(evidence.scores, samples_.standard_advantages(weights), report);
-            },
-            [&] { fitted.fit(samples_.inputs, samples_.returns, weights); });
-        if (report.outcome != Outcome::not_finite) {
-          critic_ = std::move(fitted);
-          steps_ += batch.steps();
-        }
+    Verdict verdict{batch};
+    filter_.inspect(evidence(batch, scores), verdict);
+    if (verdict.saves_learner()) saved_ = Saved{policy_, critic_};
+
+    Report report{.weights = verdict.weights(), .cuts = verdict.cuts()};
+    if (repaired) report.repairs = std::move(repaired->report);
+    step_and_fit(scores, step, report);
+
+    if (verdict.forgets_values()) critic_ = fresh_critic();
+    // Last, because all the above must see the observations as the policy saw them when it acted.
+    if (options_.normalise_observations) {
+      if (verdict.forgets_observations()) policy_.normaliser().reset();
+      if (report.outcome == Outcome::stepped) {
+        policy_.normaliser().update(batch, verdict.observation_weights());
+        for (const ErrorCode& code : report.repairs.error_codes)
+          policy_.normaliser().set_error_code(code.channel, code.value);
       }
-      if (verdict.forgets_values()) critic_ = fresh_critic();
-      // Last, because all the above must see the observations as the policy saw them when it acted.
-      if (options_.normalise_observations) {
-        if (verdict.forgets_observations()) policy_.normaliser().reset();
-        if (report.outcome == Outcome::stepped) {
-          policy_.normaliser().update(batch, verdict.observation_weights());
-        }
-      }
-      return report;
-    });
+    }
+    if (verdict.swaps_learner() && saved_) {
+      std::swap(policy_, saved_->policy);
+      std::swap(critic_, saved_->critic);
+    }
+    return report;
   }
 
   /// Falls from 1 to 0.1 over the first `anneal_steps`.
@@ -114,12 +120,77 @@ class ActorCritic {
   Samples samples_;
 
  private:
+  /// The learner as it was when the filter had it saved.
+  struct Saved {
+    P policy;
+    Critic critic;
+
+    void serialize(Archive& archive) {
+      policy.serialize(archive);
+      archive("critic", critic);
+    }
+  };
+
+  std::optional<Repair> fresh_repair() const {
+    std::optional<RepairOptions> options = repair_options_of(filter_);
+    if (!options) return {};
+    options->seed += options_.seed;
+    return Repair{policy_.action_space(), *options};
+  }
+
+  std::optional<Repaired> mend(std::optional<Repair>& repair, const Batch& batch) const {
+    if (!repair) return {};
+    // A batch that does not fit is refused before repair can learn from it.
+    require_size("an observation", batch.observation_size(), policy_.observation_size());
+    for (const Episode& episode : batch) {
+      policy_.distribution().check(
+          episode.actions.array().isFinite().select(episode.actions, 0.0F));
+    }
+    return repair->mend(batch);
+  }
+
+  /// Fills `samples_` with the advantages and returns of a batch, and returns its scores.
+  Scores estimate(const Batch& seen, const std::optional<Repaired>& repaired) {
+    samples_.assign(repaired ? repaired->batch : seen, policy_, critic_,
+                    {options_.discount, options_.gae_lambda, options_.critic.lambda}, pool_);
+    const auto is_reading = [](const Finding& found) { return found.channel != Finding::reward; };
+    if (repaired && std::ranges::any_of(repaired->report.findings, is_reading))
+      samples_.restore_seen_inputs(seen, policy_.normaliser());
+    return {policy_, samples_.inputs, samples_.actions, pool_, buffers_};
+  }
+
+  Evidence evidence(const Batch& batch, const Scores& scores) const {
+    return {batch,  samples_.advantages, samples_.values, options_.discount * options_.gae_lambda,
+            scores, options_.cg};
+  }
+
+  /// Moves the policy and fits the critic, side by side, and fills in the report's outcome.
+  template <class Step>
+  void step_and_fit(const Scores& scores, const Step& step, Report& report) {
+    const Vector& weights = report.weights;
+    if (weights.isZero(0)) {
+      report.outcome = Outcome::nothing_kept;
+    } else if (!samples_.finite_where_kept(weights)) {
+      report.outcome = Outcome::not_finite;
+    } else {
+      Critic fitted = critic_;
+      pool_.run_both(
+          [&] { report.outcome = step(scores, samples_.standard_advantages(weights), report); },
+          [&] { fitted.fit(samples_.critic_inputs(), samples_.returns, weights); });
+      if (report.outcome == Outcome::not_finite) return;
+      critic_ = std::move(fitted);
+      steps_ += weights.size();
+    }
+  }
+
   Critic fresh_critic() const {
     return {policy_.observation_size(), options_.critic, options_.seed};
   }
 
   F filter_;
   Critic critic_;
+  std::optional<Repair> repair_;
+  std::optional<Saved> saved_;
   ScoreBuffers buffers_;
   Index steps_ = 0;
 };

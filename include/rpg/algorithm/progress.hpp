@@ -9,6 +9,7 @@
 #include <rpg/sampling/truth.hpp>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace rpg {
 
@@ -25,6 +26,8 @@ struct Progress {
   double collect_seconds = 0;
   double update_seconds = 0;
   Report report{};
+  double corrupted_mended = 0;  ///< The share of the corrupted steps that repair changed.
+  double clean_mended = 0;      ///< The share of the clean steps that it changed.
 
   /// The three counts, which are all that `train` needs to carry on.
   void serialize(Archive& archive) {
@@ -55,20 +58,27 @@ struct IgnoreProgress {
 inline void grade(Progress& progress, const Truth& truth) {
   const Vector& weights = progress.report.weights;
   require_size("the report's weights", weights.size(), std::ssize(truth.corrupted));
-  const auto share_cut = [&](bool corrupted) {
-    double removed = 0;
+  const std::vector<bool>& mended = progress.report.repairs.mended;
+  if (!mended.empty()) require_size("the report's repairs", std::ssize(mended), weights.size());
+  // The mean of what `measure` gives over the corrupted steps, or over the clean ones.
+  const auto mean_over = [&](bool corrupted, const auto& measure) {
+    double sum = 0;
     double total = 0;
     for (Index i = 0; i < weights.size(); ++i) {
       if (truth.corrupted[i] != corrupted) continue;
-      removed += 1.0 - weights[i];
+      sum += measure(i);
       total += 1;
     }
-    return total > 0 ? removed / total : 0;
+    return total > 0 ? sum / total : 0;
   };
+  const auto cut = [&](Index i) { return 1.0 - weights[i]; };
+  const auto changed = [&](Index i) { return !mended.empty() && mended[i] ? 1.0 : 0.0; };
   progress.true_return = truth.returns.mean();
   progress.corrupted_steps = std::count(truth.corrupted.begin(), truth.corrupted.end(), true);
-  progress.corrupted_cut = share_cut(true);
-  progress.clean_cut = share_cut(false);
+  progress.corrupted_cut = mean_over(true, cut);
+  progress.clean_cut = mean_over(false, cut);
+  progress.corrupted_mended = mean_over(true, changed);
+  progress.clean_mended = mean_over(false, changed);
   progress.failed_episodes = truth.failed_episodes;
 }
 

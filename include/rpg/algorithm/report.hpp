@@ -2,12 +2,13 @@
 
 #include <rpg/core/types.hpp>
 #include <rpg/filter/verdict.hpp>
+#include <rpg/repair/report.hpp>
 #include <string_view>
 #include <vector>
 
 namespace rpg {
 
-/// How an update ended. Only `stepped` changes the policy or its normaliser. The critic learns also
+/// How an update ended. Only `stepped` teaches the policy or its normaliser. The critic learns also
 /// after `no_gradient` and `no_improvement`, where the data were sound.
 enum class Outcome {
   stepped,
@@ -38,6 +39,7 @@ struct Report {
   Index backtracks = 0;     ///< How many step lengths the line search refused.
   Vector weights{};         ///< For each step, the filter's weight.
   std::vector<Cut> cuts{};  ///< The episodes that lost weight, and why.
+  RepairReport repairs{};   ///< The readings and rewards that were mended, and why.
 };
 
 }  // namespace rpg

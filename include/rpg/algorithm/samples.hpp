@@ -17,7 +17,8 @@ namespace rpg::detail {
 /// The matrices are always finite, so that a weight of 0 does remove a step from a product. A step
 /// that rests on a number beyond a float's range is marked by an advantage of NaN instead.
 struct Samples {
-  Matrix inputs;  ///< Normalised observations.
+  Matrix inputs;         ///< Normalised observations, as the policy saw them when it acted.
+  Matrix mended_inputs;  ///< The same after repair; empty if that changed none.
   Matrix actions;
   Eigen::VectorXd values;  ///< The critic's estimates.
   Eigen::VectorXd advantages;
@@ -34,6 +35,7 @@ struct Samples {
               ThreadPool& pool) {
     require_size("an observation", batch.observation_size(), policy.observation_size());
     inputs.resize(batch.observation_size(), batch.steps());
+    mended_inputs.resize(0, 0);
     actions.resize(batch.action_size(), batch.steps());
     Matrix last_inputs(batch.observation_size(), batch.size());
     pool.run(batch.size(), [&](Index e, Index /*worker*/) {
@@ -53,6 +55,20 @@ struct Samples {
     }
     policy.distribution().check(actions);
   }
+
+  /// Follows `assign` of a batch whose readings were mended. An action's probability is right only
+  /// for the observation that it was drawn for, so the policy learns from the batch as `seen`.
+  void restore_seen_inputs(const Batch& seen, const Normaliser& normaliser) {
+    mended_inputs.swap(inputs);
+    inputs.resizeLike(mended_inputs);
+    for (Index e = 0; e < seen.size(); ++e) {
+      const Index steps = seen[e].steps();
+      normaliser.apply(seen[e].observations.leftCols(steps),
+                       inputs.middleCols(seen.first_step(e), steps));
+    }
+  }
+
+  const Matrix& critic_inputs() const { return mended_inputs.size() > 0 ? mended_inputs : inputs; }
 
   /// Whether every step that has weight can be learnt from.
   bool finite_where_kept(const Vector& weights) const {

@@ -5,115 +5,237 @@
 #include <optional>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
-#include <rpg/core/limits.hpp>
+#include <rpg/filter/episode_stats.hpp>
 #include <rpg/filter/filter.hpp>
+#include <rpg/filter/guard_history.hpp>
+#include <rpg/filter/guard_rules.hpp>
 #include <rpg/filter/profile.hpp>
-#include <rpg/filter/trial.hpp>
+#include <rpg/repair/options.hpp>
 #include <string>
-#include <utility>
+#include <string_view>
+#include <tuple>
 #include <vector>
 
 namespace rpg {
 
-/// How strict an EpisodeGuard is.
+/// How strict an EpisodeGuard is, and what it is told of the task.
 struct GuardOptions {
   double max_pull = 2;  ///< An episode may pull this many times as hard as a typical one.
-  /// Where a step's honest reward can lie, if you know. An episode with a reward outside is cut,
-  /// and a reward inside is never too large.
+  /// Where a step's honest reward can lie, if you know. A reward outside is mended or its episode
+  /// is cut, and the guard never finds a reward inside too large.
   std::optional<RewardRange> reward_range{};
   /// After this many batches in a row that are wholly unlike the earlier ones, the guard believes
   /// them.
   Index patience = 10;
+  bool repair = true;  ///< Whether the learner runs Repair on each batch before the guard sees it.
+  bool deterministic_reward = false;  ///< See RepairOptions.
 
   void validate() const {
     detail::require_in("max_pull", max_pull, detail::at_least_one);
     detail::require_in("patience", patience, detail::non_negative);
-    if (!reward_range) return;
-    detail::require_in("reward_range.low", reward_range->low, detail::finite);
-    detail::require_in("reward_range.high", reward_range->high,
-                       {'[', reward_range->low, detail::infinity, ')'});
+    if (reward_range) reward_range->validate();
   }
 };
 
-/// Bounds each episode's pull on the policy, the critic and the normaliser. It is not told ε: it
-/// compares episodes with the middle of the recent ones. docs/guard.md gives the rules, and their
-/// limits.
+/// Bounds each episode's pull: how far it can move the policy, the critic and the normaliser. It is
+/// not told ε: it compares episodes with the median of the recent ones. docs/guard.md gives the
+/// rules, and their limits.
 class EpisodeGuard {
  public:
   EpisodeGuard() = default;
   explicit EpisodeGuard(const GuardOptions& options) : options_{detail::validated(options)} {}
 
+  /// Asks the learner to run Repair first, unless that is turned off.
+  std::optional<RepairOptions> repair_options() const {
+    if (!options_.repair) return {};
+    return RepairOptions{options_.reward_range, options_.deterministic_reward};
+  }
+
   void inspect(const Evidence& evidence, Verdict& verdict) {
-    if (!history_.empty())
-      detail::require_size("an observation", evidence.batch.observation_size(), observation_size());
-    detail::Trial trial{evidence, verdict, options_.reward_range};
-    if (trial.empty()) return;
-    const detail::Profile now = trial.typical();
-    if (probation_ > 0 && !history_.empty()) {
-      --probation_;
-      if (!review_history(now, verdict))
-        return trial.cut_all("the critic had learnt from false rewards");
+    if (!history_.empty()) {
+      detail::require_size("an observation", evidence.batch.observation_size(),
+                           history_.observation_size());
     }
-    // A short history is no more to be believed than what followed it.
-    const bool brief = std::ssize(history_) < memory && doubted_ > std::ssize(history_);
-    if (doubted_ > options_.patience || brief) {
-      history_.clear();
-      probation_ = probation;
+    Episodes episodes = possible_episodes(evidence, verdict);
+    if (episodes.empty()) return;
+    const Profile now = detail::typical({episodes.begin(), episodes.end()});
+    if (const auto reason = history_.review(now, moving_channels(episodes), verdict))
+      return cut_all(episodes, *reason, verdict);
+
+    Baseline usual = baseline(now);
+    compare(evidence.batch, usual, episodes);
+    if (!has_ordinary(episodes, usual) && history_.is_out_of_patience(options_.patience)) {
+      history_.believe_change(now, verdict);
+      usual = baseline(now);
+      compare(evidence.batch, usual, episodes);
+    }
+    if (!has_ordinary(episodes, usual)) {
+      history_.refuse();
+      return cut_all(episodes, "no episode is like the usual ones", verdict);
     }
 
-    const bool first = history_.empty();
-    const detail::Profile usual = first ? now : detail::typical(history_);
-    const detail::Profile& latest = first ? now : history_.back();
-    trial.judge_rewards(usual, latest);
-    trial.judge_observations(usual, latest);
-    trial.judge_pull(usual, latest, options_.max_pull);
-
-    auto accepted = trial.accepted();
-    doubted_ = accepted ? 0 : doubted_ + 1;
-    if (accepted) history_.push_back(std::move(*accepted));
-    if (std::ssize(history_) > memory) history_.erase(history_.begin());
+    bound_observations(usual, episodes, verdict);
+    detail::measure_pull(evidence, episodes);
+    bound_pull(usual, evidence.advantage_decay, episodes, verdict);
+    const std::vector<Profile> ordinary = detail::ordinary_profiles(episodes);
+    if (!ordinary.empty()) history_.accept(detail::typical(ordinary));
   }
 
-  void serialize(Archive& archive) {
-    Index batches = std::ssize(history_);
-    Index size = observation_size();
-    archive.count("batches", batches, memory);
-    archive.count("observation_size", size, static_cast<Index>(detail::limits::space.high));
-    archive.count("doubted", doubted_);
-    archive.count("probation", probation_, probation);
-    history_.resize(batches);
-    for (Index i = 0; i < batches; ++i) {
-      Archive batch = archive.section("history." + std::to_string(i));
-      history_[i].serialize(batch, size);
-    }
-  }
+  void serialize(Archive& archive) { history_.serialize(archive); }
 
  private:
-  static constexpr Index memory = 9;
-  static constexpr Index probation = 20;
+  using Profile = detail::Profile;
+  using Stats = detail::EpisodeStats;
+  using Episodes = std::vector<Stats>;
 
-  Index observation_size() const {
-    return history_.empty() ? 0 : history_.front().observation.centre.size();
+  /// What is usual. Each size is the larger of the recent batches' and the latest one's, so as to
+  /// keep up with a learner that improves.
+  struct Baseline : Profile {
+    RewardRange band{};  ///< A point, if rewards are not to be judged by their size.
+  };
+
+  Baseline baseline(const Profile& now) const {
+    Baseline usual{history_.empty() ? now : history_.usual()};
+    const Profile& latest = history_.empty() ? now : history_.latest();
+    usual.observation.width = usual.observation.width.max(latest.observation.width);
+    for (double Profile::*size :
+         {&Profile::length, &Profile::advantage, &Profile::gradient, &Profile::strangeness}) {
+      usual.*size = std::max(usual.*size, latest.*size);
+    }
+    if (options_.reward_range) return usual;
+    const auto band = [](const detail::Spread& reward) {
+      return detail::rules::reward_band(reward.centre[0], reward.width[0]);
+    };
+    usual.band = {std::min(band(usual.reward).low, band(latest.reward).low),
+                  std::max(band(usual.reward).high, band(latest.reward).high)};
+    return usual;
   }
 
-  /// Nothing vouches for the first batches. If they turn out to have been far too large, the
-  /// learner must forget them too. Returns whether the batch's advantages can still be used.
-  bool review_history(const detail::Profile& now, Verdict& verdict) {
-    constexpr double drop = 8;
-    const detail::Profile& last = history_.back();
-    if (drop * now.reward.distance(0, 0) < last.reward.distance(0, 0)) verdict.forget_values();
-    for (Index j = 0; j < now.observation.centre.size(); ++j) {
-      const double size = now.observation.distance(j, 0);
-      if (size > 0 && drop * size < last.observation.distance(j, 0)) verdict.forget_observations();
+  /// Cuts the episodes that cannot be true, and measures the others.
+  Episodes possible_episodes(const Evidence& evidence, Verdict& verdict) const {
+    const auto& range = options_.reward_range;
+    Episodes episodes;
+    for (Index e = 0; e < evidence.batch.size(); ++e) {
+      Stats stats = detail::measure_episode(evidence, e);
+      const Eigen::VectorXd& rewards = evidence.batch[e].rewards;
+      if (detail::part_of(evidence.advantages, evidence.batch, e).hasNaN() ||
+          !stats.observation.width.allFinite()) {
+        verdict.scale_episode(e, 0, "not finite");
+      } else if (range &&
+                 !(range->contains(rewards.minCoeff()) && range->contains(rewards.maxCoeff()))) {
+        verdict.scale_episode(e, 0, "a reward is out of range");
+      } else {
+        episodes.push_back(std::move(stats));
+      }
     }
-    if (verdict.forgets_values() || verdict.forgets_observations()) history_.clear();
-    return !verdict.forgets_values();
+    return episodes;
+  }
+
+  /// For each channel, whether it moves in every episode, as a contact force does not.
+  static Eigen::ArrayX<bool> moving_channels(const Episodes& episodes) {
+    Eigen::ArrayXd least = episodes.front().observation.width;
+    for (const Stats& stats : episodes) least = least.min(stats.observation.width);
+    return least > 0;
+  }
+
+  static void cut_all(const Episodes& episodes, std::string_view reason, Verdict& verdict) {
+    for (const Stats& stats : episodes) verdict.scale_episode(stats.episode, 0, reason);
+  }
+
+  /// Finds how each episode differs from the usual. A first batch also gives the usual strangeness.
+  static void compare(const Batch& batch, Baseline& usual, Episodes& episodes) {
+    for (Stats& stats : episodes) {
+      stats.far_rewards = detail::rules::has_far_rewards(batch[stats.episode].rewards, usual.band);
+      std::tie(stats.strangeness, stats.strangest) =
+          detail::rules::strangeness(stats.observation, usual.observation);
+    }
+    if (usual.strangeness == 0)
+      usual.strangeness = detail::median_of(episodes, &Stats::strangeness);
+    const double limit = detail::rules::strangeness_limit(usual.strangeness);
+    for (Stats& stats : episodes)
+      stats.ordinary = !stats.far_rewards && !detail::rules::is_strange(stats.strangeness, limit);
+  }
+
+  static bool has_ordinary(const Episodes& episodes, const Baseline& usual) {
+    return std::any_of(episodes.begin(), episodes.end(), [&](const Stats& stats) {
+      return stats.ordinary && !detail::rules::is_loud(stats.reward.distance(0, 0), usual.band);
+    });
+  }
+
+  /// The networks see clipped observations, so a strange one can harm only the normaliser. It may
+  /// be the very state that the policy should seek, and is cut only if it is absurd.
+  static void bound_observations(const Baseline& usual, Episodes& episodes, Verdict& verdict) {
+    const double limit = detail::rules::strangeness_limit(usual.strangeness);
+    const auto absurd = [&](const Stats& stats) {
+      return detail::rules::is_absurd(stats.strangeness, limit);
+    };
+    for (const Stats& stats : episodes) {
+      if (stats.strangeness <= limit) continue;
+      const std::string reason =
+          "observation " + std::to_string(stats.strangest) + " is far from the usual";
+      verdict.scale_observations(
+          stats.episode, detail::rules::normaliser_weight(stats.strangeness, limit), reason);
+      if (absurd(stats)) verdict.scale_episode(stats.episode, 0, reason);
+    }
+    std::erase_if(episodes, absurd);
+    for (Stats& stats : episodes) stats.strangeness = std::min(stats.strangeness, limit);
+  }
+
+  /// Scales each episode down until its length, its advantages and its gradient are all within
+  /// their allowances. Its stats are capped too, so that it cannot raise what is usual.
+  void bound_pull(Baseline usual, double advantage_decay, Episodes& episodes,
+                  Verdict& verdict) const {
+    std::erase_if(episodes, [&](const Stats& stats) {
+      if (!std::isfinite(stats.gradient)) verdict.scale_episode(stats.episode, 0, "not finite");
+      return !std::isfinite(stats.gradient);
+    });
+    // Where no pull is usual yet, as before a first reward, the episodes that have one give it.
+    const std::vector<Profile> ordinary = detail::ordinary_profiles(episodes);
+    for (double Profile::*pull : {&Profile::advantage, &Profile::gradient}) {
+      if (usual.*pull == 0) usual.*pull = detail::median_of_positive(ordinary, pull);
+    }
+    usual.value = detail::median_of_positive(ordinary, &Profile::value);
+    const Index jackpots = std::count_if(episodes.begin(), episodes.end(), [&](const Stats& stats) {
+      return stats.peaked && stats.advantage > options_.max_pull * usual.advantage;
+    });
+
+    for (Stats& stats : episodes) {
+      const double allowed =
+          allowance(stats, usual, advantage_decay, std::ssize(episodes), jackpots);
+      double weight = 1;
+      const auto bound = [&](double& size, double most, std::string_view reason) {
+        if (weight * size > most) {
+          verdict.scale_episode(stats.episode, most / (weight * size),
+                                stats.far_rewards ? "most rewards are far from the usual" : reason);
+          weight = most / size;
+        }
+        size = std::min(size, most);
+      };
+      bound(stats.length, detail::rules::length_allowance(usual.length, options_.max_pull),
+            "much longer than usual");
+      bound(stats.advantage, allowed, "advantages much larger than usual");
+      if (usual.advantage > 0) {
+        bound(stats.gradient, allowed / usual.advantage * usual.gradient,
+              "gradient much larger than usual");
+      }
+    }
+  }
+
+  /// The largest of the allowances that apply to an episode.
+  double allowance(const Stats& stats, const Baseline& usual, double decay, Index episodes,
+                   Index jackpots) const {
+    namespace rules = detail::rules;
+    if (stats.far_rewards) return rules::suspect_allowance(usual.advantage);
+    return std::max(
+        {options_.max_pull * usual.advantage,
+         stats.peaked ? rules::jackpot_allowance(usual.advantage, episodes, jackpots) : 0,
+         stats.terminated ? rules::fall_allowance(usual.value, decay) : 0,
+         rules::survival_allowance(stats.length - usual.length, usual.reward.centre[0], decay),
+         options_.reward_range ? rules::range_allowance(*options_.reward_range, decay) : 0});
   }
 
   GuardOptions options_;
-  std::vector<detail::Profile> history_;  // of the latest batches that had an episode to accept
-  Index doubted_ = 0;                     // the batches since the last of those
-  Index probation_ = probation;           // how many more batches may overturn the history
+  detail::GuardHistory history_;
 };
 
 }  // namespace rpg

@@ -1,18 +1,20 @@
 #pragma once
 
 #include <concepts>
+#include <optional>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/filter/verdict.hpp>
 #include <rpg/policy/natural_gradient.hpp>
 #include <rpg/policy/scores.hpp>
+#include <rpg/repair/options.hpp>
 
 namespace rpg {
 
 /// What a filter may look at: the batch, and what the learner has worked out from the batch alone.
 struct Evidence {
-  const Batch& batch;
+  const Batch& batch;  ///< As mended, if the filter asks for repair.
   /// For each step, not standardised. NaN if it rests on a number that is not finite as a float.
   const Eigen::VectorXd& advantages;
   const Eigen::VectorXd& values;  ///< For each step, the critic's estimate.
@@ -30,6 +32,13 @@ concept Filter = std::move_constructible<F> &&
 };
 
 namespace detail {
+
+/// A filter asks for repair by a member `std::optional<RepairOptions> repair_options() const`.
+template <Filter F>
+std::optional<RepairOptions> repair_options_of(const F& filter) {
+  if constexpr (requires { filter.repair_options(); }) return filter.repair_options();
+  return {};
+}
 
 /// A filter whose `inspect` is const remembers nothing, and needs no `serialize`.
 template <Filter F>

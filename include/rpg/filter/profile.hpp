@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
@@ -38,6 +39,7 @@ struct Spread {
   }
 };
 
+/// The sizes of one episode, or the medians of those over many.
 struct Profile {
   Spread reward;
   Spread observation;
@@ -61,13 +63,13 @@ struct Profile {
   }
 };
 
-/// The middle of what `measure` gives. Of two it is the smaller in size, so that one honest episode
-/// outweighs one that is huge.
+/// The median of what `measure` gives. Of two middle values it is the smaller in size, so that one
+/// honest episode outweighs one that is huge.
 template <class Things, class Measure>
-double middle(const Things& things, const Measure& measure) {
+double median_of(const Things& things, const Measure& measure) {
   std::vector<double> values;
   values.reserve(things.size());
-  for (const auto& thing : things) values.push_back(measure(thing));
+  for (const auto& thing : things) values.push_back(std::invoke(measure, thing));
   const auto upper = values.begin() + std::ssize(values) / 2;
   std::nth_element(values.begin(), upper, values.end());
   const double high = *upper;
@@ -75,20 +77,34 @@ double middle(const Things& things, const Measure& measure) {
   return std::abs(low) < std::abs(high) ? low : high;
 }
 
-/// The middle profile, measure by measure. Its widths include how the centres differ.
+/// The same over the values that are positive, or 0 if none is.
+template <class Measure>
+double median_of_positive(const std::vector<Profile>& profiles, const Measure& measure) {
+  std::vector<double> values;
+  for (const Profile& profile : profiles) {
+    if (const double value = std::invoke(measure, profile); value > 0) values.push_back(value);
+  }
+  return values.empty() ? 0 : median_of(values, std::identity{});
+}
+
+/// The median profile, measure by measure. Its widths include how the centres differ. A channel
+/// that mostly rests, such as a contact force, gets the width that it has when it moves.
 inline Profile typical(const std::vector<Profile>& profiles) {
   Profile result = profiles.front();
   for (Spread Profile::*part : {&Profile::reward, &Profile::observation}) {
     auto& [centre, width] = result.*part;
     for (Index j = 0; j < centre.size(); ++j) {
-      const double point = middle(profiles, [&](const Profile& p) { return (p.*part).centre[j]; });
+      const double point =
+          median_of(profiles, [&](const Profile& p) { return (p.*part).centre[j]; });
+      const auto distance = [&](const Profile& p) { return (p.*part).distance(j, point); };
       centre[j] = point;
-      width[j] = middle(profiles, [&](const Profile& p) { return (p.*part).distance(j, point); });
+      width[j] = part == &Profile::reward ? median_of(profiles, distance)
+                                          : median_of_positive(profiles, distance);
     }
   }
   for (double Profile::*part : {&Profile::length, &Profile::value, &Profile::advantage,
                                 &Profile::gradient, &Profile::strangeness}) {
-    result.*part = middle(profiles, [&](const Profile& p) { return p.*part; });
+    result.*part = median_of(profiles, part);
   }
   return result;
 }

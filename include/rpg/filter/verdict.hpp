@@ -47,11 +47,18 @@ class Verdict {
   void forget_values() { forgets_values_ = true; }
   void forget_observations() { forgets_observations_ = true; }
 
+  /// Has the learner keep a copy of its policy and critic as they are before this batch.
+  void save_learner() { saves_learner_ = true; }
+  /// Has it change places with that copy after this batch, if it has one.
+  void swap_learner() { swaps_learner_ = true; }
+
   const Vector& weights() const { return weights_; }
   /// Those for the normaliser.
   Vector observation_weights() const { return weights_.cwiseProduct(observation_factors_); }
   bool forgets_values() const { return forgets_values_; }
   bool forgets_observations() const { return forgets_observations_; }
+  bool saves_learner() const { return saves_learner_; }
+  bool swaps_learner() const { return swaps_learner_; }
 
   /// The episodes that lost any weight, in order.
   std::vector<Cut> cuts() const {
@@ -84,6 +91,8 @@ class Verdict {
   std::vector<std::vector<std::string>> reasons_;
   bool forgets_values_ = false;
   bool forgets_observations_ = false;
+  bool saves_learner_ = false;
+  bool swaps_learner_ = false;
 };
 
 }  // namespace rpg

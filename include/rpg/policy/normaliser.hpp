@@ -30,12 +30,27 @@ class Normaliser {
   /// Forgets all that it has learnt.
   void reset() { *this = Normaliser{size(), clip_}; }
 
+  /// From now on exactly this value reads as the mean in this channel, as NaN does. A channel has
+  /// one such code at a time.
+  void set_error_code(Index channel, float value) {
+    detail::require_index("channel", channel, size());
+    if (error_codes_.size() == 0) error_codes_.setConstant(size(), NAN);
+    error_codes_[channel] = value;
+  }
+
   /// Normalises each column. The result is always finite: NaN reads as the mean.
   void apply(const MatrixView& observations, Eigen::Ref<Matrix> result) const {
     detail::require_size("an observation", observations.rows(), size());
     detail::require_size("a normalised observation", result.rows(), size());
     detail::require_size("the list of results", result.cols(), observations.cols());
-    result = (observations.array().colwise() - shift_).colwise() * gain_;
+    if (error_codes_.size() == 0) {
+      result = (observations.array().colwise() - shift_).colwise() * gain_;
+    } else {
+      for (Index i = 0; i < result.cols(); ++i) {
+        const auto readings = observations.col(i).array();
+        result.col(i) = (readings == error_codes_).select(0.0F, (readings - shift_) * gain_);
+      }
+    }
     if (std::isnan(result.sum())) result = result.array().isNaN().select(0.0F, result);
     result = result.cwiseMax(-clip_).cwiseMin(clip_);
   }
@@ -65,6 +80,8 @@ class Normaliser {
     archive("variance", variance_);
     archive("weight", weight_);
     archive("clip", clip_);
+    if (archive.restoring()) error_codes_.resize(archive.has("error_codes") ? size() : 0);
+    if (error_codes_.size() > 0) archive("error_codes", error_codes_);
     if (!archive.restoring()) return;
     detail::require_in("the normaliser's clip", clip_, clips);
     detail::require_in("the normaliser's weight", weight_, detail::non_negative);
@@ -89,6 +106,7 @@ class Normaliser {
   Eigen::VectorXd variance_;
   Eigen::ArrayXf shift_;
   Eigen::ArrayXf gain_;
+  Eigen::ArrayXf error_codes_;  // NaN for a channel that has none; empty if none has one
 };
 
 }  // namespace rpg

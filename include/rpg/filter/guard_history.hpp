@@ -1,0 +1,149 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <rpg/core/archive.hpp>
+#include <rpg/core/limits.hpp>
+#include <rpg/filter/profile.hpp>
+#include <rpg/filter/verdict.hpp>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace rpg::detail {
+
+/// How many times one signal's spread differs between two profiles: the larger of
+/// RMS_a(x − μ_b) / σ_b and RMS_b(x − μ_a) / σ_a. Signal 0 is the reward, and j + 1 is channel j.
+inline double signal_gap(const Profile& a, const Profile& b, Index signal) {
+  const Spread Profile::*part = signal == 0 ? &Profile::reward : &Profile::observation;
+  const Index j = std::max<Index>(0, signal - 1);
+  const auto ratio = [&](const Spread& x, const Spread& from) {
+    const double distance = x.distance(j, from.centre[j]);
+    return distance > from.width[j] ? distance / from.width[j] : 1;
+  };
+  return std::max(ratio(a.*part, b.*part), ratio(b.*part, a.*part));
+}
+
+/// What EpisodeGuard remembers: the typical episode of each of the last batches that it accepted.
+class GuardHistory {
+ public:
+  bool empty() const { return batches_.empty(); }
+  Index observation_size() const { return empty() ? 0 : latest().observation.centre.size(); }
+  Profile usual() const { return typical(batches_); }
+  const Profile& latest() const { return batches_.back(); }
+
+  void accept(Profile batch) {
+    refused_ = 0;
+    batches_.push_back(std::move(batch));
+    if (std::ssize(batches_) > memory) batches_.erase(batches_.begin());
+  }
+
+  void refuse() { ++refused_; }
+
+  /// Whether it has refused more batches in a row than `patience`, or than it has yet accepted.
+  bool is_out_of_patience(Index patience) const {
+    return refused_ > patience ||
+           (std::ssize(batches_) < memory && refused_ > std::ssize(batches_));
+  }
+
+  /// Takes the world to have changed to `now`. In case that is only an outage, the learner is
+  /// saved, unless the world that it knows is itself new.
+  void believe_change(const Profile& now, Verdict& verdict) {
+    if (std::ssize(batches_) == memory && !(other_world_ && probation_ > 0)) {
+      other_world_ = usual();
+      changed_signal_ = most_changed_signal(now, *other_world_);
+      verdict.save_learner();
+    }
+    batches_.clear();
+    probation_ = probation;
+  }
+
+  /// Whether `now` shows that the learner has learnt from false data. If so it tells the learner
+  /// what to undo, and may give a reason why the batch's advantages cannot be used.
+  std::optional<std::string_view> review(const Profile& now, const Eigen::ArrayX<bool>& moving,
+                                         Verdict& verdict) {
+    if (empty()) return {};
+    if (is_back_in_other_world(now)) {
+      batches_.assign(memory, *std::exchange(other_world_, usual()));
+      refused_ = probation_ = 0;
+      verdict.swap_learner();
+      return "the data are as before the last change, so the learner from then is restored";
+    }
+    if (probation_ == 0) return {};
+    --probation_;
+    if (has_collapsed(now.reward, latest().reward, 0)) verdict.forget_values();
+    for (Index j = 0; j < moving.size(); ++j) {
+      if (moving[j] && has_collapsed(now.observation, latest().observation, j))
+        verdict.forget_observations();
+    }
+    if (verdict.forgets_values() || verdict.forgets_observations()) batches_.clear();
+    if (verdict.forgets_values()) return "the critic had learnt from false rewards";
+    return {};
+  }
+
+  void serialize(Archive& archive) {
+    Index batches = std::ssize(batches_);
+    Index size = other_world_ ? other_world_->observation.centre.size() : observation_size();
+    archive.count("batches", batches, memory);
+    archive.count("observation_size", size, static_cast<Index>(limits::space.high));
+    archive.count("doubted", refused_);
+    archive.count("probation", probation_, probation);
+    batches_.resize(batches);
+    for (Index i = 0; i < batches; ++i) {
+      Archive batch = archive.section("history." + std::to_string(i));
+      batches_[i].serialize(batch, size);
+    }
+
+    if (archive.restoring()) other_world_.reset();
+    if (archive.restoring() && archive.has("other_world")) other_world_.emplace();
+    if (!other_world_) return;
+    Archive other = archive.section("other_world");
+    other_world_->serialize(other, size);
+    other.count("changed_signal", changed_signal_, size);
+  }
+
+ private:
+  static constexpr Index memory = 9;      // batches, so that four bad ones do not move the median
+  static constexpr Index probation = 20;  // batches after a start, for which nothing vouches
+
+  /// The RMS of signal j has fallen to under an eighth, which learning does not do in one batch.
+  static bool has_collapsed(const Spread& now, const Spread& before, Index j) {
+    constexpr double drop = 8;
+    return drop * now.distance(j, 0) < before.distance(j, 0);
+  }
+
+  /// A signal that stands still in one profile has an infinite gap, even if it is only a contact
+  /// force. So it is chosen only if no other signal has changed much.
+  static Index most_changed_signal(const Profile& a, const Profile& b) {
+    const auto size = [&](Index signal) {
+      const double gap = signal_gap(a, b, signal);
+      return std::isinf(gap) ? sudden : gap;
+    };
+    Index most = 0;
+    for (Index signal = 1; signal <= a.observation.centre.size(); ++signal) {
+      if (size(signal) > size(most)) most = signal;
+    }
+    return most;
+  }
+
+  /// The signal that changed has jumped by a gap of over 4, to under half that from the other
+  /// world.
+  bool is_back_in_other_world(const Profile& now) const {
+    if (!other_world_) return false;
+    const double jump = signal_gap(now, latest(), changed_signal_);
+    return jump > sudden && 2 * signal_gap(now, *other_world_, changed_signal_) < jump;
+  }
+
+  static constexpr double sudden = 4;  // a gap between neighbouring batches that is no drift
+
+  std::vector<Profile> batches_;
+  Index refused_ = 0;            // the batches since the last one that was accepted
+  Index probation_ = probation;  // how many more batches may overturn the history
+  /// What was usual when the learner was saved, and the signal that then changed most.
+  std::optional<Profile> other_world_;
+  Index changed_signal_ = 0;
+};
+
+}  // namespace rpg::detail
