@@ -12,25 +12,15 @@
 namespace cli {
 namespace {
 
-std::vector<std::string> split_list(const std::string& text) {
-  std::vector<std::string> parts(text.empty() ? 0 : 1);
-  for (const char c : text) {
-    if (c == ',') {
-      parts.emplace_back();
-    } else {
-      parts.back() += c;
-    }
-  }
-  return parts;
-}
-
 /// A flag that only notes its text. `resolve` checks it, as it does a file's.
 CLI::Option* add_flag_for(CLI::App& app, const Field& field, Choices& choices) {
   const auto note = [&choices, name = field.name, list = field.is_list()](const std::string& text) {
-    choices.push_back({name, list ? split_list(text) : std::vector{text}, "--" + name});
+    choices.push_back({name, list ? split(text, ',') : std::vector{text}, "--" + name});
   };
-  return app.add_option_function<std::string>("--" + field.name, note, field.help)
-      ->type_name(field.check.description);
+  CLI::Option* flag = app.add_option_function<std::string>("--" + field.name, note, field.help);
+  // A second --faults adds to the first, where any other flag replaces it.
+  if (field.name == "faults") flag->join(',');
+  return flag->type_name(field.check.description);
 }
 
 void add_environment(CLI::App& app, Choices& choices) {
@@ -84,6 +74,7 @@ Command parse(int argc, const char* const* argv) {
   std::string config;
   CLI::App& train_app = *app.add_subcommand("train", "Train a policy, under attack if you like");
   add_settings(train_app, train.choices);
+  train_app.footer(app.get_footer() + "\n\n" + fault_help());
   train_app.add_option("--config", config, "Settings in TOML; flags go on top")->type_name("FILE");
   train_app.add_flag("--resume", train.resume, "Carry on the run in --out");
 

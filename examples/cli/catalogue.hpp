@@ -17,6 +17,7 @@
 #include "envs/cart_pole.hpp"
 #include "envs/mountain_car.hpp"
 #include "envs/pendulum.hpp"
+#include "envs/two_arms.hpp"
 #ifdef RPG_WITH_MUJOCO
 #include "mujoco/robot.hpp"
 #endif
@@ -27,7 +28,7 @@ using AnyEnv = std::variant<
 #ifdef RPG_WITH_MUJOCO
     robots::Robot,
 #endif
-    envs::Beacon, envs::CartPole, envs::MountainCar, envs::Pendulum>;
+    envs::Beacon, envs::CartPole, envs::MountainCar, envs::Pendulum, envs::TwoArms>;
 
 /// A name, and how to make the component from the settings.
 template <class Component, class... More>
@@ -46,6 +47,8 @@ inline rpg::Burst<rpg::FlipRewards> burst(const Settings& s) {
   return {{s.delta}, {period, length}};
 }
 
+inline rpg::Outage outage(const Settings& s) { return {s.outage[0], s.outage[1], s.delta}; }
+
 /// An attack may read the mind of the agent, which must outlive it.
 inline Catalogue<AnyAttack, Mind&> attacks() {
   using S = const Settings&;
@@ -58,6 +61,7 @@ inline Catalogue<AnyAttack, Mind&> attacks() {
           {"state", [](S s, auto&) { return AnyAttack{rpg::ScaleObservations{s.delta}}; }},
           {"burst", [](S s, auto&) { return AnyAttack{burst(s)}; }},
           {"stall", [](S s, auto&) { return AnyAttack{rpg::Stall{s.delta}}; }},
+          {"outage", [](S s, auto&) { return AnyAttack{outage(s)}; }},
           {"oppose",
            [](S s, auto& agent) {
              return AnyAttack{rpg::Oppose{agent, s.delta}};
@@ -86,7 +90,8 @@ inline Catalogue<AnyEnv> environments() {
   Catalogue<AnyEnv> all{{"Beacon-v0", classic<envs::Beacon>},
                         {"CartPole-v1", classic<envs::CartPole>},
                         {"MountainCar-v0", classic<envs::MountainCar>},
-                        {"Pendulum-v1", classic<envs::Pendulum>}};
+                        {"Pendulum-v1", classic<envs::Pendulum>},
+                        {"TwoArms-v0", classic<envs::TwoArms>}};
 #ifdef RPG_WITH_MUJOCO
   for (const robots::Task& task : robots::tasks()) {
     all.push_back({task.id, [](const Settings& s) { return robots::Robot{s.env, s.model}; }});

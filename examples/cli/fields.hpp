@@ -10,6 +10,7 @@
 
 #include "cli/catalogue.hpp"
 #include "cli/checks.hpp"
+#include "cli/faults.hpp"
 #include "cli/settings.hpp"
 
 namespace cli {
@@ -17,14 +18,15 @@ namespace cli {
 struct Field {
   std::string name;
   std::variant<std::string*, bool*, double*, rpg::Index*, std::vector<double>*,
-               std::vector<rpg::Index>*>
+               std::vector<rpg::Index>*, std::vector<std::string>*>
       value;
   Check check;  ///< Of a list, for each element.
   std::string help;
 
   bool is_list() const {
     return std::holds_alternative<std::vector<double>*>(value) ||
-           std::holds_alternative<std::vector<rpg::Index>*>(value);
+           std::holds_alternative<std::vector<rpg::Index>*>(value) ||
+           std::holds_alternative<std::vector<std::string>*>(value);
   }
 };
 
@@ -41,9 +43,17 @@ inline std::vector<Field> task_fields(Settings& s) {
        "The guard's limit, in typical episodes"},
       {"reward-range", &s.reward_range, number_in('(', -HUGE_VAL, HUGE_VAL, ')'),
        "LOW,HIGH of an honest reward, for the guard"},
+      {"repair", &s.guard.repair, one_of({"true", "false"}),
+       "Whether readings and rewards are mended before the guard"},
+      {"deterministic-reward", &s.guard.deterministic_reward, one_of({"true", "false"}),
+       "Whether the honest reward has no luck in it, for repair"},
       {"attack", &s.attack, one_of(names(attacks())), "The adversary"},
       {"eps", &s.eps, number_in('[', 0, 1, ']'), "Its share of episodes; for flip-steps, of steps"},
       {"delta", &s.delta, number_in('[', 0, HUGE_VAL, ')'), "Its strength"},
+      {"outage", &s.outage, whole_in(0, 1e15),
+       "START,LENGTH of that attack in steps; by default 12 batches at 3/4 of the run"},
+      {"faults", &s.faults, fault_check(),
+       "Faults of single steps, as in dropout:0.01,flip:0.1; they are listed below"},
       {"seed", &s.seed, whole_in(0, 1e15), "One seed, one result"},
       {"preset", &s.preset, one_of({"paper", "tuned"}), "The hyperparameters"}};
 }

@@ -20,7 +20,11 @@ class Log {
     const std::streamoff size = size_until(path, iteration);
     std::filesystem::resize_file(path, size);
     if (size == 0) file_.write(heading + "\n");
+    std::getline(std::ifstream{path}, heading_);
   }
+
+  /// The file's own, which an earlier release may have written.
+  const std::string& heading() const { return heading_; }
 
   template <class... Values>
   void print(const char* format, Values... values) {
@@ -49,6 +53,7 @@ class Log {
   }
 
   rpg::io::detail::OpenFile file_;
+  std::string heading_;
   std::string waiting_;
 };
 

@@ -25,6 +25,7 @@ class ProgressLine {
     std::printf("%s%3.0f%%  %td steps  return %.1f", terminal_ ? "\r\x1b[K" : "",
                 std::floor(100 * done), p.steps, p.true_return);
     if (p.corrupted_steps > 0) std::printf("  corruption cut %.0f%%", 100 * p.corrupted_cut);
+    if (p.corrupted_mended > 0) std::printf(", mended %.0f%%", 100 * p.corrupted_mended);
     if (terminal_ && done < 1) {
       const long left = std::lround(seconds_ * static_cast<double>(total_ - p.steps) /
                                     static_cast<double>(p.steps - first_));

@@ -13,6 +13,7 @@
 #include "cli/config.hpp"
 #include "cli/join.hpp"
 #include "cli/log.hpp"
+#include "cli/repair_log.hpp"
 
 namespace cli {
 
@@ -37,7 +38,8 @@ class Claim {
     if (::flock(folder_.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
       throw std::invalid_argument("another run is writing in " + folder.string());
 
-    for (const char* name : {"metrics.csv", "cuts.csv", checkpoint_name, settings_name}) {
+    for (const char* name :
+         {"metrics.csv", "cuts.csv", "repairs.csv", checkpoint_name, settings_name}) {
       if (resume || !exists(folder / name)) continue;
       throw std::invalid_argument(
           (folder / name).string() +
@@ -73,9 +75,11 @@ class RunFolder {
         claim_{path_, resume},
         metrics_{path_ / "metrics.csv",
                  "iteration,steps,true_return,corrupted_steps,corrupted_cut,clean_cut,"
-                 "collect_seconds,update_seconds,episodes,failed_episodes,kl,outcome",
+                 "collect_seconds,update_seconds,episodes,failed_episodes,kl,outcome,"
+                 "corrupted_mended,clean_mended",
                  from.iteration},
         cuts_{path_ / "cuts.csv", "iteration,episode,kept,reasons", from.iteration},
+        repairs_{path_ / "repairs.csv", from.iteration},
         earlier_episodes_{from.episodes} {
     rpg::io::detail::replace_file(path_ / settings_name, to_config(settings));
   }
@@ -86,15 +90,23 @@ class RunFolder {
                   join(cut.reasons, "; ").c_str());
     }
     earlier_episodes_ = p.episodes;
-    metrics_.print("%td,%td,%.9g,%td,%.6g,%.6g,%.6f,%.6f,%td,%td,%.6g,%s\n", p.iteration, p.steps,
+    metrics_.print("%td,%td,%.9g,%td,%.6g,%.6g,%.6f,%.6f,%td,%td,%.6g,%s", p.iteration, p.steps,
                    p.true_return, p.corrupted_steps, p.corrupted_cut, p.clean_cut,
                    p.collect_seconds, p.update_seconds, p.episodes, p.failed_episodes, p.report.kl,
                    std::string{to_string(p.report.outcome)}.c_str());
+    // A run from release 1.0 goes on with the columns that it began with.
+    if (metrics_.heading().find("clean_mended") != std::string::npos)
+      metrics_.print(",%.6g,%.6g", p.corrupted_mended, p.clean_mended);
+    metrics_.print("%s", "\n");
+    repairs_.write(p);
     cuts_.flush();
     metrics_.flush();
   }
 
+  const RepairLog& repairs() const { return repairs_; }
+
   void save(const rpg::io::Checkpoint& checkpoint) const {
+    repairs_.sync();
     cuts_.sync();
     metrics_.sync();
     checkpoint.save(path_ / checkpoint_name);
@@ -105,6 +117,7 @@ class RunFolder {
   Claim claim_;
   Log metrics_;
   Log cuts_;
+  RepairLog repairs_;
   rpg::Index earlier_episodes_;
 };
 

@@ -48,6 +48,8 @@ void apply_choices(const Choices& choices, Settings& settings) {
                          : "the keys are the flags of rpg train, without the --"));
     }
     if (!field->is_list() && choice.values.size() != 1) throw refusal("it takes one value");
+    // A file may give the faults as one text, as the flag does.
+    if (field->name == "faults") choice.values = split(join(choice.values, ","), ',');
     for (std::string& text : choice.values) {
       const std::string problem = field->check.problem(text);
       if (!problem.empty()) throw refusal(problem);
@@ -67,6 +69,10 @@ void complete(Settings& s, bool filter_eps_chosen) {
       throw std::invalid_argument("--reward-range is two numbers, LOW,HIGH, with no decimal comma");
     s.guard.reward_range = {s.reward_range[0], s.reward_range[1]};
   }
+  if (s.attack == "outage" && s.outage.empty())
+    s.outage = {s.steps / 4 * 3, 12 * s.collector.batch_steps};
+  if (!s.outage.empty() && (s.outage.size() != 2 || s.attack != "outage"))
+    throw std::invalid_argument("--outage is two numbers, START,LENGTH, for --attack outage");
   if (!s.model.empty()) s.model = std::filesystem::absolute(s.model).string();
 
   s.network.seed = s.trpo.seed = s.ppo.seed = s.collector.seed = s.seed;

@@ -23,6 +23,8 @@ struct Settings {
   std::string attack = "none";
   double eps = 0.01;
   double delta = 64;
+  std::vector<rpg::Index> outage;   ///< Its first step, and its length.
+  std::vector<std::string> faults;  ///< As faults.hpp reads them.
   rpg::Index steps = 1'000'000;
   rpg::Index seed = 1;
   rpg::Index threads = 0;

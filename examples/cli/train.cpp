@@ -10,6 +10,7 @@
 
 #include "cli/catalogue.hpp"
 #include "cli/commands.hpp"
+#include "cli/faults.hpp"
 #include "cli/origin.hpp"
 #include "cli/progress_line.hpp"
 #include "cli/ranks.hpp"
@@ -63,6 +64,7 @@ void announce(const Plan& plan, const rpg::Progress& from) {
   std::printf("%s: %s, filter %s, preset %s, attack %s", s.env.c_str(), s.algo.c_str(),
               s.filter.c_str(), s.preset.c_str(), s.attack.c_str());
   if (s.attack != "none") std::printf(" (eps %g, delta %g)", s.eps, s.delta);
+  if (!s.faults.empty()) std::printf(", faults %s", join(s.faults, " ").c_str());
   std::printf("\n");
   if (plan.saved) std::printf("Resuming after %td steps.\n", from.steps);
   if (plan.resume && !plan.saved)
@@ -74,7 +76,9 @@ int train_on(const E& env, Plan plan, Ranks& ranks) {
   Settings& s = plan.settings;
   AnyAgent agent{policy_for(env, s), make(filters(), s.filter, s), s};
   Mind& mind = agent;
-  const rpg::Adversary adversary{make(attacks(), s.attack, s, mind), {.eps = s.eps}};
+  AnyAttack attack = make(attacks(), s.attack, s, mind);
+  for (const std::string& fault : s.faults) attack.faults.push_back(parse_fault(fault));
+  const rpg::Adversary adversary{attack, {.eps = s.eps}};
   auto collector = ranks.collector(env, adversary, s.collector);
 #ifdef RPG_WITH_MPI
   if (ranks.rank() > 0) {
@@ -110,8 +114,11 @@ int train_on(const E& env, Plan plan, Ranks& ranks) {
       });
   save(last);
 
+  if (last.steps < s.steps) std::printf("\n");
+  for (const std::string& finding : folder.repairs().summary(last.steps))
+    std::printf("%s\n", finding.c_str());
   if (last.steps < s.steps) {
-    std::printf("\nStopped and saved. To carry on: rpg train --resume --out %s\n", s.out.c_str());
+    std::printf("Stopped and saved. To carry on: rpg train --resume --out %s\n", s.out.c_str());
     return 128 + stop_signal;  // as a shell would report the signal
   }
   std::printf("Done in %.1f s. Metrics: %s\n", line.seconds(),

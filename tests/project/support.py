@@ -42,7 +42,8 @@ def results(folder):
     """All that a run leaves, but for its times."""
     with open(folder / "metrics.csv") as file:
         rows = [row[:6] + row[8:] for row in csv.reader(file)]
-    return rows, *[(folder / name).read_bytes() for name in ("cuts.csv", "checkpoint.safetensors")]
+    return rows, *[(folder / name).read_bytes()
+                   for name in ("cuts.csv", "repairs.csv", "checkpoint.safetensors")]
 
 
 class InFolder(unittest.TestCase):

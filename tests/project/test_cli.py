@@ -61,9 +61,53 @@ class Cli(InFolder):
                 return [(row["iteration"], row["episode"], row["reasons"])
                         for row in csv.DictReader(file) if row["kept"] == "0"]
 
-        self.assertEqual(cut("a", "--attack", "nan", "--eps", "0.1"), [("2", "9", "not finite")])
+        self.assertEqual(cut("a", "--attack=nan", "--eps=0.1", "--repair=false"),
+                         [("2", "9", "not finite")])
         self.assertEqual(cut("b", "--attack=flip", "--eps=0.1", "--reward-range=-17,0"),
                          [("2", "9", "a reward is out of range")])
+
+    def test_every_fault_changes_the_run_and_needs_no_budget(self):
+        faults = ("dropout sentinel stuck jitter false-end:0.01 flip negate uniform "
+                  "in-range:0.7:-17:0 noise targeted dropout,flip").split()
+        runs = [self.train("--faults", fault, "--eps=0", "--filter=none") for fault in faults]
+        self.assertTrue(all(int(row["corrupted_steps"]) for rows in runs for row in rows))
+        self.assertEqual(len(set(map(str, runs))), len(faults))
+        self.assertEqual(self.train("--faults=dropout", "--faults=flip", "--filter=none"), runs[-1])
+
+    def test_the_outage_strikes_at_three_quarters_or_where_it_is_told(self):
+        def struck(*flags):
+            rows = self.train("--attack=outage", "--eps=1", "--steps=4e3", *flags)
+            return [int(row["corrupted_steps"]) for row in rows]
+        self.assertEqual(struck(), [0, 0, 0, 1000])
+        self.assertEqual(struck("--outage=400,1000"), [600, 400, 0, 0])
+
+    def test_what_was_mended_is_logged_graded_and_summed_up(self):
+        rows = self.train("--faults=dropout:0.06", "--out=a")
+        self.assertEqual({(row["corrupted_mended"], row["clean_mended"]) for row in rows},
+                         {("1", "0")})
+        with open(self.folder / "a/repairs.csv") as file:
+            log = list(csv.DictReader(file))
+        self.assertEqual({row["anomaly"] for row in log}, {"not_finite"})
+        self.assertEqual(sum(int(row["steps"]) for row in log),
+                         sum(int(row["corrupted_steps"]) for row in rows))
+        percent = sum(int(row["steps"]) for row in log if row["channel"] == "2") / 30
+        self.assertIn(f"observation 2 was not finite in {percent:.2g}% of the steps", self.printed)
+
+        # A resumed run sums up the whole run.
+        self.train("--faults=dropout:0.06", "--steps=1000", "--out=b")
+        self.assertIn(f"observation 2 was not finite in {percent:.2g}% of the steps",
+                      self.call(RPG, "train", "--resume", "--steps=3000", "--out=b"))
+
+        self.train("--faults=dropout:0.06", "--repair=false")
+        self.assertNotIn("Mended", self.printed)
+
+    def test_a_targeted_fault_is_warned_of_or_mended(self):
+        flags = ["--faults=targeted:0.2", "--steps=1e4"]
+        self.train(*flags)
+        self.assertRegex(self.printed, "Warning: the reward .* --deterministic-reward true")
+        self.train(*flags, "--deterministic-reward=true")
+        self.assertNotIn("Warning", self.printed)
+        self.assertIn("Mended: the reward was far from its prediction", self.printed)
 
     def test_the_seed_decides_the_run_and_the_threads_do_not(self):
         rows = self.train("--seed", "10", "--threads", "1")
@@ -91,6 +135,16 @@ class Cli(InFolder):
             "--filter fpg --eps 0.6": "[0, 0.5)",
             "--reward-range 1,0": "LOW,HIGH",
             "--reward-range 1": "--reward-range",
+            "--faults dropuot": "dropout, sentinel, stuck",
+            "--faults dropout:0,01": "write faults like dropout:0.01,flip:0.1",
+            "--faults dropout:5%": "'5%' is not a number",
+            "--faults dropout:2": "rate is 2, but must be in [0, 1]",
+            "--faults flip:0.1:2:3": "is not flip:RATE:DELTA",
+            "--faults in-range:0.7": "is not in-range:RATE:LOW:HIGH",
+            "--faults stuck:0.1:2.5": "whole number",
+            "--outage 5,6": "for --attack outage",
+            "--attack outage --outage 5": "START,LENGTH",
+            "--repair no": "true, false",
             "--max-pull 0": "[1, inf)",
             "--delta inf": "[0, inf)",
             "--steps 0": "whole number in [1, ",

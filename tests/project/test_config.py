@@ -6,7 +6,8 @@ from support import RPG, InFolder
 
 FLAGS = ["--env=Pendulum", "--algo=ppo", "--attack=flip", "--eps=0.6", "--delta=1e21",
          "--steps=400", "--batch-steps=200", "--hidden=8,4", "--critic-hidden", "",
-         "--learn-std=false", "--reward-range=-17,0.1", "--discount=0.9123456789012345"]
+         "--learn-std=false", "--reward-range=-17,0.1", "--discount=0.9123456789012345",
+         "--faults=dropout:0.1,uniform:0.1:-1:0"]
 
 
 class Config(InFolder):
@@ -28,6 +29,7 @@ class Config(InFolder):
         run = self.train(*FLAGS)
         text = run[0]
         for saved in (text, "\ufeff" + text.replace("\n", "\r\n"), text.rstrip(),
+                      re.sub(r"faults = .*", 'faults = "dropout:0.1,uniform:0.1:-1:0"', text),
                       "# naïve\n\n" + text.replace(" = ", "\t=  ").replace("\n", "  # so\n  ")):
             self.assertEqual(self.train(self.write(saved)), run)
 

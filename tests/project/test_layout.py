@@ -40,4 +40,5 @@ class Layout(unittest.TestCase):
                         if name.startswith("rpg/") and name not in reached]
         self.assertCountEqual(reached[1:], [
             f"rpg/{folder}/{header.name}" for folder in ORDER if folder not in ("io", "mpi")
-            for header in (LIBRARY / folder).glob("*.hpp")])
+            for header in (LIBRARY / folder).glob("*.hpp")
+            if "This path is kept for programs that include it" not in header.read_text("utf-8")])

@@ -38,6 +38,10 @@ class Mpi(InFolder):
         for attack in "burst", "oppose":
             self.assert_same_on_ranks(attack, *RUN, f"--attack={attack}")
 
+    def test_nor_one_with_faults_and_an_outage(self):
+        self.assert_same_on_ranks("faults", *RUN, "--attack=outage",
+                                  "--faults=sentinel,stuck,jitter,flip:0.1")
+
     @needs_robots
     def test_nor_a_robots(self):
         self.assert_same_on_ranks("hopper", "train", "--env=Hopper-v4", "--attack=state",

@@ -10,7 +10,8 @@ import time
 from support import KEPT_RUN, ROOT, RPG, InFolder, needs_robots, results
 
 RUN = ["train", "--env", "CartPole", "--attack", "oppose", "--eps", "0.07", "--delta", "3",
-       "--batch-steps", "500", "--hidden", "16", "--critic-hidden", "16", "--steps", "4e4"]
+       "--batch-steps", "500", "--hidden", "16", "--critic-hidden", "16", "--steps", "4e4",
+       "--faults", "sentinel:0.01,flip:0.02"]
 
 
 class Resume(InFolder):
@@ -63,7 +64,7 @@ class Resume(InFolder):
     def test_rows_past_the_checkpoint_are_written_again(self):
         self.call(RPG, *RUN, "--steps=6000", "--out=whole")
         self.call(RPG, *RUN, "--steps=5000", "--out=torn")
-        for name in "metrics.csv", "cuts.csv":
+        for name in "metrics.csv", "cuts.csv", "repairs.csv":
             with open(self.folder / "torn" / name, "a") as file:
                 file.write("999,1\n\0\0\0\n1")
         self.call(RPG, "train", "--resume", "--steps=6000", "--out=torn")
@@ -127,6 +128,7 @@ class Resume(InFolder):
             self.assertTrue(after.startswith(before) and after != before, name)
         self.assertEqual([row[1] for row in self.results("a")[0]],
                          ["steps", "200", "400", "600", "800", "1000"])
+        self.assertEqual({len(row) for row in self.results("a")[0]}, {10})  # its own columns
 
     @needs_robots
     def test_a_model_may_move_but_not_change(self):

@@ -35,6 +35,17 @@ class Shipping(InFolder):
         for action, (_, _, torque) in zip(printed.split(), ticks):
             self.assertAlmostEqual(float(action), torque, delta=2e-3)
 
+    def test_numpy_reads_a_learnt_error_code_as_missing(self):
+        self.call(RPG, "train", "--env=Pendulum", "--faults=sentinel:0.05", "--steps=1", "--out=a")
+        (self.folder / "policy.safetensors").symlink_to("a/checkpoint.safetensors")
+        program, = [text for language, text in code_blocks(ROOT / "docs/checkpoints.md")
+                    if language == "python"]
+        missing, code, other = self.call(
+            python_with("numpy"), "-c",
+            f"{program}\nfor x in np.nan, 65535, 65534: print(act(np.array([1, 0, x]))[0])").split()
+        self.assertEqual(code, missing)
+        self.assertNotEqual(other, missing)
+
     def test_eval_scores_clean_episodes_whatever_the_attack(self):
         self.call(RPG, "train", "--env=CartPole", "--attack=flip", "--eps=0.05", "--steps=4e4",
                   "--max-episode-steps=50", "--out=pole")
