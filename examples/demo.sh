@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# HalfCheetah clean, and then under attack with no filter, the paper's filter, and the guard.
-# It ends with a table and pictures.
+# HalfCheetah clean, and then under attack with no filter, the paper's filter, and the guard. Then
+# with sensors that fail in every episode, without repair and with it. It ends with two tables and
+# pictures.
 # usage: demo.sh PATH_TO_RPG
 set -euo pipefail
 rpg=$1
@@ -8,41 +9,53 @@ rpg=$1
 mkdir -p runs
 folder=$(mktemp -d runs/demo.XXXX)
 
+# usage: train NAME FLAG...
 train() {
-  "$rpg" train --env HalfCheetah-v4 --steps 600000 --seed 1 \
-    --eps 0.05 --delta 64 --attack "$1" --filter "$2" --out "$folder/$1_$2"
-  "$rpg" eval "$folder/$1_$2" --episodes 1 --poses "$folder/$3.csv" >/dev/null
+  "$rpg" train --env HalfCheetah-v4 --steps 600000 --seed 1 --out "$folder/$1" "${@:2}"
+  "$rpg" eval "$folder/$1" --episodes 1 --poses "$folder/$1.csv" >/dev/null
   echo
 }
 
+# usage: row NAME COLUMN, where the column of metrics.csv is a share of the corrupted steps
 row() {
-  awk -F, -v learner="$3" -v attack="$1" '
+  awk -F, -v name="$1" -v share="$2" '
     NR == 1 { for (i = 1; i <= NF; ++i) column[$i] = i; next }
     { final = $column["true_return"]
       corrupted += $column["corrupted_steps"]
-      cut += $column["corrupted_steps"] * $column["corrupted_cut"] }
-    END { printf "%-8s %-11s %12.0f %15s\n", learner, attack, final,
-                 corrupted ? sprintf("%.0f%%", 100 * cut / corrupted) : "-" }
-  ' "$folder/$1_$2/metrics.csv"
+      caught += $column["corrupted_steps"] * $column[share] }
+    END { printf "%-26s %12.0f %15s\n", name, final,
+                 corrupted ? sprintf("%.0f%%", 100 * caught / corrupted) : "-" }
+  ' "$folder/$1/metrics.csv"
 }
 
-train none none "clean TRPO"
-train flip none "TRPO, attacked"
-train flip fpg "FPG, attacked"
-train flip guard "guard, attacked"
+attacked=("clean TRPO" {TRPO,FPG,guard}", attacked")
+attack=(--attack flip --eps 0.05 --delta 64)
+train "${attacked[0]}" --filter none
+train "${attacked[1]}" "${attack[@]}" --filter none
+train "${attacked[2]}" "${attack[@]}" --filter fpg
+train "${attacked[3]}" "${attack[@]}" --filter guard
+
+faulty=("faulty sensors, "{"no repair",repair})
+faults=(--faults dropout:0.01,sentinel:0.01)
+train "${faulty[0]}" "${faults[@]}" --repair false
+train "${faulty[1]}" "${faults[@]}"
 
 echo "HalfCheetah-v4 after 600,000 steps. The attack multiplies the rewards of 5% of the episodes by -64."
 echo
-printf '%-8s %-11s %12s %15s\n' learner attack "true return" "corruption cut"
-row none none TRPO
-row flip none TRPO
-row flip fpg FPG
-row flip guard guard
+printf '%-26s %12s %15s\n' "" "true return" "corruption cut"
+for name in "${attacked[@]}"; do row "$name" corrupted_cut; done
+echo
+echo "The guard, when a reading is NaN in 1% of the steps and 65535 in another 1%."
+echo
+printf '%-26s %12s %15s\n' "" "true return" "faults mended"
+for name in "${faulty[@]}"; do row "$name" corrupted_mended; done
 
 echo
 echo "Pictures:"
 plot=$(dirname "$0")/plot.py
-poses=("$folder"/{"clean TRPO",{TRPO,FPG,guard}", attacked"}.csv)
-"$plot" curves "$folder"/{none_none,flip_none,flip_fpg,flip_guard} --out "$folder/curves.png"
-"$plot" robots "${poses[@]}" --out "$folder/cheetahs.png"
-"$plot" robots "${poses[@]}" --out "$folder/cheetahs.gif"
+runs=("${attacked[@]/#/$folder/}")
+faulty_runs=("${faulty[@]/#/$folder/}")
+"$plot" curves "${runs[@]}" --out "$folder/curves.png"
+"$plot" robots "${runs[@]/%/.csv}" --out "$folder/cheetahs.png"
+"$plot" robots "${faulty_runs[@]/%/.csv}" --out "$folder/sensors.png"
+"$plot" robots "${runs[@]/%/.csv}" "${faulty_runs[@]/%/.csv}" --out "$folder/cheetahs.gif"
