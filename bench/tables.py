@@ -5,6 +5,7 @@ import argparse
 import sys
 from statistics import mean, stdev
 
+import faults
 from experiments import EXPERIMENTS, PAPER_DELTAS, ROBOTS, baseline_of
 from runs import RESULTS, Run, finals, markdown, peak, read, scores, total
 
@@ -93,7 +94,45 @@ def ppo() -> str:
                      for experiment, robot in FULLY_ATTACKED.items()])
 
 
-TABLES = {table.__name__: table for table in (paper, deltas, tuned, attacks, ppo)}
+def fault_score(env: str, condition: str) -> str:
+    """The last policies' clean returns, over the mean of clean, unfiltered training's."""
+    def clean_returns(name: str) -> list[float]:
+        return [float(row["clean_return"]) for job, row in faults.finished().items()
+                if job[:2] == (env, name)]
+    baseline = mean(clean_returns("ppo baseline" if condition.startswith("ppo") else "baseline"))
+    return spread([x / baseline for x in clean_returns(condition)], 2)
+
+
+def fault_table(conditions: list[str], *columns: str) -> str:
+    """Scores on both robots, each beside the means of some other columns of faults.csv."""
+    def share(env: str, condition: str, column: str) -> str:
+        rows = [row for job, row in faults.finished().items() if job[:2] == (env, condition)]
+        return f"{mean(float(row[column]) for row in rows):.1%}"
+    names = [column.replace("_", " steps ") for column in columns]
+    return markdown(
+        ["", *[name for env in faults.BOTH for name in [env.removesuffix("-v4"), *names]]],
+        [[f"`{condition}`",
+          *[cell for env in faults.BOTH for cell in
+            [fault_score(env, condition), *[share(env, condition, c) for c in columns]]]]
+         for condition in conditions])
+
+
+def step_faults() -> str:
+    return fault_table([*faults.FAULTS, *faults.UNMENDED], "corrupted_mended", "clean_mended")
+
+
+def loud_attacks() -> str:
+    return fault_table(list(faults.ATTACKS))
+
+
+def other_tasks() -> str:
+    cases = [*[(env, "none") for env in faults.OTHERS], ("Walker2d-v4", "state-30")]
+    return markdown([f"{env.rsplit('-', 1)[0]}, `{condition}`" for env, condition in cases],
+                    [[fault_score(*case) for case in cases]])
+
+
+TABLES = {table.__name__: table for table in
+          (paper, deltas, tuned, attacks, ppo, step_faults, loud_attacks, other_tasks)}
 
 
 def main() -> None:
