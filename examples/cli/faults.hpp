@@ -92,7 +92,7 @@ inline AnyFault parse_fault(const std::string& text) {
       if (!problem.empty()) throw std::invalid_argument(problem);
       numbers[i - 1] = std::strtod(parts[i].c_str(), nullptr);
     }
-    const AnyFault fault = kind.make(numbers);
+    AnyFault fault = kind.make(numbers);
     std::visit([](const auto& one) { one.validate(); }, fault);
     return fault;
   } catch (const std::invalid_argument& error) {

@@ -6,6 +6,7 @@
 #include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/math/location_scale.hpp>
+#include <utility>
 #include <vector>
 
 namespace rpg::detail {
@@ -13,8 +14,8 @@ namespace rpg::detail {
 /// The rewards of a batch that the model missed by far. The vectors have a number for each step.
 struct Surprises {
   /// `rewards` is NaN where there is no usable one, and `error` is the model's σ.
-  Surprises(const Eigen::VectorXd& rewards, const Eigen::VectorXd& predicted, double error)
-      : predictions{predicted},
+  Surprises(const Eigen::VectorXd& rewards, Eigen::VectorXd predicted, double error)
+      : predictions{std::move(predicted)},
         counted{(!rewards.array().isNaN()).cast<float>()},
         model_error{error},
         spread{mean_and_deviation(predictions, counted).scale},
