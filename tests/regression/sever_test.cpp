@@ -47,11 +47,11 @@ Index kept_below(const rpg::Fit& fit, Index row) {
 
 }  // namespace
 
-TEST_CASE("SEVER keeps the rows that the paper's listing keeps") {
+TEST_CASE("Plain SEVER keeps the rows that the paper's listing keeps") {
   rpg::Rng rng{GENERATE(1U, 2U, 3U, 4U)};
   Problem problem{400, 6, 1, rng};
   poison(problem, 30, 20);
-  const rpg::Sever sever{rpg::LeastSquares{}, rpg::TrimFraction{.eps = 0.1}};
+  const rpg::Sever sever{rpg::LeastSquares{}, rpg::TrimFraction{.eps = 0.1}, {.plain = true}};
   const rpg::Fit fit = sever.fit(problem.x, problem.y, rng);
   CHECK(fit.kept == listed_sever(problem, 4, 20));
 

@@ -63,11 +63,13 @@ class Npg {
         options_.learning_rate.value_or((1 - batch.discount) / options_.reward_bound);
     const Eigen::VectorXd parameters = policy().parameters() + rate * fit.weights;
 
+    // A weight that has lost its rows is 0, which safely leaves its logit as it is.
+    const bool usable = fit.trusted || fit.doubt == Doubt::lost_weight;
     Report report{.weights = Vector::Zero(std::ssize(batch.samples))};
-    if (fit.trusted) {
+    if (usable) {
       for (const Index row : fit.kept) report.weights[row] = 1;
     }
-    report.outcome = !fit.trusted                               ? Outcome::nothing_kept
+    report.outcome = !usable                                    ? Outcome::nothing_kept
                      : !std::isfinite(parameters.squaredNorm()) ? Outcome::not_finite
                      : fit.weights.isZero(0)                    ? Outcome::no_gradient
                                                                 : Outcome::stepped;

@@ -47,6 +47,11 @@ class PsdSolver {
     return without_null_space(scale_.cwiseProduct(x));
   }
 
+  bool is_diagonal() const { return diagonal_; }
+
+  /// Orthonormal vectors that span the null space, apart from the axes with 0 on the diagonal.
+  const std::vector<Column>& null_space() const { return null_space_; }
+
  private:
   void decompose(const Square& scaled) {
     const Eigen::SelfAdjointEigenSolver<Square> spectrum{scaled};
@@ -77,22 +82,5 @@ class PsdSolver {
   Square root_;  // only if Cholesky fails: root_ root_ᵀ is the scaled matrix's pseudo-inverse
   std::vector<Column> null_space_;
 };
-
-/// The shortest x that minimises xᵀA x − 2 bᵀx over ‖x‖ ≤ radius.
-///
-/// On the boundary that is (A + λI)⁻¹ b for one λ > 0. Newton's method on 1/‖x‖, which is concave
-/// in λ, climbs to it from 0 without overshooting (Moré and Sorensen, 1983).
-template <class Square>
-Eigen::VectorXd minimise_in_ball(Square a, const Eigen::VectorXd& b, double radius) {
-  for (int step = 0;; ++step) {
-    const PsdSolver<Square> solver{a};
-    Eigen::VectorXd x = solver.solve(b);
-    const double length = x.stableNorm();
-    if (length <= radius) return x;
-    x /= length;
-    if (length <= radius * (1 + 1e-11) || step == 100) return radius * x;
-    diagonal_of(a).array() += (length / radius - 1) / x.dot(solver.solve(x));
-  }
-}
 
 }  // namespace rpg::detail

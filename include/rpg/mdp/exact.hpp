@@ -159,8 +159,9 @@ double condition_number(const M& mdp, const F& features) {
   const auto phi = detail::feature_rows(features, pairs);
   const auto covariance = [&](const Eigen::VectorXd& shares) {
     const Eigen::VectorXd roots = shares.cwiseMax(0).cwiseSqrt();
-    auto sums = detail::moments<double>(phi, detail::all_of(phi.rows()),
-                                        [&](Index i) { return roots[i]; }, {});
+    auto sums = detail::moments<double>(
+        phi, detail::all_of(phi.rows()), [&](Index i) { return roots[i]; },
+        Eigen::VectorXd::Zero(phi.cols()));
     sums.make_full();
     return Square{sums.outer};
   };

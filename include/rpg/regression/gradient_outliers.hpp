@@ -2,39 +2,56 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <rpg/core/types.hpp>
 #include <rpg/math/location_scale.hpp>
 #include <rpg/math/psd_solver.hpp>
 #include <rpg/math/top_eigenvector.hpp>
 #include <rpg/regression/moments.hpp>
 #include <rpg/regression/rules.hpp>
+#include <rpg/regression/standardised.hpp>
 #include <span>
 #include <utility>
 
 namespace rpg::detail {
 
-/// A matrix B for which the rows xᵀB have about the identity as their mean outer product.
+/// A matrix B. The gradients are measured as if the rows had been xᵀB.
 template <class Square>
-class Whitener {
+class Basis {
  public:
   /// B = I.
-  Whitener() = default;
+  Basis() = default;
 
-  explicit Whitener(Square mean_outer) : scale_{diagonal_of(mean_outer)} {
-    for (double& x : scale_) x = x > 0 ? 1 / std::sqrt(x) : 0;
-    if (mean_outer.cols() == 1) return;
-    mean_outer = scale_.asDiagonal() * mean_outer * scale_.asDiagonal();
+  /// The rows xᵀB have about the identity as their mean outer product.
+  static Basis whitening(Square mean_outer) {
+    Basis basis;
+    Eigen::VectorXd& scale = basis.scale_ = diagonal_of(mean_outer);
+    for (double& x : scale) x = x > 0 ? 1 / std::sqrt(x) : 0;
+    if (mean_outer.cols() == 1) return basis;
+    mean_outer = scale.asDiagonal() * mean_outer * scale.asDiagonal();
     mean_outer.diagonal().setConstant(1 + 1e-4);  // so that rounding errors are not blown up
-    cholesky_.compute(mean_outer);
+    basis.cholesky_.compute(mean_outer);
+    return basis;
+  }
+
+  /// Each feature is multiplied by `scale`, after `mean` times the column of ones is taken from it.
+  static Basis standardising(Eigen::VectorXd mean, Eigen::VectorXd scale, Index ones) {
+    Basis basis;
+    basis.mean_ = std::move(mean);
+    basis.scale_ = std::move(scale);
+    basis.ones_ = ones;
+    return basis;
   }
 
   Eigen::VectorXd times(Eigen::VectorXd u) const {
     if (cholesky_.rows() > 0) cholesky_.matrixU().solveInPlace(u);
     if (scale_.size() > 0) u.array() *= scale_.array();
+    if (mean_.size() > 0) u[ones_] -= mean_.dot(u);
     return u;
   }
 
   Eigen::VectorXd transpose_times(Eigen::VectorXd g) const {
+    if (mean_.size() > 0) g -= double{g[ones_]} * mean_;
     if (scale_.size() > 0) g.array() *= scale_.array();
     if (cholesky_.rows() > 0) cholesky_.matrixL().solveInPlace(g);
     return g;
@@ -43,36 +60,51 @@ class Whitener {
  private:
   Eigen::VectorXd scale_;
   Eigen::LLT<Square> cholesky_;
+  Eigen::VectorXd mean_;
+  Index ones_ = 0;
 };
 
-/// Finds how far each row's gradient stands out. It is a view: the data must outlive it.
+/// Finds how far each row's gradient, 2 × residual × x, stands out. It is a view: `x` must outlive
+/// it. The gradients are in the units of `x`, until `whiten` or `standardise` is called.
 template <class Rows>
 class GradientOutliers {
  public:
-  GradientOutliers(const Rows& x, const Eigen::VectorXd& y, bool whiten)
-      : x_{x}, y_{y}, norms_{squared_norms(x).cwiseSqrt()}, whiten_{whiten} {
-    if (whiten) {
-      const Moments all =
-          moments<double>(x, all_of(x.rows()), unweighted, Eigen::VectorXd::Zero(x.cols()));
-      basis_ = Whitener<Eigen::MatrixXd>{all.outer / static_cast<double>(x.rows())};
-    } else {
-      typical_projection_ = median({norms_.data(), norms_.data() + norms_.size()}) /
-                            std::sqrt(static_cast<double>(x.cols()));
-    }
+  explicit GradientOutliers(const Rows& x)
+      : x_{x},
+        norms_{squared_norms(x).cwiseSqrt()},
+        typical_projection_{median({norms_.begin(), norms_.end()}) / std::sqrt(x.cols())} {}
+
+  void whiten(std::span<const Index> rows) {
+    const Moments all = moments<double>(x_, rows, unweighted, Eigen::VectorXd::Zero(x_.cols()));
+    basis_ = Basis<Eigen::MatrixXd>::whitening(all.outer / static_cast<double>(rows.size()));
+    whiten_ = true;
+    typical_projection_ = 1;
   }
 
-  SeverRound examine(const Fit& fit, std::span<const Index> rows, Index number) const {
-    const Eigen::VectorXd all = x_ * fit.weights;
-    Eigen::VectorXd residuals = select(all, rows).array() + fit.intercept;
-    // Rows that fit exactly must not be ranked by their rounding errors.
-    const double rounding = 1e-11 * residuals.cwiseAbs().mean();
-    double longest = 0;
-    for (Index i = 0; i < residuals.size(); ++i) {
-      residuals[i] -= y_[rows[i]];
-      if (std::abs(residuals[i]) <= rounding) residuals[i] = 0;
-      longest = std::max(longest, std::abs(residuals[i]) * norms_[rows[i]]);
-    }
+  /// Refines Standardised features by the mean and deviation of the rows that are not far out. In
+  /// many dimensions medians are too rough: their errors would make the widest direction.
+  void standardise(std::span<const Index> rows, std::optional<Index> ones) {
+    // That of an indicator which is 1 in 4% of the rows. A rarer one is not magnified more.
+    constexpr double least_deviation = 0.2;
+    const double far = far_norm(select(norms_, rows));
+    Eigen::VectorXd shares = Eigen::VectorXd::Zero(x_.rows());
+    for (const Index row : rows) shares[row] = norms_[row] <= far ? 1 : 0;
+    shares /= shares.sum();
 
+    Eigen::VectorXd mean = Eigen::VectorXd::Zero(x_.cols());
+    if (ones) {
+      mean = x_.transpose() * shares;
+      mean[*ones] = 0;
+    }
+    const Eigen::VectorXd squares = x_.cwiseAbs2().transpose() * shares;
+    const Eigen::ArrayXd variances = squares - mean.cwiseAbs2();
+    basis_ = Basis<Eigen::MatrixXd>::standardising(
+        mean, variances.max(least_deviation * least_deviation).rsqrt(), ones.value_or(0));
+  }
+
+  /// There is a residual for each of `rows`.
+  SeverRound examine(Eigen::VectorXd residuals, std::span<const Index> rows, Index number) const {
+    const double longest = residuals.cwiseAbs().cwiseProduct(select(norms_, rows)).maxCoeff();
     const Eigen::VectorXd v = widest_direction(rows, residuals / (longest > 0 ? longest : 1));
     Eigen::VectorXd projections = select(Eigen::VectorXd{x_ * v}, rows);
     const Eigen::ArrayXd along = 2 * residuals.cwiseProduct(projections);
@@ -113,11 +145,10 @@ class GradientOutliers {
   }
 
   const Rows& x_;
-  const Eigen::VectorXd& y_;
   Eigen::VectorXd norms_;
-  bool whiten_;
-  Whitener<Eigen::MatrixXd> basis_;
-  double typical_projection_ = 1;
+  double typical_projection_;
+  bool whiten_ = false;
+  Basis<Eigen::MatrixXd> basis_;
 };
 
 }  // namespace rpg::detail

@@ -5,16 +5,19 @@
 #include <rpg/core/errors.hpp>
 #include <rpg/math/psd_solver.hpp>
 #include <rpg/regression/moments.hpp>
+#include <rpg/regression/normal_equations.hpp>
 #include <rpg/regression/refitter.hpp>
 #include <rpg/regression/regressor.hpp>
 #include <rpg/regression/rows.hpp>
+#include <rpg/regression/usable_rows.hpp>
 #include <span>
 #include <utility>
 
 namespace rpg {
 
 /// Minimises Σ (y − x·w − intercept)² + ridge ‖w‖² over ‖w‖ ≤ radius. Of several solutions it gives
-/// the shortest. The features may be in any units; dependence to within about 1e-6 counts as exact.
+/// the shortest. The features may have any units and origin. Dependence to within about 1e-6 of
+/// their spread counts as exact.
 struct LeastSquares {
   bool intercept = false;  ///< It is neither penalised nor bounded.
   double ridge = 0;
@@ -31,10 +34,11 @@ struct LeastSquares {
   template <class AnyMatrix>
   Fit fit(const AnyMatrix& x, const Eigen::VectorXd& y, Rng& rng) const {
     validate();
-    return detail::fit_usable_rows(x, y, [&]<class Rows>(const Rows& rows, const auto& targets) {
+    const auto fit_all = [&]<class Rows>(const Rows& rows, const Eigen::VectorXd& targets) {
       detail::Refitter<LeastSquares, Rows> refitter{*this, rows, targets};
       return refitter.fit(detail::all_of(rows.rows()), {}, rng);
-    });
+    };
+    return detail::fit_usable_rows(x, y, intercept, fit_all);
   }
 };
 
@@ -49,11 +53,15 @@ class Refitter<LeastSquares, Rows> {
 
   Fit fit(std::span<const Index> rows, std::span<const Index> removed, Rng& /*rng*/) {
     if (removed.empty() || !subtract(removed, rows)) sum_afresh(rows);
+    if (has_far_feature(rows)) {
+      far_ = true;
+      sum_afresh(rows);
+    }
     const auto count = static_cast<double>(rows.size());
     const Eigen::VectorXd spread = squared_deviations(count);
 
     double mean_y = 0;
-    if (options_.intercept) {
+    if (centred()) {
       for (const Index row : rows) mean_y += y_[row] / count;
     }
     Eigen::VectorXd targets = Eigen::VectorXd::Zero(y_.size());
@@ -62,32 +70,55 @@ class Refitter<LeastSquares, Rows> {
     Eigen::VectorXd b = x_.transpose() * targets;
 
     Moments a = moments_;
-    if (options_.intercept) {
+    if (centred()) {
       a.make_full();
       a.outer.noalias() -= (a.sum / count) * a.sum.transpose();
       b -= targets.sum() * mean_x;  // 0 but for rounding, which a large mean would magnify
       diagonal_of(a.outer) = spread;
     }
-    for (Index j = 0; j < b.size(); ++j) {
-      double& diagonal = diagonal_of(a.outer)[j];
-      const bool scaled = options_.standardise && spread[j] > 0;
-      // A feature with nothing on the diagonal gets a weight of exactly 0.
-      if (diagonal > 0) diagonal += options_.ridge * (scaled ? spread[j] / (count - 1) : 1);
-    }
+    add_ridge(a.outer, b, spread, mean_x, count);
 
-    Fit fit{.weights = minimise_in_ball(std::move(a.outer), b, options_.radius.value_or(infinity)),
+    NormalEquations<Eigen::MatrixXd> equations{std::move(a.outer), b, {}, mean_y, count};
+    if (centred() && !options_.intercept) equations.mean = mean_x;
+    Fit fit{.weights = std::move(equations).minimise_in_ball(options_.radius.value_or(infinity)),
             .kept = {rows.begin(), rows.end()}};
     if (options_.intercept) fit.intercept = mean_y - mean_x.dot(fit.weights);
     return fit;
   }
 
  private:
-  void sum_afresh(std::span<const Index> rows) {
-    if (options_.intercept && !is_sparse<Rows>) {
-      Eigen::VectorXd shares = Eigen::VectorXd::Zero(x_.rows());
-      for (const Index row : rows) shares[row] = 1 / static_cast<double>(rows.size());
-      origin_ = x_.transpose() * shares;
+  bool centred() const { return options_.intercept || far_; }
+
+  void add_ridge(Eigen::MatrixXd& a, Eigen::VectorXd& b, const Eigen::VectorXd& spread,
+                 const Eigen::VectorXd& mean, double count) const {
+    for (Index j = 0; j < b.size(); ++j) {
+      if (centred() && spread[j] == 0) {  // what is left of a constant feature is rounding error
+        a.row(j).setZero();
+        a.col(j).setZero();
+        b[j] = 0;
+      }
+      // A feature that has no effect keeps 0 on the diagonal, and so gets a weight of exactly 0.
+      const bool has_effect = diagonal_of(a)[j] > 0 || (!options_.intercept && mean[j] != 0);
+      const bool scaled = options_.standardise && spread[j] > 0;
+      if (has_effect) diagonal_of(a)[j] += options_.ridge * (scaled ? spread[j] / (count - 1) : 1);
     }
+  }
+
+  /// Whether some feature varies, but so little for its size that sums about 0 would lose that.
+  bool has_far_feature(std::span<const Index> rows) const {
+    const auto count = static_cast<double>(rows.size());
+    for (Index j = 0; j < x_.cols(); ++j) {
+      const double squares = diagonal_of(moments_.outer)[j];
+      const double spread = squares - moments_.sum[j] * (moments_.sum[j] / count);
+      const auto differs = [&](Index row) { return x_.coeff(row, j) != x_.coeff(rows[0], j); };
+      if (spread * far_ratio * far_ratio < squares && std::ranges::any_of(rows, differs))
+        return true;
+    }
+    return false;
+  }
+
+  void sum_afresh(std::span<const Index> rows) {
+    if (centred()) origin_ = mean_as_origin(x_, rows);
     moments_ = moments<double>(x_, rows, unweighted, origin_);
     fresh_ = informative(static_cast<double>(rows.size()));
   }
@@ -102,7 +133,7 @@ class Refitter<LeastSquares, Rows> {
 
   /// The diagonal of the normal equations, before the ridge.
   Eigen::VectorXd informative(double count) const {
-    return options_.intercept ? squared_deviations(count) : diagonal_of(moments_.outer);
+    return centred() ? squared_deviations(count) : diagonal_of(moments_.outer);
   }
 
   /// Σ (x − mean)² for each feature; 0 where that is only rounding error.
@@ -116,7 +147,8 @@ class Refitter<LeastSquares, Rows> {
   const LeastSquares& options_;
   const Rows& x_;
   const Eigen::VectorXd& y_;
-  Eigen::VectorXd origin_;  // near the mean, if there is an intercept, so that little cancels
+  bool far_ = false;
+  Eigen::VectorXd origin_;  // near the mean, if centred(), so that little cancels
   Moments moments_;
   Eigen::VectorXd fresh_;
 };

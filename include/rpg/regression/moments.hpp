@@ -58,24 +58,40 @@ Moments moments(const Eigen::MatrixXd& x, std::span<const Index> rows, const Fac
   return {Dense{outer.template selfadjointView<Eigen::Lower>()}.template cast<double>(), sum};
 }
 
-/// The same for sparse rows, always in double and about an origin of 0.
+/// The same for sparse rows, always in double. The origin must be 0 in a column that is not stored
+/// in all of `rows`.
 template <class Scalar, class Factor>
 Moments moments(const SparseRows& x, std::span<const Index> rows, const Factor& factor,
-                const Eigen::VectorXd& /*origin*/) {
+                const Eigen::VectorXd& origin) {
   bool diagonal = true;
   for (Index row = 0; diagonal && row < x.rows(); ++row) diagonal = x.row(row).nonZeros() <= 1;
   Moments result{Eigen::MatrixXd::Zero(x.cols(), diagonal ? 1 : x.cols()),
                  Eigen::VectorXd::Zero(x.cols())};
   for (Index i = 0; i < std::ssize(rows); ++i) {
     for (SparseRows::InnerIterator a{x, rows[i]}; a; ++a) {
-      const double z = factor(i) * a.value();
+      const double z = factor(i) * (a.value() - origin[a.col()]);
       result.sum[a.col()] += z;
       for (SparseRows::InnerIterator b{x, rows[i]}; b; ++b) {
-        result.outer(b.col(), diagonal ? 0 : a.col()) += z * (factor(i) * b.value());
+        result.outer(b.col(), diagonal ? 0 : a.col()) +=
+            z * (factor(i) * (b.value() - origin[b.col()]));
       }
     }
   }
   return result;
+}
+
+/// The mean of the rows, but 0 in a column that `moments` cannot shift.
+template <class Rows>
+Eigen::VectorXd mean_as_origin(const Rows& x, std::span<const Index> rows) {
+  Eigen::VectorXd shares = Eigen::VectorXd::Zero(x.rows());
+  for (const Index row : rows) shares[row] = 1 / static_cast<double>(rows.size());
+  Eigen::VectorXd mean = x.transpose() * shares;
+  if constexpr (is_sparse<Rows>) {
+    Eigen::ArrayXi stored = Eigen::ArrayXi::Zero(x.cols());
+    for_each_entry(x, [&](Index i, Index j, double /*value*/) { stored[j] += shares[i] > 0; });
+    mean = (stored == static_cast<int>(rows.size())).select(mean, 0.0);
+  }
+  return mean;
 }
 
 inline constexpr auto unweighted = [](Index /*row*/) { return 1.0; };

@@ -5,6 +5,7 @@
 #include <rpg/core/rng.hpp>
 #include <rpg/regression/regressor.hpp>
 #include <rpg/regression/rows.hpp>
+#include <rpg/regression/usable_rows.hpp>
 #include <vector>
 
 namespace rpg {
@@ -27,7 +28,7 @@ struct ProjectedGradient {
   template <class AnyMatrix>
   Fit fit(const AnyMatrix& x, const Eigen::VectorXd& y, Rng& rng) const {
     validate();
-    return detail::fit_usable_rows(x, y, [&](const auto& rows, const Eigen::VectorXd& targets) {
+    return detail::fit_usable_rows(x, y, false, [&](const auto& rows, const auto& targets) {
       return Fit{.weights = descend(rows, targets, rng), .kept = detail::all_of(rows.rows())};
     });
   }

@@ -8,12 +8,21 @@
 
 namespace rpg {
 
+/// Why a bundled regressor does not trust its fit.
+enum class Doubt {
+  none,
+  no_rows,            ///< No row was left.
+  too_many_outliers,  ///< The outliers seem to be the majority.
+  lost_weight,        ///< All the rows that determine some weight were left out.
+};
+
 /// A linear model y ≈ x·weights + intercept, and the samples that it rests on.
 struct Fit {
   Eigen::VectorXd weights{};
   double intercept = 0;
   std::vector<Index> kept{};  ///< The rows that were used, in order.
-  bool trusted = true;        ///< False if no rows were left, or outliers seem to be the majority.
+  bool trusted = true;        ///< False if the weights should not be relied on.
+  Doubt doubt = Doubt::none;  ///< The reason for that.
 };
 
 /// Fits a linear model to the rows of `x`. The bundled ones also take an Eigen::SparseMatrix.
@@ -33,6 +42,11 @@ struct RegressionBounds {
 };
 
 namespace detail {
+
+inline void distrust(Fit& fit, Doubt doubt) {
+  fit.trusted = false;
+  fit.doubt = doubt;
+}
 
 inline void check(const Fit& fit, Index rows, Index columns) {
   require_size("a regressor's weights", fit.weights.size(), columns);

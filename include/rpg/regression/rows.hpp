@@ -22,6 +22,12 @@ using SparseRows = Eigen::SparseMatrix<double, Eigen::RowMajor, Index>;
 template <class Rows>
 inline constexpr bool is_sparse = std::is_base_of_v<Eigen::SparseMatrixBase<Rows>, Rows>;
 
+/// A longer row is left out, because sums of its products could overflow.
+inline constexpr double largest_usable = 1e100;
+
+/// A feature is far from 0 if its size is over this many times its spread.
+inline constexpr double far_ratio = 100;
+
 inline std::vector<Index> all_of(Index count) {
   std::vector<Index> indices(count);
   std::iota(indices.begin(), indices.end(), 0);
@@ -71,28 +77,14 @@ Rows select(const Rows& x, std::span<const Index> rows) {
 template <class Rows, class FitAll>
 Fit fit_rows(const Rows& x, const Eigen::VectorXd& y, std::span<const Index> rows,
              const FitAll& fit_all) {
-  if (rows.empty()) return {.weights = Eigen::VectorXd::Zero(x.cols()), .trusted = false};
+  if (rows.empty()) {
+    return {.weights = Eigen::VectorXd::Zero(x.cols()), .trusted = false, .doubt = Doubt::no_rows};
+  }
   Fit fit =
       std::ssize(rows) == x.rows() ? fit_all(x, y) : fit_all(select(x, rows), select(y, rows));
   check(fit, std::ssize(rows), x.cols());
   for (Index& row : fit.kept) row = rows[row];
   return fit;
-}
-
-/// How every bundled regressor starts. It checks the shapes, brings `any` into one of the two
-/// forms, and leaves out the rows that are not finite or so large that their products would not be.
-template <class AnyMatrix, class FitAll>
-Fit fit_usable_rows(const AnyMatrix& any, const Eigen::VectorXd& y, const FitAll& fit_all) {
-  constexpr double largest_square = 1e200;
-  require_in("the number of samples", any.rows(), at_least_one);
-  require_in("the number of features", any.cols(), at_least_one);
-  require_size("y", y.size(), any.rows());
-  const std::conditional_t<is_sparse<AnyMatrix>, SparseRows, Eigen::MatrixXd>& x = any;
-
-  const Eigen::VectorXd squares = squared_norms(x) + y.cwiseAbs2();
-  std::vector<Index> usable = all_of(x.rows());
-  std::erase_if(usable, [&](Index row) { return !(squares[row] <= largest_square); });
-  return fit_rows(x, y, usable, fit_all);
 }
 
 }  // namespace rpg::detail

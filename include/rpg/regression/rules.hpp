@@ -22,8 +22,9 @@ struct SeverRound {
   /// vector v in which those spread most.
   Eigen::VectorXd distances;
   Eigen::VectorXd residuals;
-  Eigen::VectorXd projections;  ///< x·v
-  double typical_projection;    ///< The size of x·v for a typical row and a random v.
+  Eigen::VectorXd projections;    ///< x·v
+  double typical_projection;      ///< The size of x·v for a typical row and a random v.
+  std::optional<double> noise{};  ///< The deviation of clean residuals, after a robust start.
 };
 
 /// Says how many of the furthest rows SEVER removes in a round; 0 ends it. A rule with a member
@@ -59,7 +60,7 @@ struct TrimFraction {
 struct VarianceThreshold {
   std::optional<double> sigma{};  ///< σ′, if you know it.
   /// A bound on the standard deviation of a clean target, given its features. The learners supply
-  /// one. Without it both factors of σ′ are estimated by medians, which suits roughly normal data.
+  /// one. Without it, Sever estimates it from a robust start, or in its plain form by medians.
   std::optional<double> noise{};
   std::optional<double> slack{};  ///< c₀. By default 1.25, or 3 if the noise has to be estimated.
   /// T is at least this share of max τ. Above 0, an unlucky draw cannot take most of a feature's
@@ -96,12 +97,12 @@ struct VarianceThreshold {
   }
 
   double noise_of(const SeverRound& round) const {
-    return noise ? *noise : robust_rms(round.residuals);
+    return noise ? *noise : round.noise ? *round.noise : robust_rms(round.residuals);
   }
 
   double spread_of(const SeverRound& round) const {
     const double all = rms(round.projections);
-    if (noise) return all;
+    if (noise || round.noise) return all;
     // Corrupt rows can inflate the RMS. But if v picks out an indicator feature, most rows have no
     // part in it, and the median says nothing.
     const double most = robust_rms(round.projections);
