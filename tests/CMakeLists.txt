@@ -22,9 +22,11 @@ set(learner_tests
   io/checkpoint_test.cpp io/safetensors_test.cpp
   algorithm/evaluate_test.cpp algorithm/faults_test.cpp algorithm/gae_test.cpp
   algorithm/oppose_test.cpp algorithm/ppo_test.cpp
-  algorithm/robustness_test.cpp algorithm/train_test.cpp algorithm/trpo_test.cpp)
+  algorithm/robustness_test.cpp algorithm/train_test.cpp algorithm/trpo_test.cpp
+  algorithm/trust_region_test.cpp algorithm/units_test.cpp algorithm/warnings_test.cpp
+  sampling/device_test.cpp)
 set(linear_tests
-  regression/least_squares_test.cpp regression/sever_test.cpp
+  regression/least_squares_test.cpp regression/ordinary_data_test.cpp regression/sever_test.cpp
   mdp/exact_test.cpp mdp/models_test.cpp policy/softmax_test.cpp
   adversary/sampler_attacks_test.cpp sampling/sampler_test.cpp
   algorithm/lower_bound_test.cpp algorithm/npg_test.cpp algorithm/pc_pg_test.cpp)
@@ -37,10 +39,13 @@ set_source_files_properties(${linear_tests} PROPERTIES UNITY_GROUP linear)
 # The files with tests tagged [threads], for TSan, which would take long to build them all.
 rpg_add_program(rpg_thread_tests main.cpp
   core/thread_pool_test.cpp adversary/attacks_test.cpp adversary/faults_test.cpp
-  sampling/collector_test.cpp sampling/schedule_test.cpp
+  sampling/collector_test.cpp sampling/device_test.cpp sampling/schedule_test.cpp
   policy/scores_test.cpp algorithm/train_test.cpp sampling/sampler_test.cpp)
 set_target_properties(rpg_thread_tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
+
+set(RPG_ROBUSTBASE_DIR ${PROJECT_SOURCE_DIR}/../shared/robustbase CACHE PATH
+    "Two classic regression data sets; see docs/regression.md")
 
 cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
 foreach(tests rpg_tests rpg_thread_tests)
@@ -50,7 +55,8 @@ foreach(tests rpg_tests rpg_thread_tests)
   endif()
   target_include_directories(${tests} PRIVATE .)
   target_compile_definitions(${tests} PRIVATE
-    EIGEN_RUNTIME_NO_MALLOC RPG_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
+    EIGEN_RUNTIME_NO_MALLOC RPG_TESTS="${CMAKE_CURRENT_SOURCE_DIR}"
+    RPG_ROBUSTBASE="${RPG_ROBUSTBASE_DIR}")
   target_compile_options(${tests} PRIVATE -O1 -UNDEBUG)  # quick to build, with Eigen's assertions
   if(Catch2_VERSION VERSION_LESS 3)
     target_link_libraries(${tests} PRIVATE Catch2::Catch2)
@@ -60,8 +66,10 @@ foreach(tests rpg_tests rpg_thread_tests)
 endforeach()
 
 include(${Catch2_DIR}/Catch.cmake)
-catch_discover_tests(rpg_tests TEST_SPEC "~[slow]~[mpi]" PROPERTIES TIMEOUT 300 LABELS quick)
+catch_discover_tests(rpg_tests TEST_SPEC "~[slow]~[mpi]~[robustbase]" PROPERTIES TIMEOUT 300 LABELS quick)
 catch_discover_tests(rpg_tests TEST_SPEC "[slow]" PROPERTIES TIMEOUT 300)
+add_test(NAME regression/robustbase COMMAND rpg_tests [robustbase])
+set_property(TEST regression/robustbase PROPERTY SKIP_REGULAR_EXPRESSION "no robustbase data")
 
 # Each header is compiled alone. Linking the lot shows that any two may be in one program.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS

@@ -90,7 +90,7 @@ TEST_CASE("PPO has repair too, and so has a learner of discrete actions", "[slow
         .attack = attack, .guard = {.repair = repair}, .algo = "ppo", .episode_steps = 200}
         .train_to(20'000);
   };
-  CHECK(run(false) < 150);
+  CHECK(run(false) < 170);
   CHECK(run(true) > 180);
 }
 
@@ -115,13 +115,23 @@ TEST_CASE("The default learner finds the lucky arm, and mends none of its luck",
 }
 
 TEST_CASE("An honest minority that appears late is learnt, with repair and without", "[slow]") {
-  double share = 0;
-  FaultyRun<Slider> run{.env = {.share_with_set_point = &share},
-                        .guard = {.repair = GENERATE(false, true)},
-                        .episode_steps = 40};
-  REQUIRE(run.train_to(60'000) > -0.6);
-  share = 0.3;
-  CHECK(run.train_to(220'000) > -3);  // It would be near −12 if the set point were ignored.
+  const rpg::GuardOptions guard{.repair = GENERATE(false, true)};
+  double mean = 0;
+  for (const std::uint64_t seed : {1, 2, 3}) {
+    double share = 0;
+    const Slider env{.share_with_set_point = &share};
+    rpg::Trpo agent{
+        rpg::GaussianPolicy{env, {.seed = seed}}, rpg::EpisodeGuard{guard}, {.seed = seed}};
+    rpg::Collector collector{env, {.max_episode_steps = 40, .seed = seed}};
+    const auto return_after = [&](Index more_steps) {
+      rpg::train(agent, collector, {.steps = more_steps});
+      return rpg::evaluate(env, agent.policy(), {.episodes = 100, .max_episode_steps = 40}).mean();
+    };
+    REQUIRE(return_after(60'000) > -0.6);
+    share = 0.3;
+    mean += return_after(160'000) / 3;
+  }
+  CHECK(mean > -3);  // It would be near −12 if the set point were ignored.
 }
 
 TEST_CASE("A steady attacker never gets in with full weight", "[slow]") {

@@ -9,7 +9,11 @@ namespace {
 
 using Walker = rpg::Trpo<rpg::GaussianPolicy, rpg::NoFilter>;
 
-Walker fresh_walker() { return Walker{rpg::GaussianPolicy{fixtures::Walk{}, {.hidden = {4}}}}; }
+/// Its normaliser stays as it is, so that a change of the parameters is the step alone.
+Walker fresh_walker() {
+  return Walker{rpg::GaussianPolicy{fixtures::Walk{}, {.hidden = {4}}},
+                {.normalise_observations = false}};
+}
 
 template <class A>
 rpg::Rollout first_batch(const Walker& agent, const A& attack, double eps) {

@@ -75,7 +75,7 @@ TEST_CASE("PPO's gradient matches finite differences of the clipped loss") {
 TEST_CASE("PPO gains, reports its KL, and ignores what the filter cut") {
   rpg::Rng rng{1};
   auto episodes = fixtures::random_episodes(ppo_policy(), 4, 100, rng);
-  rpg::Ppo agent{ppo_policy(), CutFirst{}, {.discount = 0}};
+  rpg::Ppo agent{ppo_policy(), CutFirst{}, {.discount = 0, .normalise_observations = false}};
   rpg::Ppo attacked = agent;
   const rpg::Report report = agent.update(rpg::Batch{episodes});
   CHECK(report.gain > 0);

@@ -15,7 +15,8 @@ using MakeAttack = cli::AnyAttack (*)(cli::Mind&);
 
 /// The mean true return over the second half of training, and over three seeds.
 template <class E, class P>
-double late_return(const char* algo, const cli::AnyFilter& filter, MakeAttack attack, double eps) {
+double late_return(const char* algo, const cli::AnyFilter& filter, MakeAttack attack, double eps,
+                   Index batch_steps = 2000) {
   double sum = 0;
   double count = 0;
   for (const std::uint64_t seed : {1, 2, 3}) {
@@ -29,9 +30,9 @@ double late_return(const char* algo, const cli::AnyFilter& filter, MakeAttack at
     rpg::Collector collector{
         E{},
         rpg::Adversary{attack(agent), {eps}},
-        {.batch_steps = 2000, .max_episode_steps = 200, .seed = seed, .threads = 1}};
-    rpg::train(agent, collector, {.steps = 40'000}, [&](const rpg::Progress& progress) {
-      if (progress.steps < 20'000) return;
+        {.batch_steps = batch_steps, .max_episode_steps = 200, .seed = seed, .threads = 1}};
+    rpg::train(agent, collector, {.steps = 20 * batch_steps}, [&](const rpg::Progress& progress) {
+      if (progress.steps < 10 * batch_steps) return;
       sum += progress.true_return;
       count += 1;
     });
@@ -64,7 +65,8 @@ TEST_CASE("The guard costs little on clean CartPole", "[slow]") {
 TEST_CASE("The guard lets a sparse reward through", "[slow]") {
   const char* algo = GENERATE("trpo", "ppo");
   const auto run = [&](const cli::AnyFilter& filter) {
-    return late_return<envs::Beacon, rpg::GaussianPolicy>(algo, filter, no_attack, 0);
+    // A smaller first batch may well hold no episode that reaches the beacon.
+    return late_return<envs::Beacon, rpg::GaussianPolicy>(algo, filter, no_attack, 0, 6000);
   };
   const double unfiltered = run({rpg::NoFilter{}});
   CHECK(unfiltered > 90);

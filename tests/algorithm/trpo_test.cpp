@@ -38,7 +38,9 @@ void compare_step_with_dense(const P& fresh, const dense::Policy& oracle) {
   const P policy = fixtures::scrambled(fresh, rng);
   const rpg::Batch batch{fixtures::random_episodes(policy, 4, 100, rng)};
   const double first_weight = GENERATE(1.0, 0.25);
-  rpg::Trpo agent{policy, ScaleFirst{1, first_weight}, {.discount = 0, .cg = {.steps = 100}}};
+  rpg::Trpo agent{policy,
+                  ScaleFirst{1, first_weight},
+                  {.discount = 0, .cg = {.steps = 100}, .normalise_observations = false}};
   const rpg::Report report = agent.update(batch);
   REQUIRE(report.outcome == Outcome::stepped);
 

@@ -175,7 +175,9 @@ TEST_CASE("Returns that treble with each batch are not filtered away") {
     }));
     CAPTURE(batch);
     REQUIRE(report.outcome == rpg::Outcome::stepped);
-    REQUIRE(report.weights.minCoeff() > 0.4 * report.weights.maxCoeff());
+    // The gradients of four short episodes differ by up to three times, by chance alone.
+    REQUIRE(report.weights.minCoeff() > 0.25 * report.weights.maxCoeff());
+    REQUIRE(report.weights.mean() > 0.5 * report.weights.maxCoeff());
   }
 }
 

@@ -65,7 +65,7 @@ TEST_CASE("A size past the limits is refused before anything of that size is all
 TEST_CASE("A policy refuses bad options, parameters and observations") {
   const rpg::Box box{2};
   CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = {4, 0}}), says("layer is 0"));
-  CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {}, {.log_std = 99}), says("[-20, 20]"));
+  CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {}, {.log_std = 99}), says("[-60, 60]"));
   CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.observation_clip = 0}), says("clip is 0"));
   rpg::GaussianPolicy policy{box, box};
   CHECK_THROWS_WITH(policy.set_parameters(rpg::Vector::Zero(3)), says("parameters has size 3"));

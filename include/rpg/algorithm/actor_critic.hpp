@@ -1,22 +1,40 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstdint>
 #include <optional>
 #include <rpg/algorithm/report.hpp>
 #include <rpg/algorithm/samples.hpp>
+#include <rpg/algorithm/surrogate.hpp>
+#include <rpg/algorithm/value_function.hpp>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/policy/critic.hpp>
+#include <rpg/policy/input_change.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <rpg/policy/scores.hpp>
 #include <rpg/repair/repair.hpp>
 #include <utility>
 
 namespace rpg::detail {
+
+/// What a step of the policy is worked out from.
+template <NeuralPolicy P>
+struct StepProblem {
+  const Scores& scores;
+  const Vector& advantages;  ///< Standardised.
+  Surrogate<P>& surrogate;
+};
+
+/// How a step of the policy ended.
+struct PolicyStep {
+  Outcome outcome;
+  double max_kl = 0;  ///< For the step and the normaliser's move together.
+};
 
 /// All of Trpo and Ppo but the policy's step: repair, advantages, the filter, the critic and
 /// the normaliser.
@@ -28,10 +46,19 @@ class ActorCritic {
 
   /// The critic's estimate of the discounted return that follows an observation.
   double value(const Eigen::Ref<const Eigen::VectorXd>& observation) const {
+    Vector rounded;
+    Vector remainders;
+    split_into_floats(observation, rounded, remainders);
     Matrix input(policy_.observation_size(), 1);
-    policy_.normaliser().apply(Vector{observation.cast<float>()}, input);
-    ThreadPool this_thread{1};
-    return critic_.values(input, this_thread)[0];
+    policy_.normaliser().apply(rounded, remainders, input);
+    return critic_.value(input);
+  }
+
+  /// The same for an observation of floats.
+  template <class Floats>
+  requires std::same_as<typename Floats::Scalar, float>
+  double value(const Eigen::MatrixBase<Floats>& observation) const {
+    return value(Eigen::VectorXd{observation.template cast<double>()});
   }
 
   /// Returns read(evidence), with what the filter would be shown of a batch. Nothing is learnt.
@@ -74,8 +101,7 @@ class ActorCritic {
     options.cg.validate();
   }
 
-  /// step(scores, advantages, report) moves the policy by `report.weights`, and returns the
-  /// Outcome.
+  /// step(problem, report) moves the policy by `report.weights`, and returns a PolicyStep.
   template <class Step>
   Report learn(const Batch& seen, const Step& step) {
     std::optional<Repaired> repaired = mend(repair_, seen);
@@ -87,18 +113,28 @@ class ActorCritic {
     if (verdict.saves_learner()) saved_ = Saved{policy_, critic_};
 
     Report report{.weights = verdict.weights(), .cuts = verdict.cuts()};
-    if (repaired) report.repairs = std::move(repaired->report);
-    step_and_fit(scores, step, report);
+    if (repaired) report.repairs = repaired->report;
+    const Filtered data{seen, batch, verdict};
+    if (report.weights.isZero(0)) {
+      report.outcome = Outcome::nothing_kept;
+    } else if (!samples_.finite_where_kept(report.weights)) {
+      report.outcome = Outcome::not_finite;
+    } else if (can_start_normaliser()) {
+      // The policy acts the same after that start, so even its first step sees normalised inputs.
+      P before = policy_;
+      start_normaliser(data, report);
+      step_and_fit(data, estimate(seen, repaired), step, false, report);
+      if (report.outcome != Outcome::stepped) policy_ = std::move(before);
+    } else {
+      const bool moves_normaliser =
+          options_.normalise_observations && !verdict.forgets_observations();
+      step_and_fit(data, scores, step, moves_normaliser, report);
+    }
 
     if (verdict.forgets_values()) critic_ = fresh_critic();
-    // Last, because all the above must see the observations as the policy saw them when it acted.
-    if (options_.normalise_observations) {
-      if (verdict.forgets_observations()) policy_.normaliser().reset();
-      if (report.outcome == Outcome::stepped) {
-        policy_.normaliser().update(batch, verdict.observation_weights());
-        for (const ErrorCode& code : report.repairs.error_codes)
-          policy_.normaliser().set_error_code(code.channel, code.value);
-      }
+    if (verdict.forgets_observations() && options_.normalise_observations) {
+      policy_.normaliser().reset();
+      if (report.outcome == Outcome::stepped) start_normaliser(data, report);
     }
     if (verdict.swaps_learner() && saved_) {
       std::swap(policy_, saved_->policy);
@@ -120,10 +156,17 @@ class ActorCritic {
   Samples samples_;
 
  private:
+  /// A batch after repair and the filter.
+  struct Filtered {
+    const Batch& seen;  ///< As the policy saw it.
+    const Batch& mended;
+    const Verdict& verdict;
+  };
+
   /// The learner as it was when the filter had it saved.
   struct Saved {
     P policy;
-    Critic critic;
+    ValueFunction critic;
 
     void serialize(Archive& archive) {
       policy.serialize(archive);
@@ -151,11 +194,11 @@ class ActorCritic {
 
   /// Fills `samples_` with the advantages and returns of a batch, and returns its scores.
   Scores estimate(const Batch& seen, const std::optional<Repaired>& repaired) {
-    samples_.assign(repaired ? repaired->batch : seen, policy_, critic_,
-                    {options_.discount, options_.gae_lambda, options_.critic.lambda}, pool_);
+    samples_.assign(repaired ? repaired->batch : seen, policy_, critic_.critic(), horizon(), pool_,
+                    critic_.reward_offset());
     const auto is_reading = [](const Finding& found) { return found.channel != Finding::reward; };
     if (repaired && std::ranges::any_of(repaired->report.findings, is_reading))
-      samples_.restore_seen_inputs(seen, policy_.normaliser());
+      samples_.restore_seen_inputs(seen, policy_.normaliser(), pool_);
     return {policy_, samples_.inputs, samples_.actions, pool_, buffers_};
   }
 
@@ -164,31 +207,91 @@ class ActorCritic {
             scores, options_.cg};
   }
 
+  Samples::Horizon horizon() const {
+    return {options_.discount, options_.gae_lambda, options_.critic.lambda};
+  }
+
   /// Moves the policy and fits the critic, side by side, and fills in the report's outcome.
   template <class Step>
-  void step_and_fit(const Scores& scores, const Step& step, Report& report) {
+  void step_and_fit(const Filtered& data, const Scores& scores, const Step& step,
+                    bool moves_normaliser, Report& report) {
     const Vector& weights = report.weights;
-    if (weights.isZero(0)) {
-      report.outcome = Outcome::nothing_kept;
-    } else if (!samples_.finite_where_kept(weights)) {
-      report.outcome = Outcome::not_finite;
-    } else {
-      Critic fitted = critic_;
-      pool_.run_both(
-          [&] { report.outcome = step(scores, samples_.standard_advantages(weights), report); },
-          [&] { fitted.fit(samples_.critic_inputs(), samples_.returns, weights); });
-      if (report.outcome == Outcome::not_finite) return;
-      critic_ = std::move(fitted);
-      steps_ += weights.size();
+    ValueFunction fitted = critic_;
+    fitted.settle(data.mended, weights, horizon(), samples_, pool_);
+    const Vector advantages = samples_.standard_advantages(weights);
+    Surrogate<P> surrogate{policy_, samples_, advantages, weights, pool_};
+
+    PolicyStep taken{};
+    pool_.run_both(
+        [&] {
+          taken = step(StepProblem<P>{scores, advantages, surrogate}, report);
+        },
+        [&] { fitted.fit(data.mended, samples_, weights, options_.discount); });
+    report.outcome = taken.outcome;
+    if (report.outcome == Outcome::not_finite) return;
+    critic_ = std::move(fitted);
+    steps_ += weights.size();
+    if (report.outcome != Outcome::stepped || !moves_normaliser) return;
+    move_normaliser(data, taken.max_kl, surrogate, report);
+    adopt_error_codes(report);
+  }
+
+  bool can_start_normaliser() const {
+    return options_.normalise_observations && !policy_.normaliser().started() &&
+           policy_.ignores_observations();
+  }
+
+  /// Gives the normaliser its first batch. The networks' weights are taken to suit the result.
+  void start_normaliser(const Filtered& data, const Report& report) {
+    policy_.normaliser().update(data.mended, data.verdict.observation_weights());
+    adopt_error_codes(report);
+    const InputMap map = without_flat_channels(policy_.normaliser());
+    policy_.set_parameters(absorbing(map));
+    critic_.absorb(map);
+  }
+
+  /// Lets the normaliser learn from the batch, and changes the first layer of both networks so as
+  /// to undo that. Clipping makes this inexact. So the batch counts for less and less, until the
+  /// whole update stays within `max_kl`.
+  void move_normaliser(const Filtered& data, double max_kl, Surrogate<P>& surrogate,
+                       Report& report) {
+    const Normaliser& before = policy_.normaliser();
+    for (const float share : {1.0F, 0.25F, 0.05F, 0.01F, 0.001F}) {
+      Normaliser after = before;
+      after.update(data.mended, share * data.verdict.observation_weights());
+      const InputMap map = undoing(before, after, data.mended, report.weights);
+      const Vector parameters = absorbing(map);
+      if (!parameters.allFinite()) continue;
+      samples_.normalise(data.seen, after, pool_);
+      const double kl = surrogate(parameters).kl;
+      // A first batch sets the normaliser whatever its share, and to refuse it would be for good.
+      if (!(kl <= max_kl) && before.started()) continue;
+
+      policy_.normaliser() = std::move(after);
+      policy_.set_parameters(parameters);
+      critic_.absorb(map);
+      report.kl = kl;
+      return;
     }
   }
 
-  Critic fresh_critic() const {
+  Vector absorbing(const InputMap& map) const {
+    Vector parameters = policy_.parameters();
+    policy_.network().absorb(map, parameters);
+    return parameters;
+  }
+
+  void adopt_error_codes(const Report& report) {
+    for (const ErrorCode& code : report.repairs.error_codes)
+      policy_.normaliser().set_error_code(code.channel, code.value);
+  }
+
+  ValueFunction fresh_critic() const {
     return {policy_.observation_size(), options_.critic, options_.seed};
   }
 
   F filter_;
-  Critic critic_;
+  ValueFunction critic_;
   std::optional<Repair> repair_;
   std::optional<Saved> saved_;
   ScoreBuffers buffers_;

@@ -108,8 +108,9 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
 
   /// Learns from a batch that the current policy gathered.
   Report update(const Batch& batch) {
-    return this->learn(batch, [&](const Scores& /*scores*/, const Vector& advantages,
-                                  Report& report) { return step(advantages, report); });
+    return this->learn(batch, [&](const auto& problem, Report& report) {
+      return step(problem.advantages, problem.surrogate, report);
+    });
   }
 
   void serialize(Archive& archive) {
@@ -122,27 +123,31 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
   using Ppo::ActorCritic::options_;
   using Ppo::ActorCritic::policy_;
 
-  Outcome step(const Vector& advantages, Report& report) {
-    if (advantages.isZero(0)) return Outcome::no_gradient;
-    detail::Surrogate<P> surrogate{policy_, this->samples_, advantages, report.weights,
-                                   this->pool_};
+  detail::PolicyStep step(const Vector& advantages, detail::Surrogate<P>& surrogate,
+                          Report& report) {
+    if (advantages.isZero(0)) return {Outcome::no_gradient};
     const Vector old = surrogate.old_log_probabilities();
     detail::ClippedLoss<P> loss{policy_, this->samples_, advantages, old, options_.clip};
 
     // Copies, so that a step that fails leaves no trace.
     Vector parameters = policy_.parameters();
     detail::Adam adam = adam_;
+    const Vector units = policy_.parameter_units();
+    Vector change = Vector::Zero(parameters.size());  // in those units
+    Vector gradient;
     adam.set_learning_rate(options_.learning_rate * this->annealing());
     detail::for_each_minibatch(
         report.weights, options_.epochs, options_.minibatch,
         detail::stream(options_.seed, detail::Stream::policy_minibatches, updates_),
         [&](std::span<const Index> steps, const Vector& emphasis) {
-          const Vector& gradient = loss.gradient(parameters, steps, emphasis);
+          gradient = loss.gradient(parameters, steps, emphasis).cwiseProduct(units);
           const double excess = gradient.norm() / options_.max_gradient_norm;
-          adam.descend(parameters, gradient / static_cast<float>(excess > 1 ? excess : 1));
+          if (excess > 1) gradient /= static_cast<float>(excess);
+          adam.descend(change, gradient);
+          parameters = policy_.parameters() + change.cwiseProduct(units);
         });
-    if (!parameters.allFinite()) return Outcome::not_finite;
-    if (parameters == policy_.parameters()) return Outcome::no_gradient;
+    if (!parameters.allFinite()) return {Outcome::not_finite};
+    if (parameters == policy_.parameters()) return {Outcome::no_gradient};
 
     const auto [gain, kl] = surrogate(parameters);
     report.gain = gain;
@@ -150,7 +155,8 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
     policy_.set_parameters(parameters);
     adam_ = std::move(adam);
     ++updates_;
-    return Outcome::stepped;
+    constexpr double margin = 1.1;  // PPO has no limit, so the normaliser's move may add a tenth
+    return {Outcome::stepped, margin * kl};
   }
 
   detail::Adam adam_;

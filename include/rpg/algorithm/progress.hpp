@@ -4,9 +4,11 @@
 #include <chrono>
 #include <concepts>
 #include <rpg/algorithm/report.hpp>
+#include <rpg/algorithm/watchdog.hpp>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/sampling/truth.hpp>
+#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -28,6 +30,8 @@ struct Progress {
   Report report{};
   double corrupted_mended = 0;  ///< The share of the corrupted steps that repair changed.
   double clean_mended = 0;      ///< The share of the clean steps that it changed.
+  /// Empty, unless training has not worked for several batches. Then it names the likely cause.
+  std::string warning{};
 
   /// The three counts, which are all that `train` needs to carry on.
   void serialize(Archive& archive) {
@@ -86,8 +90,8 @@ inline void grade(Progress& progress, const Truth& truth) {
 template <class Callback>
 class Monitor {
  public:
-  explicit Monitor(Callback& callback, Progress from = {})
-      : callback_{callback}, progress_{std::move(from)} {}
+  explicit Monitor(Callback& callback, Progress from = {}, Watchdog watchdog = {})
+      : callback_{callback}, progress_{std::move(from)}, watchdog_{std::move(watchdog)} {}
 
   /// False once the callback has asked to stop.
   bool running() const { return running_; }
@@ -109,6 +113,7 @@ class Monitor {
     progress_.steps += truth.rewards.size();
     progress_.episodes += truth.returns.size();
     grade(progress_, truth);
+    progress_.warning = watchdog_.observe(batch, progress_.report);
 
     if constexpr (std::is_void_v<std::invoke_result_t<Callback&, const Progress&>>) {
       callback_(progress());
@@ -120,6 +125,7 @@ class Monitor {
  private:
   Callback& callback_;
   Progress progress_;
+  Watchdog watchdog_;
   bool running_ = true;
 };
 

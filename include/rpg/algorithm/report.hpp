@@ -33,7 +33,7 @@ constexpr std::string_view to_string(Outcome outcome) {
 /// What one update did.
 struct Report {
   Outcome outcome = Outcome::stepped;
-  /// The mean KL(old ‖ new) of the step on the kept data, before the normaliser moved.
+  /// The mean KL(old ‖ new) on the kept data, of the step and the normaliser's move together.
   double kl = 0;
   double gain = 0;          ///< The rise of the surrogate, in deviations of the advantages.
   Index backtracks = 0;     ///< How many step lengths the line search refused.

@@ -20,7 +20,9 @@ struct Samples {
   Matrix inputs;         ///< Normalised observations, as the policy saw them when it acted.
   Matrix mended_inputs;  ///< The same after repair; empty if that changed none.
   Matrix actions;
-  Eigen::VectorXd values;  ///< The critic's estimates.
+  Eigen::VectorXd values;       ///< The critic's estimates.
+  Eigen::VectorXd last_values;  ///< The same for where each episode ended.
+  Eigen::VectorXd surprises;    ///< The temporal-difference errors r + γ V(s′) − V(s).
   Eigen::VectorXd advantages;
   Eigen::VectorXd returns;  ///< The critic's targets.
 
@@ -30,42 +32,41 @@ struct Samples {
     double return_lambda;
   };
 
+  /// `reward_offset` is taken from every reward.
   template <NeuralPolicy P>
   void assign(const Batch& batch, const P& policy, const Critic& critic, Horizon horizon,
-              ThreadPool& pool) {
+              ThreadPool& pool, double reward_offset = 0) {
     require_size("an observation", batch.observation_size(), policy.observation_size());
-    inputs.resize(batch.observation_size(), batch.steps());
+    normalise(batch, policy.normaliser(), pool);
     mended_inputs.resize(0, 0);
     actions.resize(batch.action_size(), batch.steps());
     Matrix last_inputs(batch.observation_size(), batch.size());
-    pool.run(batch.size(), [&](Index e, Index /*worker*/) {
-      const Episode& episode = batch[e];
-      const Index steps = episode.steps();
-      policy.normaliser().apply(episode.observations.leftCols(steps),
-                                inputs.middleCols(batch.first_step(e), steps));
-      policy.normaliser().apply(episode.observations.rightCols(1), last_inputs.middleCols(e, 1));
-      actions.middleCols(batch.first_step(e), steps) = episode.actions;
-    });
+    for (Index e = 0; e < batch.size(); ++e) {
+      policy.normaliser().apply(batch[e], batch[e].steps(), last_inputs.middleCols(e, 1));
+      actions.middleCols(batch.first_step(e), batch[e].steps()) = batch[e].actions;
+    }
     values = critic.values(inputs, pool);
-    estimate(batch, critic.values(last_inputs, pool), horizon, pool);
+    last_values = critic.values(last_inputs, pool);
+    estimate(batch, horizon, reward_offset, pool);
     for (Index i = 0; i < batch.steps(); ++i) {
-      if (all_finite(actions.col(i))) continue;
-      actions.col(i).setZero();
-      advantages[i] = not_a_number;
+      if (!all_finite(actions.col(i))) actions.col(i).setZero();
     }
     policy.distribution().check(actions);
   }
 
+  /// Fills in `inputs` alone.
+  void normalise(const Batch& batch, const Normaliser& normaliser, ThreadPool& pool) {
+    inputs.resize(batch.observation_size(), batch.steps());
+    pool.run(batch.size(), [&](Index e, Index /*worker*/) {
+      normaliser.apply(batch[e], 0, inputs.middleCols(batch.first_step(e), batch[e].steps()));
+    });
+  }
+
   /// Follows `assign` of a batch whose readings were mended. An action's probability is right only
   /// for the observation that it was drawn for, so the policy learns from the batch as `seen`.
-  void restore_seen_inputs(const Batch& seen, const Normaliser& normaliser) {
+  void restore_seen_inputs(const Batch& seen, const Normaliser& normaliser, ThreadPool& pool) {
     mended_inputs.swap(inputs);
-    inputs.resizeLike(mended_inputs);
-    for (Index e = 0; e < seen.size(); ++e) {
-      const Index steps = seen[e].steps();
-      normaliser.apply(seen[e].observations.leftCols(steps),
-                       inputs.middleCols(seen.first_step(e), steps));
-    }
+    normalise(seen, normaliser, pool);
   }
 
   const Matrix& critic_inputs() const { return mended_inputs.size() > 0 ? mended_inputs : inputs; }
@@ -85,12 +86,9 @@ struct Samples {
         filtered ? huber(advantages, weights) : mean_and_deviation(advantages, weights));
   }
 
- private:
-  /// Eigen's allFinite() is not vectorised; 0 × x is NaN just when x is not finite.
-  static bool all_finite(const VectorView& values) { return (0.0F * values).sum() == 0; }
-
-  void estimate(const Batch& batch, const Eigen::VectorXd& last_values, Horizon horizon,
-                ThreadPool& pool) {
+  /// Works out the rest from the rewards and the values.
+  void estimate(const Batch& batch, Horizon horizon, double reward_offset, ThreadPool& pool) {
+    surprises.resize(batch.steps());
     advantages.resize(batch.steps());
     returns.resize(batch.steps());
     pool.run(batch.size(), [&](Index e, Index /*worker*/) {
@@ -101,18 +99,27 @@ struct Samples {
       for (Index t = 0; t < steps; ++t) {
         const bool usable = std::abs(rewards[t]) <= std::numeric_limits<float>::max() &&
                             all_finite(episode.observations.col(t));
-        if (!usable) rewards[t] = not_a_number;  // and with it every earlier advantage
+        // NaN spreads to every earlier advantage.
+        rewards[t] = usable ? rewards[t] - reward_offset : not_a_number;
       }
       const bool last_usable = all_finite(episode.observations.col(steps));
       const double last = episode.terminated ? 0 : last_usable ? last_values[e] : not_a_number;
 
       const Eigen::VectorXd own = values.segment(first, steps);
+      surprises.segment(first, steps) = gae(rewards, own, last, horizon.discount, 0);
       advantages.segment(first, steps) =
           gae(rewards, own, last, horizon.discount, horizon.advantage_lambda);
       returns.segment(first, steps) =
           own + gae(rewards, own, last, horizon.discount, horizon.return_lambda);
+      for (Index t = 0; t < steps; ++t) {
+        if (!all_finite(episode.actions.col(t))) advantages[first + t] = not_a_number;
+      }
     });
   }
+
+ private:
+  /// Eigen's allFinite() is not vectorised; 0 × x is NaN just when x is not finite.
+  static bool all_finite(const VectorView& values) { return (0.0F * values).sum() == 0; }
 };
 
 }  // namespace rpg::detail

@@ -10,7 +10,8 @@
 namespace rpg::detail {
 
 /// Judges other parameters for a policy, on the weighted steps that the policy took.
-/// It is a view: the arguments must outlive it.
+/// It is a view: the arguments must outlive it. It remembers how the policy acted when it was
+/// built, so the policy and the samples' inputs may change afterwards.
 template <NeuralPolicy P>
 class Surrogate {
  public:
@@ -26,6 +27,7 @@ class Surrogate {
         advantages_{advantages},
         weights_{weights},
         pool_{pool},
+        old_own_{policy.network().rest_of(policy.parameters())},
         passes_(pool.size()),
         old_(Chunk::count(weights.size())) {
     for_each_chunk(pool, weights.size(), [&](Chunk chunk, Index worker) {
@@ -37,9 +39,8 @@ class Surrogate {
     const auto add = [&](Chunk chunk, Index worker, Eigen::Vector3d& sum) {
       const Evaluation& old = old_[chunk.index];
       const Evaluation now = evaluate(parameters, chunk, worker);
-      const Vector kl = policy_.distribution().divergence(
-          old.outputs, policy_.network().rest_of(policy_.parameters()), now.outputs,
-          policy_.network().rest_of(parameters));
+      const Vector kl = policy_.distribution().divergence(old.outputs, old_own_, now.outputs,
+                                                          policy_.network().rest_of(parameters));
       for (Index i = 0; i < chunk.size; ++i) {
         const double weight = weights_[chunk.first + i];
         if (weight == 0) continue;
@@ -77,6 +78,7 @@ class Surrogate {
   const Vector& advantages_;
   const Vector& weights_;
   ThreadPool& pool_;
+  Vector old_own_;
   std::vector<Mlp::Pass> passes_;
   std::vector<Evaluation> old_;
   std::vector<Eigen::Vector3d> partial_sums_;

@@ -36,7 +36,7 @@ template <Agent A, RolloutSource<detail::PolicyOf<A>> C,
           ProgressCallback Callback = detail::IgnoreProgress>
 Progress train(A& agent, C& collector, const TrainOptions& options = {}, Callback&& callback = {}) {
   detail::require_in("steps", options.steps, detail::at_least_one);
-  detail::Monitor monitor{callback, options.from};
+  detail::Monitor monitor{callback, options.from, detail::Watchdog::of(agent.policy())};
   while (monitor.running() && monitor.progress().steps < options.steps) {
     monitor.iterate([&] { return collector.collect(agent.policy()); },
                     [&](const Batch& batch) { return agent.update(batch); });

@@ -15,7 +15,7 @@ namespace rpg {
 struct TrpoOptions {
   double discount = 0.99;    ///< γ
   double gae_lambda = 0.95;  ///< λ
-  double max_kl = 0.01;      ///< δ: the size of the trust region.
+  double max_kl = 0.01;      ///< δ: bounds all that one update does to the policy.
   Index anneal_steps = 0;    ///< If set, max_kl falls to a tenth over this many steps.
   CgOptions cg{};
   double backtrack_factor = 0.5;  ///< α: shortens a step that the line search refuses.
@@ -45,40 +45,39 @@ class Trpo : public detail::ActorCritic<P, F, TrpoOptions> {
 
   /// Learns from a batch that the current policy gathered.
   Report update(const Batch& batch) {
-    return this->learn(batch, [&](const Scores& scores, const Vector& advantages, Report& report) {
-      return step(scores, advantages, report);
-    });
+    return this->learn(batch,
+                       [&](const auto& problem, Report& report) { return step(problem, report); });
   }
 
  private:
   using Trpo::ActorCritic::options_;
   using Trpo::ActorCritic::policy_;
 
-  Outcome step(const Scores& scores, const Vector& advantages, Report& report) {
-    const Vector& weights = report.weights;
+  detail::PolicyStep step(const detail::StepProblem<P>& problem, Report& report) {
+    const auto& [scores, advantages, surrogate] = problem;
     const auto [gradient, direction] = detail::natural_gradient(
-        scores, advantages, weights, options_.cg, Vector::Zero(scores.parameters()));
+        scores, advantages, report.weights, options_.cg, Vector::Zero(scores.parameters()));
 
     const double curvature = direction.dot(gradient);  // xᵀg = xᵀF x
-    if (!std::isfinite(curvature)) return Outcome::not_finite;
+    if (!std::isfinite(curvature)) return {Outcome::not_finite};
     // Advantages are of order 1 here, so anything this small is rounding error.
-    if (curvature < 1e-12) return Outcome::no_gradient;
+    if (curvature < 1e-12) return {Outcome::no_gradient};
 
-    detail::Surrogate<P> surrogate{policy_, this->samples_, advantages, weights, this->pool_};
+    const Vector change = direction.cwiseProduct(policy_.parameter_units());
     const double max_kl = options_.max_kl * this->annealing();
     double length = std::sqrt(2 * max_kl / curvature);
     for (; report.backtracks <= options_.max_backtracks; ++report.backtracks) {
-      const Vector candidate = policy_.parameters() + static_cast<float>(length) * direction;
+      const Vector candidate = policy_.parameters() + static_cast<float>(length) * change;
       const auto [gain, kl] = surrogate(candidate);
       if (gain > 0 && std::isfinite(gain) && kl <= max_kl && candidate.allFinite()) {
         policy_.set_parameters(candidate);
         report.gain = gain;
         report.kl = kl;
-        return Outcome::stepped;
+        return {Outcome::stepped, max_kl};
       }
       length *= options_.backtrack_factor;
     }
-    return Outcome::no_improvement;
+    return {Outcome::no_improvement};
   }
 };
 

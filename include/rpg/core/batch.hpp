@@ -15,9 +15,33 @@ struct Episode {
   Matrix actions{};       ///< A column for each step: as drawn, unclipped; or a choice's number.
   Eigen::VectorXd rewards{};  ///< One for each step.
   bool terminated = false;    ///< False if the episode was only cut short.
+  /// Optional: what each reading lost when it was rounded to a float. It matters for a reading that
+  /// is far from 0 and varies little. A Collector fills it in when the policy asks for it.
+  Matrix remainders{};
 
   Index steps() const { return rewards.size(); }
 };
+
+namespace detail {
+
+/// An episode's remainders, with 0 for a reading that has been changed since. Empty if it has none.
+inline Matrix valid_remainders(const Episode& episode) {
+  const Matrix& readings = episode.observations;
+  const Matrix& remainders = episode.remainders;
+  if (remainders.rows() != readings.rows() || remainders.cols() != readings.cols()) return {};
+  return (remainders.array().abs() <= 0x1p-24F * readings.array().abs()).select(remainders, 0.0F);
+}
+
+/// Splits doubles into the nearest floats and what those lose, which is 0 where they are not
+/// finite.
+inline void split_into_floats(const Eigen::Ref<const Eigen::VectorXd>& values, Vector& rounded,
+                              Vector& remainders) {
+  rounded = values.cast<float>();
+  remainders = (values - rounded.cast<double>()).cast<float>();
+  remainders = remainders.array().isFinite().select(remainders, 0.0F);
+}
+
+}  // namespace detail
 
 /// All that a learner gets to see: whole episodes, their steps numbered from 0 throughout.
 /// The shapes are checked. The values are not, since they may be corrupt.

@@ -26,8 +26,8 @@ using ActionSpace = std::remove_cvref_t<decltype(std::declval<const E&>().action
 namespace detail {
 
 template <class T>
-concept ObservationVector = std::same_as < typename std::remove_cvref_t<T>::Scalar,
-double > &&(std::remove_cvref_t<T>::ColsAtCompileTime == 1);
+concept ObservationVector = std::floating_point<typename std::remove_cvref_t<T>::Scalar> &&
+    (std::remove_cvref_t<T>::ColsAtCompileTime == 1);
 
 template <class T>
 inline constexpr bool is_step = false;
@@ -39,15 +39,15 @@ concept StepResult = is_step<std::remove_cvref_t<T>>;
 
 }  // namespace detail
 
-/// An environment. Observations are Eigen column vectors of double. Each episode under way has its
-/// own copy, so `reset` must start afresh and all chance must come from `rng`.
+/// An environment. Observations are Eigen column vectors of double or float. `reset` must start
+/// afresh, and for a run to repeat, all chance must come from `rng`. If it can be copied, each
+/// episode under way has its own copy.
 template <class E>
 concept Env = requires(E env, const E& view, const typename ActionSpace<E>::Action& action,
                        Rng& rng) {
   { view.observation_space() } -> std::convertible_to<Box>;
   { env.reset(rng) } -> detail::ObservationVector;
   { env.step(action, rng) } -> detail::StepResult;
-  requires std::copy_constructible<E>;
 };
 
 }  // namespace rpg

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <concepts>
 #include <cstdint>
 #include <exception>
 #include <optional>
@@ -21,6 +22,7 @@ namespace rpg::mpi {
 template <Env E, Attack A = NoAttack>
 class Collector : private rpg::Collector<E, A> {
   using Local = rpg::Collector<E, A>;
+  static_assert(std::copy_constructible<E>, "rpg: ranks need an environment that can be copied");
 
  public:
   /// `options.threads` play on rank 0. If there are other ranks, 0 means one. The world must

@@ -48,8 +48,8 @@ class Writer {
 
   void put(const Played& p) {
     const Episode& e = p.episode;
-    bytes_ += bytes_of(e.observations, e.actions, e.rewards, e.terminated, p.true_rewards,
-                       p.corrupted, p.attack_tried, p.failed);
+    bytes_ += bytes_of(e.observations, e.actions, e.rewards, e.terminated, e.remainders,
+                       p.true_rewards, p.corrupted, p.attack_tried, p.failed);
   }
 
   std::string bytes_;
@@ -102,8 +102,8 @@ class Reader {
 
   void take(Played& p) {
     Episode& e = p.episode;
-    (*this)(e.observations, e.actions, e.rewards, e.terminated, p.true_rewards, p.corrupted,
-            p.attack_tried, p.failed);
+    (*this)(e.observations, e.actions, e.rewards, e.terminated, e.remainders, p.true_rewards,
+            p.corrupted, p.attack_tried, p.failed);
   }
 
   template <class T>

@@ -20,6 +20,8 @@ class Categorical {
 
   const Discrete& space() const { return space_; }
   static Vector initial_parameters() { return {}; }
+  Vector initial_outputs() const { return Vector::Zero(space_.size()); }
+  Vector output_units() const { return Vector::Ones(space_.size()); }
 
   void check(const Matrix& actions) const {
     require_size("an action", actions.rows(), 1);

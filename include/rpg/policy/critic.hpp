@@ -78,6 +78,16 @@ class Critic {
                        });
   }
 
+  bool is_fitted() const { return fits_ > 0; }
+
+  /// Adds the same amount to every value.
+  void shift(double amount) { returns_.location += amount; }
+  /// The mean of the returns that it was last fitted to.
+  double level() const { return returns_.location; }
+
+  /// From now on it gives for x what it gave for the mapped x.
+  void absorb(const InputMap& map) { network_.absorb(map, parameters_); }
+
   void serialize(Archive& archive) {
     network_.serialize(archive, parameters_);
     archive("adam", adam_);

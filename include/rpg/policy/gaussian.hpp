@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/spaces.hpp>
+#include <rpg/math/location_scale.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <utility>
 
@@ -12,11 +14,31 @@ namespace rpg {
 
 /// The exploration noise of a GaussianPolicy.
 struct GaussianOptions {
-  double log_std = -0.5;  ///< log σ at the start, for every coordinate.
+  /// Stands for a `log_std` that was not set. A program that reads it finds −0.5, but for rounding.
+  static constexpr double automatic = -0.5 + 0x1p-54;
+
+  /// log σ at the start, for every coordinate, in the action's own units. By default σ follows
+  /// from `relative_log_std`.
+  double log_std = automatic;
   bool learn_std = true;  ///< False keeps σ fixed.
+  /// log(σ / r) at the start, where r is half of a coordinate's range, or 1 if it lacks a bound.
+  double relative_log_std = -0.5;
 };
 
 namespace detail {
+
+/// The middle of one coordinate of a Box as the location, and half of its range as the scale. With
+/// one bound the scale is 1, or what a float can resolve there, and the middle lies that far
+/// inside.
+inline LocationScale middle_and_reach(double low, double high) {
+  constexpr double no_bound = 1e20;  // such as the largest float, which some tasks give for none
+  const bool has_low = std::abs(low) < no_bound;
+  const bool has_high = std::abs(high) < no_bound;
+  if (has_low && has_high) return {low / 2 + high / 2, high > low ? high / 2 - low / 2 : 1};
+  if (!has_low && !has_high) return {0, 1};
+  const double reach = std::max(1.0, 1e-4 * std::abs(has_low ? low : high));
+  return {has_low ? low + reach : high - reach, reach};
+}
 
 /// Independent normals around the network's outputs. `own` is the learned log σ, or empty.
 /// Matrices have a column for each sample.
@@ -28,11 +50,27 @@ class Gaussian {
   Gaussian(Box space, const Options& options)
       : space_{std::move(space)}, learn_{options.learn_std} {
     require_in("log_std", options.log_std, log_stds);
-    initial_.setConstant(space_.size(), static_cast<float>(options.log_std));
+    require_in("relative_log_std", options.relative_log_std, {'[', -20, 20, ']'});
+    middles_ = units_ = initial_ = Vector(space_.size());
+    for (Index i = 0; i < space_.size(); ++i) {
+      const auto [middle, reach] = middle_and_reach(space_.low()[i], space_.high()[i]);
+      const double log_std = options.log_std == Options::automatic
+                                 ? options.relative_log_std + std::log(reach)
+                                 : options.log_std;
+      require_in("the log_std that follows from the action's range", log_std, log_stds);
+      middles_[i] = static_cast<float>(middle);
+      initial_[i] = static_cast<float>(log_std);
+      // A σ that is far from the range tells better than the range how large a useful change is.
+      units_[i] =
+          static_cast<float>(std::clamp(reach, std::exp(log_std) / 2, 10 * std::exp(log_std)));
+    }
   }
 
   const Box& space() const { return space_; }
   Vector initial_parameters() const { return learn_ ? initial_ : Vector{}; }
+  const Vector& initial_outputs() const { return middles_; }
+  /// The unit in which a learner measures each coordinate of the mean.
+  const Vector& output_units() const { return units_; }
 
   void check(const Matrix& actions) const {
     require_size("an action", actions.rows(), space_.size());
@@ -81,13 +119,17 @@ class Gaussian {
     Eigen::VectorXd high = space_.high();
     archive("action_low", low);
     archive("action_high", high);
+    if (archive.restoring()) units_.setOnes();
+    if (archive.restoring() ? archive.has("action_unit") : !units_.isOnes(0))
+      archive("action_unit", units_);
     if (!archive.restoring()) return;
+    for (const float value : units_) require_in("action_unit", value, positive);
     for (const float value : initial_) require_in("log_std", value, log_stds);
     space_ = Box{low, high};
   }
 
  private:
-  static constexpr Interval log_stds{'[', -20, 20, ']'};
+  static constexpr Interval log_stds{'[', -60, 60, ']'};
 
   Eigen::Map<const Eigen::ArrayXf> log_std(const VectorView& own) const {
     return {learn_ ? own.data() : initial_.data(), initial_.size()};
@@ -102,11 +144,14 @@ class Gaussian {
   Box space_;
   bool learn_;
   Vector initial_;
+  Vector middles_;
+  Vector units_;
 };
 
 }  // namespace detail
 
 /// For a Box of actions: the network gives the mean, and σ does not depend on the observation.
+/// The mean starts at the middle of the box.
 using GaussianPolicy = detail::MlpPolicy<detail::Gaussian>;
 
 }  // namespace rpg

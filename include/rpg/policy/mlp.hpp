@@ -12,6 +12,12 @@
 
 namespace rpg::detail {
 
+/// Takes each input x of a network to factor × x + offset.
+struct InputMap {
+  Vector factors;
+  Vector offsets;
+};
+
 /// The shape and arithmetic of a network of tanh layers with a linear last one. It holds no
 /// parameters: they, their gradients and search directions are all flat vectors of one layout.
 class Mlp {
@@ -85,6 +91,15 @@ class Mlp {
     layers_.back().weights(parameters) *= 0.1F;
     layers_.back().bias(parameters).setZero();
     return parameters;
+  }
+
+  /// Changes the first layer so that it gives for x what it gave for the mapped x.
+  void absorb(const InputMap& map, Vector& parameters) const {
+    const Layer& first = layers_.front();
+    for (Index j = 0; j < first.inputs; ++j) {
+      first.bias(parameters) += map.offsets[j] * first.weights(parameters).col(j);
+      first.weights(parameters).col(j) *= map.factors[j];
+    }
   }
 
   /// Returns the outputs, which live in `pass`.

@@ -43,6 +43,9 @@ class MlpPolicy {
     parameters_.head(network_.size()) =
         network_.initial_parameters(stream(network.seed, Stream::policy_weights));
     parameters_.tail(own.size()) = own;
+    // So the first actions are the same whatever the units of the observations.
+    last_layer().weights(parameters_).setZero();
+    last_layer().bias(parameters_) = distribution_.initial_outputs();
     act(Eigen::VectorXd::Zero(observations.size()));  // gives the buffers their sizes
   }
 
@@ -57,16 +60,30 @@ class MlpPolicy {
 
   /// Draws an action, in the form that an Episode stores.
   const Vector& sample(const VectorView& observation, Rng& rng) {
-    distribution_.sample(outputs(observation), network_.rest_of(parameters_), rng, drawn_);
+    return sample(observation, Vector{}, rng);
+  }
+
+  /// The same with what the observation lost when it was rounded to floats; see Episode.
+  const Vector& sample(const VectorView& observation, const VectorView& remainders, Rng& rng) {
+    distribution_.sample(outputs(observation, remainders), network_.rest_of(parameters_), rng,
+                         drawn_);
     return drawn_;
   }
 
+  /// Whether it has a use for those remainders.
+  bool needs_remainders() const { return normaliser_.needs_remainders(); }
+
   /// The most likely action, ready for the environment's `step`.
   const typename Space::Action& act(const Eigen::Ref<const Eigen::VectorXd>& observation) {
-    observation_ = observation.cast<float>();
-    distribution_.mode(outputs(observation_), drawn_);
-    action_space().to_action(drawn_, action_);
-    return action_;
+    split_into_floats(observation, observation_, remainders_);
+    return likeliest(outputs(observation_, remainders_));
+  }
+
+  /// The same for an observation of floats.
+  template <class Floats>
+  requires std::same_as<typename Floats::Scalar, float>
+  const typename Space::Action& act(const Eigen::MatrixBase<Floats>& observation) {
+    return likeliest(outputs(observation, Vector{}));
   }
 
   /// For each layer its weights (outputs × inputs, by columns) and bias; then any learned log-std.
@@ -97,10 +114,31 @@ class MlpPolicy {
   const Mlp& network() const { return network_; }
   const Distribution& distribution() const { return distribution_; }
 
+  /// Whether its actions are the same for all observations, as a new policy's are.
+  bool ignores_observations() const { return last_layer().weights(parameters_).isZero(0); }
+
+  /// The learners measure each parameter in this unit: the action's in the last layer, else 1.
+  Vector parameter_units() const {
+    Vector units = Vector::Ones(parameters_.size());
+    last_layer().weights(units).colwise() = distribution_.output_units();
+    last_layer().bias(units) = distribution_.output_units();
+    return units;
+  }
+
  private:
-  const Matrix& outputs(const VectorView& observation) {
-    normaliser_.apply(observation, input_);
+  const Mlp::Layer& last_layer() const { return network_.layer(network_.depth() - 1); }
+
+  const Matrix& outputs(const VectorView& observation, const VectorView& remainders) {
+    if (remainders.size() > 0)
+      require_size("the remainders", remainders.size(), observation.size());
+    normaliser_.apply(observation, remainders, input_);
     return network_.forward(parameters_, input_, pass_);
+  }
+
+  const typename Space::Action& likeliest(const Matrix& outputs) {
+    distribution_.mode(outputs, drawn_);
+    action_space().to_action(drawn_, action_);
+    return action_;
   }
 
   Normaliser normaliser_;
@@ -109,6 +147,7 @@ class MlpPolicy {
   Vector parameters_;
 
   Vector observation_;
+  Vector remainders_;
   Matrix input_;
   Mlp::Pass pass_;
   Vector drawn_;

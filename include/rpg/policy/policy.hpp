@@ -14,4 +14,14 @@ concept Policy = std::copy_constructible<P> &&
   { policy.sample(observation, rng) } -> std::convertible_to<const Vector&>;
 };
 
+namespace detail {
+
+/// A policy that can use the digits which an observation loses as a float, and says if it does.
+template <class P>
+concept UsesRemainders = requires(P policy, const Vector& values, Rng& rng) {
+  { policy.needs_remainders() } -> std::convertible_to<bool>;
+  { policy.sample(values, values, rng) } -> std::convertible_to<const Vector&>;
+};
+
+}  // namespace detail
 }  // namespace rpg

@@ -26,6 +26,8 @@ struct ScoreBuffers {
 }  // namespace detail
 
 /// The matrix G whose row i is the score ∇θ log π(aᵢ | sᵢ) of step i, known by its products alone.
+/// The last layer's parameters are measured in the unit of their action, which is 1 for a range of
+/// ±1. So G is the same in any units.
 ///
 /// In a dense layer that score is δᵢ aᵢᵀ, the back-propagated error times the layer's input.
 /// Keeping the two factors takes steps × units numbers where G would take steps × parameters, and
@@ -45,6 +47,7 @@ class Scores {
     buffers.tails.resize(buffers.passes.size());
     buffers.scratch.resize(pool.size());
     const Vector& theta = policy.parameters();
+    const Vector units = policy.distribution().output_units();
     detail::for_each_chunk(pool, steps(), [&](Chunk chunk, Index /*worker*/) {
       auto& pass = buffers.passes[chunk.index];
       const Matrix& outputs = network_.forward(theta, chunk.columns(inputs), pass);
@@ -52,6 +55,7 @@ class Scores {
       policy.distribution().score(outputs, policy.network().rest_of(theta), chunk.columns(actions),
                                   pass.errors.back(), own);
       network_.backward(theta, pass);
+      pass.errors.back().array().colwise() *= units.array();
       Matrix& tail = buffers.tails[chunk.index];
       tail.resize(chunk.size, outputs.rows() + own.rows());
       tail.leftCols(outputs.rows()) = pass.errors.back().transpose();

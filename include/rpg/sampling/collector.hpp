@@ -11,8 +11,10 @@
 #include <rpg/core/limits.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/policy/policy.hpp>
+#include <rpg/sampling/env_handle.hpp>
 #include <rpg/sampling/hindsight.hpp>
 #include <rpg/sampling/player.hpp>
+#include <rpg/sampling/rounds.hpp>
 #include <rpg/sampling/schedule.hpp>
 #include <rpg/sampling/truth.hpp>
 #include <utility>
@@ -39,16 +41,48 @@ struct CollectorOptions {
   }
 };
 
-/// Runs a policy in copies of an environment, on several threads, with an adversary in between.
+/// Runs a policy in an environment, with an adversary in between.
+///
+/// An environment that can be copied is taken to be a simulator. It is played in several copies,
+/// and some episodes are begun on a guess and dropped. Any other is taken to be a real device, and
+/// every step that it takes is in a batch.
 template <Env E, Attack A = NoAttack>
 class Collector {
  public:
-  Collector(const E& env, Adversary<A> adversary, const CollectorOptions& options = {})
+  Collector(const E& env, Adversary<A> adversary,
+            const CollectorOptions& options = {}) requires std::copy_constructible<E>
       : Collector{env, std::move(adversary), options, 0} {}
 
   /// With no adversary.
-  explicit Collector(const E& env, const CollectorOptions& options = {})
+  explicit Collector(const E& env,
+                     const CollectorOptions& options = {}) requires std::copy_constructible<E>
       : Collector{env, Adversary<A>{}, options} {}
+
+  /// For a device, given in one of these ways:
+  /// - as a variable, or as `std::ref(env)` if it could be copied, which must outlive the
+  /// collector;
+  /// - as `std::move(env)`;
+  /// - as a function that makes one. It is called here, once for each thread.
+  ///
+  /// A single device plays on the calling thread.
+  template <detail::SourceOf<E> Source>
+  Collector(Source&& source, Adversary<A> adversary, const CollectorOptions& options = {})
+      : adversary_{std::move(adversary)},
+        batch_steps_{detail::validated(options).batch_steps},
+        cast_{detail::device_count<Source>(options.threads)},
+        pool_{cast_.threads} {
+    for (auto& device : detail::devices_from<E>(std::forward<Source>(source), cast_.threads))
+      players_.emplace_back(std::move(device), options.seed, options.max_episode_steps);
+    if (detail::MakesEnv<Source>) rounds_.emplace();
+  }
+
+  template <detail::SourceOf<E> Source>
+  explicit Collector(Source&& source, const CollectorOptions& options = {})
+      : Collector{std::forward<Source>(source), Adversary<A>{}, options} {}
+
+  /// The environment's spaces, for a policy to be built from.
+  Box observation_space() const { return players_.front().env().observation_space(); }
+  ActionSpace<E> action_space() const { return players_.front().env().action_space(); }
 
   /// The next batch. An exception from the environment, policy or attack reaches the caller as it
   /// was thrown, and the batch then does not count.
@@ -65,6 +99,8 @@ class Collector {
     archive("collector.budget", adversary_.budget());
     if (archive.restoring()) steps_ = 0;
     if (archive.has("collector.steps")) archive.count("collector.steps", steps_);
+    if (rounds_ && archive.restoring()) rounds_.emplace();
+    if (rounds_ && archive.has("collector.rounds")) archive("collector.rounds", *rounds_);
   }
 
  protected:
@@ -73,14 +109,15 @@ class Collector {
         batch_steps_{detail::validated(options).batch_steps},
         cast_{detail::ThreadPool{options.threads}.size(), guests},
         pool_{cast_.threads + guests},
-        players_(cast_.seats(), {env, options.seed, options.max_episode_steps}) {}
+        players_(cast_.seats(),
+                 {detail::EnvHandle<E>::copy_of(env), options.seed, options.max_episode_steps}) {}
 
   /// `ask_guest` gets the guests' turns, with their seats counted from 0.
   template <Policy P>
   Rollout collect(const P& policy, const detail::PlayTurn& ask_guest) {
     std::vector<std::optional<P>> policies(cast_.seats());
     Budget budget = adversary_.budget();
-    auto played = detail::play_in_order(pool_, cast_, budget, batch_steps_, [&](detail::Turn turn) {
+    const detail::PlayTurn play_turn = [&](detail::Turn turn) {
       if (turn.seat >= cast_.seats()) {
         turn.seat -= cast_.seats();
         return ask_guest(turn);
@@ -88,7 +125,9 @@ class Collector {
       // Copied on its own thread, so that two threads' buffers are not neighbours in memory.
       if (!policies[turn.seat]) policies[turn.seat].emplace(policy);
       return play(*policies[turn.seat], turn);
-    });
+    };
+    auto played = rounds_ ? rounds_->play(pool_, budget, batch_steps_, play_turn)
+                          : detail::play_in_order(pool_, cast_, budget, batch_steps_, play_turn);
     if constexpr (HindsightAttack<A> || RecordAttack<A>)
       detail::attack_in_hindsight(adversary_, steps_, played, budget);
     Rollout rollout = assemble(std::move(played));
@@ -144,6 +183,12 @@ class Collector {
   detail::Cast cast_;
   detail::ThreadPool pool_;
   std::vector<detail::Player<E, A>> players_;
+  std::optional<detail::Rounds> rounds_;  // for devices that a function made
 };
+
+template <class Source, class E = detail::DeviceOf<Source>>
+Collector(Source&&, const CollectorOptions& = {}) -> Collector<E>;
+template <class Source, class A, class E = detail::DeviceOf<Source>>
+Collector(Source&&, Adversary<A>, const CollectorOptions& = {}) -> Collector<E, A>;
 
 }  // namespace rpg

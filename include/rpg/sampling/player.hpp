@@ -8,6 +8,7 @@
 #include <rpg/core/env.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/policy/policy.hpp>
+#include <rpg/sampling/env_handle.hpp>
 #include <utility>
 #include <vector>
 
@@ -37,19 +38,23 @@ struct Played {
 template <Env E, class A>
 class alignas(64) Player {  // a cache line to itself, as it is written at every step
  public:
-  Player(E env, std::uint64_t seed, Index max_steps)
+  Player(EnvHandle<E> env, std::uint64_t seed, Index max_steps)
       : env_{std::move(env)},
-        actions_{env_.action_space()},
-        observation_size_{env_.observation_space().size()},
+        actions_{env_->action_space()},
+        observation_size_{env_->observation_space().size()},
         seed_{seed},
         max_steps_{max_steps} {}
+
+  const E& env() const { return *env_; }
 
   /// Returns the episode if it has ended.
   template <Policy P>
   std::optional<Played> play(P& policy, const A& attack, const Turn& turn) {
+    keeps_remainders_ = false;
+    if constexpr (UsesRemainders<P>) keeps_remainders_ = policy.needs_remainders();
     if (turn.first) begin(attack, turn);
     for (Index i = 0; i < Turn::steps && !turn.cancelled; ++i) {
-      const bool terminated = step(policy.sample(seen_, action_rng_), turn.episode);
+      const bool terminated = step(draw(policy), turn.episode);
       if (terminated || real_.truncated || std::ssize(rewards_) == max_steps_)
         return end(terminated);
     }
@@ -57,17 +62,28 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
   }
 
  private:
+  template <Policy P>
+  decltype(auto) draw(P& policy) {
+    if constexpr (UsesRemainders<P>) {
+      return policy.sample(seen_, seen_remainders_, action_rng_);
+    } else {
+      return policy.sample(seen_, action_rng_);
+    }
+  }
+
   void begin(const A& attack, const Turn& turn) {
     env_rng_ = stream(seed_, Stream::environment, turn.episode);
     action_rng_ = stream(seed_, Stream::action, turn.episode);
     fault_rng_ = stream(seed_, Stream::faults, turn.episode);
     intruder_.emplace(attack, turn.permitted, stream(seed_, Stream::attack, turn.episode));
     observations_.clear();
+    remainders_.clear();
+    seen_remainders_.resize(keeps_remainders_ ? observation_size_ : 0);
     drawn_.clear();
     rewards_.clear();
     true_rewards_.clear();
     corrupted_.clear();
-    real_.observation = env_.reset(env_rng_);
+    real_.observation = env_->reset(env_rng_).template cast<double>();
     real_.terminated = real_.truncated = real_.failed = false;
     show(real_.observation, "the observation from reset()");
   }
@@ -96,9 +112,9 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
 
   void advance(const Vector& drawn) {
     actions_.to_action(drawn, action_);
-    const auto& step = env_.step(std::as_const(action_), env_rng_);
+    const auto& step = env_->step(std::as_const(action_), env_rng_);
     require_size("the observation from step()", step.observation.size(), observation_size_);
-    real_.observation = step.observation;
+    real_.observation = step.observation.template cast<double>();
     real_.reward = step.reward;
     real_.terminated = step.terminated || step.failed;
     real_.truncated = step.truncated;
@@ -108,7 +124,12 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
   void show(const Eigen::VectorXd& state, const char* source) {
     require_size(source, state.size(), observation_size_);
     state_ = state;
-    seen_ = state.cast<float>();
+    if (keeps_remainders_) {
+      split_into_floats(state, seen_, seen_remainders_);
+      remainders_.insert(remainders_.end(), seen_remainders_.begin(), seen_remainders_.end());
+    } else {
+      seen_ = state.cast<float>();
+    }
     observations_.insert(observations_.end(), seen_.data(), seen_.data() + seen_.size());
   }
 
@@ -116,14 +137,15 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
     const Index steps = std::ssize(rewards_);
     return {{Matrix::Map(observations_.data(), observation_size_, steps + 1),
              Matrix::Map(drawn_.data(), std::ssize(drawn_) / steps, steps),
-             Eigen::VectorXd::Map(rewards_.data(), steps), terminated},
+             Eigen::VectorXd::Map(rewards_.data(), steps), terminated,
+             Matrix::Map(remainders_.data(), observation_size_, keeps_remainders_ ? steps + 1 : 0)},
             true_rewards_,
             corrupted_,
             intruder_->tried(),
             real_.failed};
   }
 
-  E env_;
+  EnvHandle<E> env_;
   ActionSpace<E> actions_;
   Index observation_size_;
   std::uint64_t seed_;
@@ -138,8 +160,11 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
   Eigen::VectorXd state_;
   Eigen::VectorXd next_state_;
   Vector seen_;
+  Vector seen_remainders_;
+  bool keeps_remainders_ = false;
 
   std::vector<float> observations_;
+  std::vector<float> remainders_;
   std::vector<float> drawn_;
   std::vector<double> rewards_;
   std::vector<double> true_rewards_;

@@ -1,0 +1,130 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <rpg/algorithm/samples.hpp>
+#include <rpg/core/archive.hpp>
+#include <rpg/core/batch.hpp>
+#include <rpg/math/location_scale.hpp>
+#include <rpg/policy/critic.hpp>
+#include <utility>
+
+namespace rpg::detail {
+
+/// A critic, and what keeps a constant in the reward out of the advantages. Where episodes have one
+/// length that constant means nothing, but it could drown all else in two ways.
+///
+/// If only time limits end them, it is worth c / (1 − γ) in every state, and a critic that
+/// bootstraps takes many batches to get there. So the critic's level is solved for in each batch.
+///
+/// If they terminate, or γ = 1, its worth depends on the time that is left, which the critic may
+/// not see. So the mean reward is taken from each reward, as long as all episodes so far have had
+/// one length. Only `value` adds it back, with a second critic that estimates the time left.
+class ValueFunction {
+ public:
+  ValueFunction(Index inputs, const CriticOptions& options, std::uint64_t seed)
+      : critic_{inputs, options, seed}, blank_{critic_} {}
+
+  /// It estimates the returns of the rewards less `reward_offset`.
+  const Critic& critic() const { return critic_; }
+  double reward_offset() const { return reward_offset_; }
+
+  /// The return of the rewards themselves.
+  double value(const Matrix& input) const {
+    ThreadPool this_thread{1};
+    const double rest = time_left_ ? reward_offset_ * time_left_->values(input, this_thread)[0] : 0;
+    return critic_.values(input, this_thread)[0] + rest;
+  }
+
+  /// Sets the level or the offset from the kept steps, and brings `samples` up to date.
+  void settle(const Batch& batch, const Vector& weights, Samples::Horizon horizon, Samples& samples,
+              ThreadPool& pool) {
+    const Endings endings = endings_of(batch, weights);
+    const bool depends_on_time =
+        endings.all_terminated || (!endings.any_terminated && horizon.discount == 1);
+    const bool same_length =
+        endings.length > 1 && (length_ == unknown || length_ == endings.length);
+    length_ = depends_on_time && same_length ? endings.length : 0;
+
+    double rise = 0;
+    if (length_ > 0) {
+      reward_offset_ = mean_and_deviation(batch.rewards(), weights).location;
+      if (!time_left_) time_left_ = blank_;
+    } else if (time_left_) {
+      rise = std::exchange(reward_offset_, 0) * time_left_->level();
+      time_left_.reset();
+    } else if (!endings.any_terminated && horizon.discount < 1) {
+      // A rise of the values by c lowers each surprise by (1 − γ) c. Their mean should be 0.
+      rise = mean_and_deviation(samples.surprises, weights).location / (1 - horizon.discount);
+    } else {
+      return;
+    }
+    critic_.shift(rise);
+    samples.values.array() += rise;
+    samples.last_values.array() += rise;
+    samples.estimate(batch, horizon, reward_offset_, pool);
+  }
+
+  /// Follows `settle`.
+  void fit(const Batch& batch, const Samples& samples, const Vector& weights, double discount) {
+    critic_.fit(samples.critic_inputs(), samples.returns, weights);
+    if (!time_left_) return;
+    Eigen::VectorXd discounted_steps(batch.steps());
+    for (Index e = 0; e < batch.size(); ++e) {
+      const Eigen::VectorXd ones = Eigen::VectorXd::Ones(batch[e].steps());
+      discounted_steps.segment(batch.first_step(e), ones.size()) =
+          gae(ones, 0 * ones, 0, discount, 1);
+    }
+    time_left_->fit(samples.critic_inputs(), discounted_steps, weights);
+  }
+
+  void absorb(const InputMap& map) {
+    critic_.absorb(map);
+    if (time_left_) time_left_->absorb(map);
+  }
+
+  void serialize(Archive& archive) {
+    critic_.serialize(archive);
+    if (archive.restoring()) {
+      reward_offset_ = 0;
+      length_ = critic_.is_fitted() ? 0 : unknown;
+      time_left_.reset();
+      if (archive.has("time_left")) time_left_ = blank_;
+    }
+    if (!time_left_) return;
+    archive("time_left", *time_left_);
+    archive("reward_offset", reward_offset_);
+    archive.count("episode_length", length_);
+  }
+
+ private:
+  static constexpr Index unknown = -1;
+
+  /// How the episodes that have any weight ended.
+  struct Endings {
+    Index length = unknown;  ///< 0 if they differ.
+    bool any_terminated = false;
+    bool all_terminated = true;
+  };
+
+  static Endings endings_of(const Batch& batch, const Vector& weights) {
+    Endings endings;
+    for (Index e = 0; e < batch.size(); ++e) {
+      const Index steps = batch[e].steps();
+      if (weights.segment(batch.first_step(e), steps).isZero(0)) continue;
+      endings.length = endings.length == unknown || endings.length == steps ? steps : 0;
+      endings.any_terminated = endings.any_terminated || batch[e].terminated;
+      endings.all_terminated = endings.all_terminated && batch[e].terminated;
+    }
+    return endings;
+  }
+
+  Critic critic_;
+  Critic blank_;
+  Index length_ = unknown;  // of all episodes so far, while the offset is in use; else 0
+  double reward_offset_ = 0;
+  std::optional<Critic> time_left_;
+};
+
+}  // namespace rpg::detail

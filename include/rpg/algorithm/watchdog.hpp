@@ -1,0 +1,90 @@
+#pragma once
+
+#include <concepts>
+#include <optional>
+#include <rpg/algorithm/report.hpp>
+#include <rpg/core/batch.hpp>
+#include <rpg/core/spaces.hpp>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace rpg::detail {
+
+/// Notices when training has not worked for several batches in a row, and names the likely cause.
+/// One cause always has the same words, so that a program can print each once.
+class Watchdog {
+ public:
+  /// It also watches the actions if the policy has a Box of them.
+  template <class P>
+  static Watchdog of(const P& policy) {
+    Watchdog watchdog;
+    if constexpr (requires {
+                    { policy.action_space() } -> std::convertible_to<Box>;
+                  }) {
+      watchdog.actions_ = policy.action_space();
+      watchdog.batches_on_bound_.resize(watchdog.actions_->size());
+    }
+    return watchdog;
+  }
+
+  /// The warning after one more batch, or an empty text.
+  template <class AnyBatch>
+  std::string observe(const AnyBatch& batch, const Report& report) {
+    batches_without_step_ = report.outcome == Outcome::stepped ? 0 : batches_without_step_ + 1;
+    if constexpr (std::same_as<AnyBatch, Batch>) count_actions_on_bounds(batch);
+
+    if (batches_without_step_ >= patience) return "Batch after batch " + cause_of(report);
+    for (std::size_t i = 0; i < batches_on_bound_.size(); ++i) {
+      if (batches_on_bound_[i] < patience) continue;
+      return "Action " + std::to_string(i) +
+             " is nearly always on a bound. Unless the best action lies there, the noise (log_std) "
+             "is too large for its range, or the range is too narrow for the task.";
+    }
+    return {};
+  }
+
+ private:
+  static constexpr Index patience = 5;  // batches
+  static constexpr double nearly_all = 0.95;
+
+  static std::string cause_of(const Report& report) {
+    switch (report.outcome) {
+      case Outcome::nothing_kept:
+        return "loses all its steps to the filter" +
+               (report.cuts.empty() ? "" : " (" + report.cuts.front().reasons.front() + ")") +
+               ". A sensor may be faulty in every episode, or a stated reward range may be wrong.";
+      case Outcome::not_finite:
+        return "holds NaN, infinity or a number too large for a float, so no step is taken. Check "
+               "the sensors and the reward, or use the guard with repair.";
+      case Outcome::no_gradient:
+        return "favours no action over another, so no step is taken. The reward may be constant, "
+               "or too sparse to be found by chance.";
+      default:
+        return "gives no step that improves the policy within the trust region. The actions may "
+               "not be this policy's own, or their noise may have shrunk to nothing.";
+    }
+  }
+
+  void count_actions_on_bounds(const Batch& batch) {
+    if (!actions_ || batch.action_size() != actions_->size()) return;
+    for (Index i = 0; i < actions_->size(); ++i) {
+      const double low = actions_->low()[i];
+      const double high = actions_->high()[i];
+      Index on_bound = 0;
+      for (const Episode& episode : batch) {
+        for (const double action : episode.actions.row(i))
+          on_bound += action <= low || action >= high;
+      }
+      const bool stuck = low < high && static_cast<double>(on_bound) >=
+                                           nearly_all * static_cast<double>(batch.steps());
+      batches_on_bound_[i] = stuck ? batches_on_bound_[i] + 1 : 0;
+    }
+  }
+
+  std::optional<Box> actions_;
+  std::vector<Index> batches_on_bound_;
+  Index batches_without_step_ = 0;
+};
+
+}  // namespace rpg::detail
