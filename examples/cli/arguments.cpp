@@ -88,13 +88,15 @@ Command parse(int argc, const char* const* argv) {
   add_environment(replay_app, replay.choices);
   replay_app.add_option("FILE", replay.recording, "The recording")->type_name("")->required();
 
-  if (argc < 2 || argv[1][0] != '-') {
-    std::string name = argc < 2 ? "" : argv[1];
+  std::vector<const char*> arguments{argv, argv + argc};
+  std::string name = argc < 2 ? "" : argv[1];
+  if (!name.starts_with('-')) {
     const std::string problem = one_of({"train", "eval", "replay"}).problem(name);
     if (!problem.empty()) throw std::invalid_argument("the command " + problem);
+    arguments[1] = name.c_str();
   }
   try {
-    app.parse(argc, argv);
+    app.parse(argc, arguments.data());
   } catch (const CLI::Success& help) {
     app.exit(help);
     return Help{};

@@ -27,9 +27,20 @@ inline Check any_text(const std::string& description) {
   return {check, description};
 }
 
+/// Only the letters of ASCII change, whatever the locale.
+inline std::string lower_case(std::string text) {
+  for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return text;
+}
+
+/// A name in any letter case, which is respelt as it is in the list.
 inline Check one_of(const std::vector<std::string>& names) {
-  const auto check = [=](const std::string& text) -> std::string {
-    if (std::find(names.begin(), names.end(), text) != names.end()) return {};
+  const auto check = [=](std::string& text) -> std::string {
+    for (const std::string& name : names) {
+      if (lower_case(name) != lower_case(text)) continue;
+      text = name;
+      return {};
+    }
     return "'" + text + "' is not one of " + join(names, ", ");
   };
   return {check, join(names, "|")};
@@ -60,16 +71,18 @@ inline Check whole_in(double low, double high) { return number_in('[', low, high
 /// An environment's id. One that has a single version may be named without it.
 inline Check environment_in(const std::vector<std::string>& ids) {
   const auto check = [=](std::string& text) -> std::string {
-    const std::string family = text.substr(0, text.rfind("-v"));
+    const std::string typed = lower_case(text);
+    const std::string family = typed.substr(0, typed.rfind("-v"));
     std::vector<std::string> versions;
     std::copy_if(ids.begin(), ids.end(), std::back_inserter(versions),
-                 [&](const std::string& id) { return id.starts_with(family + "-v"); });
-    if (text == family && versions.size() == 1) text = versions[0];
+                 [&](const std::string& id) { return lower_case(id).starts_with(family + "-v"); });
+    if (typed == family && versions.size() == 1) text = versions[0];
 
     std::string problem = one_of(ids).problem(text);
     if (problem.empty()) return problem;
-    if (text.ends_with("-v3") && versions.size() > 1) {
-      return text + " ran on the retired mujoco-py; use " + family + "-v4, its nearest living form";
+    if (typed.ends_with("-v3") && versions.size() > 1) {
+      return text + " ran on the retired mujoco-py; use " + versions[0].substr(0, family.size()) +
+             "-v4, its nearest living form";
     }
 #ifndef RPG_WITH_MUJOCO
     problem += " (this program was built without MuJoCo, so it has no robots)";

@@ -103,9 +103,10 @@ inline AnyFault parse_fault(const std::string& text) {
 }
 
 inline Check fault_check() {
-  const auto check = [](const std::string& text) -> std::string {
+  const auto check = [](std::string& text) -> std::string {
     try {
       parse_fault(text);
+      text = lower_case(text);
     } catch (const std::invalid_argument& error) {
       return error.what();
     }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdio>
 #include <rpg/algorithm/train.hpp>
+#include <set>
 #include <string>
 
 #include "cli/ranks.hpp"
@@ -36,7 +37,9 @@ class ProgressLine {
     const bool stuck = p.report.outcome != rpg::Outcome::stepped;
     if (stuck) std::printf("  no step: %s", std::string{to_string(p.report.outcome)}.c_str());
     if (p.failed_episodes > 0) std::printf("  simulator failed in %td episodes", p.failed_episodes);
-    if (!terminal_ || stuck || p.failed_episodes > 0 || done == 1) std::printf("\n");
+    const bool warns = !p.warning.empty() && warnings_.insert(p.warning).second;
+    if (!terminal_ || stuck || warns || p.failed_episodes > 0 || done == 1) std::printf("\n");
+    if (warns) std::printf("Warning: %s\n", p.warning.c_str());
     static_cast<void>(std::fflush(stdout));
   }
 
@@ -46,6 +49,7 @@ class ProgressLine {
   rpg::Index first_;
   rpg::Index total_;
   double seconds_ = 0;
+  std::set<std::string> warnings_;  // those that have been printed
   bool terminal_ =
       isatty(STDOUT_FILENO) != 0 && !launched();  // mpirun poses as one, even for a log
 };

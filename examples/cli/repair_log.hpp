@@ -28,7 +28,7 @@ class RepairLog {
                  finding.channel == rpg::Finding::reward ? "reward"
                                                          : std::to_string(finding.channel).c_str(),
                  std::string{to_string(finding.anomaly)}.c_str(), finding.steps);
-      totals_.add(finding);
+      add(finding);
     }
     log_.flush();
   }
@@ -36,11 +36,15 @@ class RepairLog {
   void sync() const { log_.sync(); }
 
   /// A few lines on the most frequent findings of a run of so many steps. One that struck under a
-  /// step in 100,000 is only logged.
+  /// step in 100,000 is only logged. So is a warning from one batch of a long run, since the robot
+  /// then merely reached states whose rewards had not been learnt.
   std::vector<std::string> summary(rpg::Index steps) const {
     constexpr std::size_t most_lines = 5;
     std::vector<rpg::Finding> findings = totals_.findings;
-    std::erase_if(findings, [&](const rpg::Finding& f) { return f.steps * 100'000 < steps; });
+    std::erase_if(findings, [&](const rpg::Finding& f) {
+      const bool passing = !f.mended() && batches_with_warning_ == 1 && f.steps * 200 < steps;
+      return passing || f.steps * 100'000 < steps;
+    });
     // A warning comes first, since nothing was done about it.
     std::stable_sort(findings.begin(), findings.end(), [](const auto& a, const auto& b) {
       return a.mended() != b.mended() ? b.mended() : a.steps > b.steps;
@@ -62,6 +66,11 @@ class RepairLog {
   }
 
  private:
+  void add(const rpg::Finding& finding) {
+    totals_.add(finding);
+    if (!finding.mended()) ++batches_with_warning_;
+  }
+
   /// Passes over the heading, and whatever else is not a row.
   void add_row(std::string row) {
     std::replace(row.begin(), row.end(), ',', ' ');
@@ -73,12 +82,13 @@ class RepairLog {
     if (channel != "reward" && !(std::istringstream{channel} >> finding.channel)) return;
     for (int kind = 0; kind <= static_cast<int>(rpg::Anomaly::luck_or_attack); ++kind) {
       finding.anomaly = static_cast<rpg::Anomaly>(kind);
-      if (to_string(finding.anomaly) == anomaly) totals_.add(finding);
+      if (to_string(finding.anomaly) == anomaly) add(finding);
     }
   }
 
   Log log_;
   rpg::RepairReport totals_;
+  rpg::Index batches_with_warning_ = 0;
 };
 
 }  // namespace cli

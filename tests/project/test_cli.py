@@ -122,6 +122,12 @@ class Cli(InFolder):
         for row in self.train("--max-kl", "1e-4", "--preset", "tuned"):
             self.assertLessEqual(float(row["kl"]), 1e-4)
 
+    def test_a_run_that_cannot_work_says_so_once(self):
+        short = ["train", "--env=Pendulum", "--batch-steps=200", "--steps=2000"]
+        self.assertNotIn("Warning", self.call(RPG, *short))
+        printed = self.call(RPG, *short, "--filter=none", "--faults=dropout:0.1")
+        self.assertEqual(printed.count("Warning: Batch after batch holds NaN"), 1)
+
     def test_bad_usage_names_what_is_valid_and_does_no_work(self):
         for flags, message in {
             "--env Pong": "Beacon-v0, CartPole-v1, MountainCar-v0, Pendulum-v1",
@@ -180,7 +186,7 @@ class Cli(InFolder):
 
     @needs_robots
     def test_a_v3_id_points_to_v4(self):
-        self.assertIn("use Hopper-v4", self.call(RPG, "train", "--env", "Hopper-v3", status=2))
+        self.assertIn("use Hopper-v4", self.call(RPG, "train", "--env", "hopper-V3", status=2))
 
     @needs_robots
     def test_a_model_of_ones_own(self):

@@ -40,6 +40,18 @@ class Config(InFolder):
         for line in "seed = 6", "batch-steps = 100", "hidden = [8]", "learn-std = false":
             self.assertIn(line, settings)
 
+    def test_names_are_taken_in_any_letter_case_and_stored_as_usual(self):
+        short = ["--steps=1", "--batch-steps=50"]
+        usual = self.train("--env=CartPole-v1", "--algo=ppo", "--filter=guard", "--attack=nan",
+                           "--preset=paper", "--repair=false", "--faults=false-end:0.01", *short)
+        self.assertEqual(usual, self.train(
+            "--env=cartpole-V1", "--algo=PPO", "--filter=Guard", "--attack=NaN", "--preset=PAPER",
+            "--repair=False", "--faults=False-End:0.01", *short))
+        self.assertEqual(usual, self.train(*short, self.write(
+            'env = "CARTPOLE"\nalgo = "Ppo"\nattack = "NAN"\npreset = "Paper"\n'
+            'repair = "FALSE"\nfaults = ["FALSE-END:0.01"]\n')))
+        self.assertIn("--algo", self.call(RPG, "Train", "--help"))
+
     def test_a_mistake_is_named_with_its_line(self):
         for line, message in {
             "colour = 1": "colour: there is no such setting",
