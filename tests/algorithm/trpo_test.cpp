@@ -139,7 +139,9 @@ TEST_CASE("Without damping, on a singular Fisher matrix, a step stays within the
   rpg::Rng rng{GENERATE(range(1U, 11U))};
   auto episodes = fixtures::random_episodes(tiny_policy(), 1, GENERATE(2, 10, 300), rng);
   episodes[0].observations.row(1) = episodes[0].observations.row(0);
-  rpg::Trpo agent{tiny_policy(), rpg::NoFilter{}, {.cg = {.steps = 100, .damping = 0}}};
+  rpg::Trpo agent{tiny_policy(),
+                  rpg::NoFilter{},
+                  {.cg = {.steps = 100, .damping = 0}, .normalise_observations = false}};
   agent.update(rpg::Batch{episodes});
 
   const dense::Policy oracle{{3, 6, 2}, dense::Policy::Head::learned_std};
