@@ -201,6 +201,24 @@ TEST_CASE("A restored Repair goes on with the same bits") {
   CHECK(fixtures::same_bits(resumed.mend(1).batch, expected.batch));
 }
 
+TEST_CASE("Repair keeps what it has learnt when the task comes to rest for most of its steps") {
+  RewardLog log{.honest = [](const LoggedStep& step, rpg::Rng&) { return step.next_state[0]; }};
+  log.mend(10);
+  double error = 0;
+  for (int batch = 0; batch < 5; ++batch) {
+    std::vector<rpg::Episode> episodes = log.episodes();
+    for (rpg::Episode& episode : episodes) {
+      episode.observations.rightCols(41) *= 0.003F;
+      episode.rewards = episode.observations.row(0).tail(50).transpose().cast<double>();
+      episode.rewards[3] = NAN;
+    }
+    const rpg::Repaired repaired = log.repair.mend(rpg::Batch{episodes});
+    for (const rpg::Episode& episode : repaired.batch)
+      error += std::abs(episode.rewards[3] - episode.observations(0, 4)) / 200;
+  }
+  CHECK(error < 0.3);  // A constant misses by 0.8.
+}
+
 TEST_CASE("Repair refuses bad options, and a batch of another task") {
   CHECK_THROWS_WITH((rpg::Repair{{.reward_range = rpg::RewardRange{1, 0}}}), says("high is 0"));
   RewardLog log;

@@ -59,10 +59,10 @@ class RewardModel {
     };
 
     if (scale_ > 0) {
+      const double earlier_error = error_;
       standardise_inputs(features, rng);
       train(epochs_per_batch);
-      // A model that does far worse than a constant has learnt another task, or another unit.
-      if (error_ <= 3 * raw.scale && predictions.allFinite()) return predictions;
+      if (predictions.allFinite() && !is_lost(rewards, raw, earlier_error)) return predictions;
     }
     start_afresh(features, raw, rng);
     const Index minibatches = (features.steps() - 1) / minibatch + 1;
@@ -111,6 +111,17 @@ class RewardModel {
   static constexpr Index first_minibatches = 1000;  // for a model that starts afresh
   static constexpr Index rounds = 5;                // in which those narrow the loss step by step
 
+  /// A model that does far worse than a constant on the typical step has learnt another task, or
+  /// another unit. But a good controller is mostly at rest, where a constant is hard to beat. So
+  /// the model must also do worse than the constant does on average, or 10 times worse than before.
+  bool is_lost(const Eigen::VectorXd& rewards, LocationScale raw, double earlier_error) const {
+    if (error_ <= 3 * raw.scale) return false;
+    const Vector usable = (!rewards.array().isNaN()).cast<float>();
+    const double mean_distance =
+        mean_and_deviation((rewards.array() - raw.location).abs(), usable).location;
+    return error_ > std::min(mean_distance, 10 * earlier_error);
+  }
+
   void start_afresh(const RewardFeatures& features, LocationScale rewards, Rng& rng) {
     gain_.setZero();
     standardise_inputs(features, rng);
@@ -130,10 +141,15 @@ class RewardModel {
     for (Index i = 0; i < count; ++i)
       features.write(count < most_steps ? i : rng.below(features.steps()), sample.col(i));
 
+    const Vector all = Vector::Ones(count);
     auto weights = network_.layer(0).weights(parameters_);
     auto bias = network_.layer(0).bias(parameters_);
     for (Index j = 0; j < inputs(); ++j) {
-      const auto [centre, spread] = winsorised(sample.row(j).transpose().cast<double>());
+      const Eigen::VectorXd values = sample.row(j).transpose().cast<double>();
+      auto [centre, spread] = winsorised(values);
+      // When a task comes to rest, its motion looks wild beside the rest, but was usual before.
+      if (gain_[j] > 0)
+        spread = std::max(spread, std::min(1.0 / gain_[j], mean_and_deviation(values, all).scale));
       // A feature that is constant in the sample keeps its scale. At first it has none.
       if (spread < 1e-30 && gain_[j] > 0) continue;
       const float gain = spread < 1e-30 ? 0 : static_cast<float>(1 / spread);
