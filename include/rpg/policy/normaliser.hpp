@@ -54,6 +54,7 @@ class Normaliser {
   }
 
   /// Normalises each column. The result is always finite: NaN reads as the mean.
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): a writable Ref is passed by value
   void apply(const MatrixView& observations, Eigen::Ref<Matrix> result) const {
     apply(observations, Matrix{}, result);
   }
@@ -77,6 +78,7 @@ class Normaliser {
   }
 
   /// The same for the observations of an episode from `first` on, as many as `result` has columns.
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
   void apply(const Episode& episode, Index first, Eigen::Ref<Matrix> result) const {
     const Matrix remainders = exact_.size() > 0 ? detail::valid_remainders(episode) : Matrix{};
     apply(episode.observations.middleCols(first, result.cols()),

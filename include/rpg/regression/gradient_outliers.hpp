@@ -35,10 +35,11 @@ class Basis {
   }
 
   /// Each feature is multiplied by `scale`, after `mean` times the column of ones is taken from it.
-  static Basis standardising(Eigen::VectorXd mean, Eigen::VectorXd scale, Index ones) {
+  static Basis standardising(const Eigen::VectorXd& mean, const Eigen::VectorXd& scale,
+                             Index ones) {
     Basis basis;
-    basis.mean_ = std::move(mean);
-    basis.scale_ = std::move(scale);
+    basis.mean_ = mean;
+    basis.scale_ = scale;
     basis.ones_ = ones;
     return basis;
   }

@@ -177,10 +177,12 @@ class TrimmedSquares {
     return judge(PsdSolver<Eigen::MatrixXd>{sums.outer}.solve(z_.transpose() * targets));
   }
 
-  Candidate judge(Eigen::VectorXd weights) const {
+  Candidate judge(const Eigen::VectorXd& weights) const {
     Candidate result{.residuals = y_ - z_ * weights};
-    result.weights = std::move(weights);
-    for (double& residual : result.residuals) residual = std::isnan(residual) ? infinity : residual;
+    result.weights = weights;
+    for (double& residual : result.residuals) {
+      if (std::isnan(residual)) residual = infinity;
+    }
     result.best = smallest(result.residuals.cwiseAbs(), near_, half_);
     result.error = select(result.residuals, result.best).stableNorm();
     return result;

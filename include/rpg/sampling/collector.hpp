@@ -77,6 +77,7 @@ class Collector {
   }
 
   template <detail::SourceOf<E> Source>
+  // NOLINTNEXTLINE(bugprone-forwarding-reference-overload): a Collector is not a SourceOf<E>
   explicit Collector(Source&& source, const CollectorOptions& options = {})
       : Collector{std::forward<Source>(source), Adversary<A>{}, options} {}
 
