@@ -42,6 +42,23 @@ std::string lines(const std::vector<Field>& fields) {
   return text;
 }
 
+/// A file that has every hyperparameter of release 1.0 is the record of a run. The later ones that
+/// it lacks get the values that such a run had, and not those of today's preset.
+void add_later_hyperparameters(Choices& choices, const std::string& source) {
+  const Choices later{{"activation", {"tanh"}, source},
+                      {"critic-activation", {"tanh"}, source},
+                      {"target-kl", {"0"}, source},
+                      {"entropy-bonus", {"0"}, source}};
+  const auto has = [](const Choices& list, const std::string& name) {
+    return std::any_of(list.begin(), list.end(), [&](const Choice& c) { return c.name == name; });
+  };
+  Settings any;
+  for (const Field& field : hyperparameter_fields(any)) {
+    if (!has(choices, field.name) && !has(later, field.name)) return;
+  }
+  choices.insert(choices.begin(), later.begin(), later.end());  // The file's own go on top.
+}
+
 }  // namespace
 
 Choices parse_config(const std::string& text, const std::string& source) {
@@ -76,6 +93,7 @@ Choices parse_config(const std::string& text, const std::string& source) {
     }
     choices.push_back(std::move(choice));
   }
+  add_later_hyperparameters(choices, source);
   return choices;
 }
 

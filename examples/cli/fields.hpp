@@ -75,33 +75,42 @@ inline std::vector<Field> hyperparameter_fields(Settings& s) {
   const Check rate = number_in('(', 0, 1, ']');
   const Check steps = whole_in(1, rpg::detail::limits::steps.high);
   const Check width = whole_in(1, rpg::detail::limits::width.high);
+  const Check activation =
+      one_of({rpg::detail::activation_names.begin(), rpg::detail::activation_names.end()});
   rpg::CriticOptions& critic = s.trpo.critic;
-  return {{"batch-steps", &s.collector.batch_steps, steps, "Steps in a batch, at least"},
-          {"max-episode-steps", &s.collector.max_episode_steps, steps, "Truncates longer episodes"},
-          {"hidden", &s.network.hidden, width, "The policy's layers, as in 64,64"},
-          {"log-std", &s.gaussian.log_std, number_in('[', -20, 20, ']'), "Initial action noise"},
-          {"learn-std", &s.gaussian.learn_std, one_of({"true", "false"}), "Whether it is learned"},
-          {"discount", &s.trpo.discount, unit, "Gamma"},
-          {"gae-lambda", &s.trpo.gae_lambda, unit, "Lambda for the advantages"},
-          {"max-kl", &s.trpo.max_kl, positive, "The trust region"},
-          {"cg-steps", &s.trpo.cg.steps, whole_in(1, 1e5), "Steps of conjugate gradient"},
-          {"damping", &s.trpo.cg.damping, number_in('[', 0, HUGE_VAL, ')'), "Of the Fisher matrix"},
-          {"backtrack-factor", &s.trpo.backtrack_factor, number_in('(', 0, 1, ')'),
-           "Shortens a refused step"},
-          {"max-backtracks", &s.trpo.max_backtracks, whole_in(0, 1000), "How often it may"},
-          {"anneal-steps", &s.trpo.anneal_steps, whole_in(0, 1e15),
-           "Shrinks the steps over this many; 0 never"},
-          {"clip", &s.ppo.clip, positive, "PPO's clipping"},
-          {"epochs", &s.ppo.epochs, whole_in(1, 1e5), "PPO's passes over a batch"},
-          {"minibatch", &s.ppo.minibatch, steps, "Steps in each of PPO's updates"},
-          {"learning-rate", &s.ppo.learning_rate, rate, "For PPO's Adam"},
-          {"critic-hidden", &critic.hidden, width, "The critic's layers"},
-          {"critic-epochs", &critic.epochs, whole_in(0, 1e5), "Its passes over a batch"},
-          {"critic-minibatch", &critic.minibatch, steps, "Steps in each of its updates"},
-          {"critic-learning-rate", &critic.learning_rate, rate, "For Adam"},
-          {"critic-l2", &critic.l2, number_in('[', 0, 1e6, ']'), "Its weight penalty"},
-          {"critic-lambda", &critic.lambda, unit, "Lambda for its targets"},
-          {"critic-scale-decay", &critic.scale_decay, unit, "How fast their scale may shrink"}};
+  return {
+      {"batch-steps", &s.collector.batch_steps, steps, "Steps in a batch, at least"},
+      {"max-episode-steps", &s.collector.max_episode_steps, steps, "Truncates longer episodes"},
+      {"hidden", &s.network.hidden, width, "The policy's layers, as in 64,64"},
+      {"activation", &s.activation, activation, "The function of its hidden units"},
+      {"log-std", &s.gaussian.log_std, number_in('[', -20, 20, ']'), "Initial action noise"},
+      {"learn-std", &s.gaussian.learn_std, one_of({"true", "false"}), "Whether it is learned"},
+      {"discount", &s.trpo.discount, unit, "Gamma"},
+      {"gae-lambda", &s.trpo.gae_lambda, unit, "Lambda for the advantages"},
+      {"max-kl", &s.trpo.max_kl, positive, "The trust region"},
+      {"cg-steps", &s.trpo.cg.steps, whole_in(1, 1e5), "Steps of conjugate gradient"},
+      {"damping", &s.trpo.cg.damping, number_in('[', 0, HUGE_VAL, ')'), "Of the Fisher matrix"},
+      {"backtrack-factor", &s.trpo.backtrack_factor, number_in('(', 0, 1, ')'),
+       "Shortens a refused step"},
+      {"max-backtracks", &s.trpo.max_backtracks, whole_in(0, 1000), "How often it may"},
+      {"anneal-steps", &s.trpo.anneal_steps, whole_in(0, 1e15),
+       "Shrinks the steps over this many; 0 never"},
+      {"clip", &s.ppo.clip, positive, "PPO's clipping"},
+      {"epochs", &s.ppo.epochs, whole_in(1, 1e5), "PPO's passes over a batch"},
+      {"minibatch", &s.ppo.minibatch, steps, "Steps in each of PPO's updates"},
+      {"learning-rate", &s.ppo.learning_rate, rate, "For PPO's Adam"},
+      {"target-kl", &s.ppo.target_kl, number_in('[', 0, HUGE_VAL, ')'),
+       "PPO adapts that rate to reach this KL in each update; 0 turns that off"},
+      {"entropy-bonus", &s.ppo.entropy_bonus, number_in('[', 0, 1e6, ']'),
+       "The weight of the policy's entropy in PPO's objective"},
+      {"critic-hidden", &critic.hidden, width, "The critic's layers"},
+      {"critic-activation", &s.critic_activation, activation, "The function of its hidden units"},
+      {"critic-epochs", &critic.epochs, whole_in(0, 1e5), "Its passes over a batch"},
+      {"critic-minibatch", &critic.minibatch, steps, "Steps in each of its updates"},
+      {"critic-learning-rate", &critic.learning_rate, rate, "For Adam"},
+      {"critic-l2", &critic.l2, number_in('[', 0, 1e6, ']'), "Its weight penalty"},
+      {"critic-lambda", &critic.lambda, unit, "Lambda for its targets"},
+      {"critic-scale-decay", &critic.scale_decay, unit, "How fast their scale may shrink"}};
 }
 
 inline std::vector<Field> all_fields(Settings& s) {

@@ -58,6 +58,12 @@ void apply_choices(const Choices& choices, Settings& settings) {
   }
 }
 
+rpg::Activation activation_named(const std::string& name) {
+  const auto& names = rpg::detail::activation_names;
+  return rpg::detail::activation_numbered(std::find(names.begin(), names.end(), name) -
+                                          names.begin());
+}
+
 /// The settings that follow from others.
 void complete(Settings& s, bool filter_eps_chosen) {
   if (!filter_eps_chosen && s.eps < 0.5) s.filter_eps = s.eps;
@@ -75,6 +81,8 @@ void complete(Settings& s, bool filter_eps_chosen) {
     throw std::invalid_argument("--outage is two numbers, START,LENGTH, for --attack outage");
   if (!s.model.empty()) s.model = std::filesystem::absolute(s.model).string();
 
+  s.network.activation = activation_named(s.activation);
+  s.trpo.critic.activation = activation_named(s.critic_activation);
   s.network.seed = s.trpo.seed = s.ppo.seed = s.collector.seed = s.seed;
   s.trpo.threads = s.ppo.threads = s.collector.threads = s.threads;
   s.ppo.discount = s.trpo.discount;

@@ -30,6 +30,8 @@ struct Settings {
   rpg::Index threads = 0;
   double save_every = 5;
 
+  std::string activation = "tanh";
+  std::string critic_activation = "tanh";
   rpg::NetworkOptions network;
   rpg::GaussianOptions gaussian;
   rpg::TrpoOptions trpo;  ///< Also holds what PPO has in common with it.

@@ -33,7 +33,8 @@ TEST_CASE("A wild reward in one episode changes no other episode's advantages") 
   episodes[0].terminated = false;
   rpg::detail::ThreadPool pool{1};
   rpg::detail::Critic critic{2, {}, 1};
-  critic.fit(episodes[0].observations.leftCols(10), episodes[0].rewards, rpg::Vector::Ones(10));
+  critic.fit(episodes[0].observations.leftCols(10), episodes[0].rewards, rpg::Vector::Ones(10),
+             pool);
   const auto advantages = [&] {
     rpg::detail::Samples samples;
     samples.assign(rpg::Batch{episodes}, policy, critic, {0.99, 0.95, 1}, pool);

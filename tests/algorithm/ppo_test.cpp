@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <rpg/rpg.hpp>
+#include <utility>
 #include <vector>
 
 #include "support/catch.hpp"
@@ -19,23 +20,26 @@ struct CutFirst {
 
 template <class P>
 void compare_loss_gradient(const P& fresh, const dense::Policy& oracle) {
-  rpg::Rng rng{GENERATE(1U, 2U)};
+  const Index count = GENERATE(30, 300);  // one chunk, and two
+  const double bonus = GENERATE(0.0, 0.3);
+  rpg::Rng rng{1};
   const P policy = fixtures::scrambled(fresh, rng);
   const auto samples =
-      fixtures::Prepared{policy, rpg::Batch{fixtures::random_episodes(policy, 1, 60, rng)}}.samples;
-  const rpg::Vector advantages = fixtures::random_vector(60, rng);
-  const rpg::Vector emphasis = fixtures::random_vector(60, rng).cwiseAbs();
+      fixtures::Prepared{policy, rpg::Batch{fixtures::random_episodes(policy, 1, 2 * count, rng)}}
+          .samples;
+  const rpg::Vector advantages = fixtures::random_vector(2 * count, rng);
+  const rpg::Vector emphasis = fixtures::random_vector(2 * count, rng).cwiseAbs();
   const auto log_probability = [&](const Eigen::VectorXd& theta, Index i) {
     return oracle.log_probability(theta, samples.inputs.col(i).template cast<double>(),
                                   samples.actions.col(i).template cast<double>());
   };
-  rpg::Vector old(60);
-  for (Index i = 0; i < 60; ++i) {
+  rpg::Vector old(2 * count);
+  for (Index i = 0; i < 2 * count; ++i) {
     old[i] = static_cast<float>(log_probability(policy.parameters().template cast<double>(), i));
   }
 
   std::vector<Index> steps;
-  for (Index i = 59; i > 0; i -= 2) steps.push_back(i);
+  for (Index i = 2 * count - 1; i > 0; i -= 2) steps.push_back(i);
   Index clipped = 0;
   const auto loss = [&](const Eigen::VectorXd& theta) {
     double sum = 0;
@@ -44,9 +48,10 @@ void compare_loss_gradient(const P& fresh, const dense::Policy& oracle) {
       const double ratio = std::exp(log_probability(theta, i) - old[i]);
       const double held = std::clamp(ratio, 0.8, 1.2) * advantages[i];
       clipped += held < ratio * advantages[i] ? 1 : 0;
-      sum -= emphasis[i] * std::min(ratio * advantages[i], held) / 30;
+      const double entropy = oracle.entropy(theta, samples.inputs.col(i).template cast<double>());
+      sum -= emphasis[i] * (std::min(ratio * advantages[i], held) + bonus * entropy);
     }
-    return sum;
+    return sum / static_cast<double>(count);
   };
 
   const Index size = policy.parameters().size();
@@ -56,8 +61,9 @@ void compare_loss_gradient(const P& fresh, const dense::Policy& oracle) {
     const Eigen::VectorXd h = 1e-6 * Eigen::VectorXd::Unit(size, j);
     expected[j] = (loss(moved.cast<double>() + h) - loss(moved.cast<double>() - h)) / 2e-6;
   }
-  CHECK((clipped > 0 && clipped < 30));
-  rpg::detail::ClippedLoss<P> ours{policy, samples, advantages, old, 0.2};
+  CHECK((clipped > 0 && clipped < count));
+  rpg::detail::ThreadPool pool{2};
+  rpg::detail::ClippedLoss<P> ours{policy, samples, advantages, old, {0.2, bonus}, pool};
   CHECK(fixtures::relative_error(ours.gradient(moved, steps, emphasis), expected) < 1e-4);
 }
 
@@ -66,6 +72,12 @@ void compare_loss_gradient(const P& fresh, const dense::Policy& oracle) {
 TEST_CASE("PPO's gradient matches finite differences of the clipped loss") {
   using Head = dense::Policy::Head;
   SECTION("Gaussian") { compare_loss_gradient(ppo_policy(), {{3, 6, 2}, Head::learned_std}); }
+  SECTION("Gaussian with ReLU or ELU") {
+    const auto activation = GENERATE(rpg::Activation::relu, rpg::Activation::elu);
+    compare_loss_gradient(
+        rpg::GaussianPolicy{rpg::Box{3}, rpg::Box{2}, {.hidden = {6}, .activation = activation}},
+        {{3, 6, 2}, Head::learned_std, 0, activation});
+  }
   SECTION("categorical") {
     compare_loss_gradient(rpg::CategoricalPolicy{rpg::Box{3}, rpg::Discrete{4}, {.hidden = {5}}},
                           {{3, 5, 4}, Head::categorical});
@@ -125,6 +137,65 @@ TEST_CASE("PPO takes every filter, and gives the same bits on any number of thre
   check(rpg::FilteredCg{0.05});
 }
 
+TEST_CASE("Minibatches that the threads share give the same bits as on one") {
+  rpg::Rng rng{1};
+  const rpg::Batch batch{fixtures::random_episodes(ppo_policy(), 10, 200, rng)};
+  const auto learn = [&](Index threads) {
+    rpg::Ppo agent{ppo_policy(),
+                   rpg::NoFilter{},
+                   {.epochs = 2,
+                    .minibatch = 1000,
+                    .critic = {.hidden = {4}, .epochs = 2, .minibatch = 1000},
+                    .threads = threads}};
+    REQUIRE(agent.update(batch).outcome == rpg::Outcome::stepped);
+    return std::pair{agent.policy().parameters(), agent.value(Eigen::VectorXd::Ones(3))};
+  };
+  const auto [parameters, value] = learn(GENERATE(2, 4));
+  CHECK(fixtures::same_bits(parameters, learn(1).first));
+  CHECK(value == learn(1).second);
+}
+
+TEST_CASE("The learning rate finds the target KL from far below and from far above") {
+  const double start = GENERATE(3e-4, 0.3);
+  rpg::Rng rng{1};
+  rpg::Ppo agent{ppo_policy(),
+                 rpg::NoFilter{},
+                 {.discount = 0,
+                  .epochs = 2,
+                  .learning_rate = start,
+                  .critic = {.epochs = 0},
+                  .target_kl = 1e-3}};
+  std::vector<double> kls;
+  for (int i = 0; i < 25; ++i) {
+    const double before = agent.learning_rate();
+    kls.push_back(
+        agent.update(rpg::Batch{fixtures::random_episodes(agent.policy(), 5, 100, rng)}).kl);
+    REQUIRE(std::abs(std::log(agent.learning_rate() / before)) < std::log(1.5001));
+  }
+  CHECK(std::abs(std::log(kls.front() / 1e-3)) > std::log(10));
+  CHECK(std::abs(std::log(rpg::detail::median({kls.end() - 7, kls.end()}) / 1e-3)) < std::log(1.5));
+}
+
+TEST_CASE("An entropy bonus holds a bandit's odds at the softmax of its advantages") {
+  // Arm 1 pays 1 and arm 0 nothing, so the standardised advantages differ by 1 / √(p (1 − p)). The
+  // objective is then largest where β log(p / (1 − p)) equals that: p = 0.8 for β = 1.8034.
+  rpg::Rng rng{1};
+  rpg::Ppo agent{rpg::CategoricalPolicy{rpg::Box{1}, rpg::Discrete{2}, {.hidden = {}}},
+                 rpg::NoFilter{},
+                 {.discount = 0,
+                  .epochs = 2,
+                  .learning_rate = 0.005,
+                  .critic = {.epochs = 0},
+                  .entropy_bonus = 1.8034}};
+  for (int i = 0; i < 60; ++i) {
+    auto episodes = fixtures::random_episodes(agent.policy(), 1, 1000, rng);
+    episodes[0].rewards = episodes[0].actions.transpose().cast<double>();
+    agent.update(rpg::Batch{episodes});
+  }
+  CHECK(fixtures::random_episodes(agent.policy(), 1, 5000, rng)[0].actions.mean() ==
+        near(0.8, 0.04));
+}
+
 TEST_CASE("Annealing shrinks the trust region to a tenth") {
   rpg::Rng rng{1};
   rpg::Trpo agent{ppo_policy(), rpg::NoFilter{}, {.discount = 0, .anneal_steps = 2000}};
@@ -144,4 +215,8 @@ TEST_CASE("PPO refuses bad options") {
   CHECK_THROWS_WITH(make({.clip = 0}), says("clip is 0"));
   CHECK_THROWS_WITH(make({.minibatch = 0}), says("minibatch is 0"));
   CHECK_THROWS_WITH(make({.anneal_steps = -1}), says("anneal_steps is -1"));
+  CHECK_THROWS_WITH(make({.critic = {.activation = rpg::Activation{7}}}),
+                    says("activation's number is 7"));
+  CHECK_THROWS_WITH(make({.entropy_bonus = -1}), says("entropy_bonus is -1"));
+  CHECK_THROWS_WITH(make({.target_kl = -1}), says("target_kl is -1"));
 }

@@ -154,3 +154,34 @@ TEST_CASE("A full disk gives an error, and leaves the last checkpoint whole") {
   CHECK(file.read() == before);
   CHECK(!std::filesystem::exists(file.path.string() + ".partial"));
 }
+
+TEST_CASE("An activation is saved in format 2, and checked on restoring") {
+  const auto make = [](rpg::Activation policy, rpg::Activation critic) {
+    return rpg::Ppo{rpg::GaussianPolicy{fixtures::Walk{}, {.hidden = {4}, .activation = policy}},
+                    {.critic = {.hidden = {4}, .activation = critic}, .target_kl = 0.05}};
+  };
+  const auto tanh = rpg::Activation::tanh;
+  const auto other = GENERATE(rpg::Activation::relu, rpg::Activation::elu);
+  auto agent = make(other, other);
+  rpg::Collector collector{fixtures::Walk{}, {.batch_steps = 200}};
+  rpg::train(agent, collector, {.steps = 400});
+  const fixtures::Scratch file;
+  Checkpoint{agent}.save(file.path);
+  CHECK_THAT(file.read(), says(R"("rpg_format":"2")"));
+  CHECK_THAT(bytes_of(Checkpoint{make(tanh, tanh)}), says(R"("rpg_format":"1")"));
+
+  const Checkpoint saved = Checkpoint::load(file.path);
+  const Eigen::Vector2d observation{-1, 3};
+  rpg::GaussianPolicy trained = agent.policy();
+  CHECK(saved.policy<rpg::GaussianPolicy>().act(observation) == trained.act(observation));
+
+  auto restored = make(other, other);
+  REQUIRE(restored.learning_rate() != agent.learning_rate());
+  saved.restore(restored);
+  CHECK(restored.learning_rate() == agent.learning_rate());
+  CHECK(restored.value(observation) == agent.value(observation));
+
+  for (auto misfit : {make(tanh, other), make(other, tanh)})
+    CHECK_THROWS_WITH(saved.restore(misfit), says("but this one has tanh"));
+  CHECK_THROWS_WITH(Checkpoint{make(tanh, tanh)}.restore(restored), says("the activation tanh"));
+}

@@ -31,7 +31,7 @@ void check_product(const rpg::MatrixView& left, Strided right, const rpg::Matrix
 
 TEST_CASE("The tiled product is exact at every size, and of blocks and transposes") {
   rpg::Rng rng{1};
-  for (Index rows = 1; rows <= 2 * rpg::detail::tiles::tall + 1; ++rows) {
+  for (Index rows = 1; rows <= 17 * rpg::detail::tiles::lanes; ++rows) {
     for (const Index depth : {Index{1}, 2 + rng.below(40)}) {
       const Index cols = 1 + rng.below(20);
       CAPTURE(rows, depth, cols);
@@ -45,5 +45,13 @@ TEST_CASE("The tiled product is exact at every size, and of blocks and transpose
       check_product(padded.bottomRows(rows), Strided::of(wide.topRows(cols)).transpose(),
                     wide.topRows(cols).transpose());
     }
+  }
+}
+
+TEST_CASE("The tiled transpose is exact at every size") {
+  rpg::Rng rng{1};
+  for (Index rows = 1; rows <= 2 * rpg::detail::tiles::lanes + 1; ++rows) {
+    const rpg::Matrix all = whole_numbers(rows + 1, 1 + rng.below(40), rng);
+    CHECK(rpg::detail::transposed(all.topRows(rows)) == all.topRows(rows).transpose());
   }
 }

@@ -18,7 +18,7 @@ TEST_CASE("The critic fits a smooth function in any unit, from the kept steps al
   rpg::detail::Critic critic{2, {.hidden = {16, 16}, .epochs = 100, .learning_rate = 5e-3}, 1};
   rpg::detail::ThreadPool pool{2};
   CHECK(critic.values(inputs, pool).isZero(0));
-  critic.fit(inputs, returns, weights);
+  critic.fit(inputs, returns, weights, pool);
   CHECK((critic.values(inputs, pool) - exact).norm() / std::sqrt(1000) < 0.08 * unit);
 }
 
@@ -28,8 +28,9 @@ TEST_CASE("A linear critic reaches the weighted ridge solution") {
   const double l2 = GENERATE(0.0, 1.0);
   const rpg::Matrix inputs = Eigen::RowVector4f{1, -1, 1, -1};
   rpg::detail::Critic critic{1, {.hidden = {}, .epochs = 3000, .l2 = l2}, 1};
-  critic.fit(inputs, Eigen::Vector4d{1, -1, -1, 1}, Eigen::Vector4f{1, 1, 1 / 3.0F, 1 / 3.0F});
   rpg::detail::ThreadPool pool{1};
+  critic.fit(inputs, Eigen::Vector4d{1, -1, -1, 1}, Eigen::Vector4f{1, 1, 1 / 3.0F, 1 / 3.0F},
+             pool);
   CHECK(critic.values(inputs, pool)[0] == near(0.5 / (1 + l2), 1e-3));
 }
 
@@ -38,7 +39,7 @@ TEST_CASE("A calm batch shrinks the critic's range by scale_decay, and a wild on
   rpg::detail::ThreadPool pool{1};
   rpg::detail::Critic critic{1, {.epochs = 0, .scale_decay = 0.9}, 1};
   const auto range_after = [&](double deviation) {
-    critic.fit(inputs, Eigen::Vector2d{deviation, -deviation}, rpg::Vector::Ones(2));
+    critic.fit(inputs, Eigen::Vector2d{deviation, -deviation}, rpg::Vector::Ones(2), pool);
     const Eigen::VectorXd values = critic.values(inputs, pool);
     return values[0] - values[1];
   };

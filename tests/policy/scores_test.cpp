@@ -75,6 +75,13 @@ TEST_CASE("Score products and the natural gradient match finite differences and 
   }
 }
 
+TEST_CASE("Score products match finite differences with every activation") {
+  const auto activation = GENERATE(rpg::Activation::relu, rpg::Activation::elu);
+  const rpg::NetworkOptions network{.hidden = {5, 6}, .activation = activation};
+  compare_with_dense(rpg::GaussianPolicy{rpg::Box{3}, rpg::Box{1}, network},
+                     {{3, 5, 6, 1}, dense::Policy::Head::learned_std, 0, activation});
+}
+
 TEST_CASE("Score products have the same bits on any number of threads", "[threads]") {
   rpg::Rng rng{2};
   const rpg::GaussianPolicy policy{rpg::Box{5}, rpg::Box{2}, {.hidden = {16}}};

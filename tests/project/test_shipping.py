@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import shutil
 import zlib
 
 from support import BIN, ROOT, RPG, InFolder, code_blocks, needs_robots, python_with
@@ -19,13 +20,11 @@ class Shipping(InFolder):
         header = json.loads(data[8:8 + int.from_bytes(data[:8], "little")])
         self.assertEqual(header["__metadata__"]["crc32"], f"{zlib.crc32(data[42:]):08x}")
 
-    def test_the_control_loop_swings_up_and_numpy_gives_its_actions(self):
+    def compare_with_numpy(self, checkpoint):
         ticks = [[float(x) for x in tick] for tick in re.findall(
-            r"angle +(\S+), speed +(\S+), torque +(\S+)", self.call(BIN / "control_loop", KEPT))]
-        self.assertGreater(abs(ticks[0][0]), 1)
-        self.assertLess(abs(ticks[-1][0]), 0.3)
-
-        (self.folder / "policy.safetensors").symlink_to(KEPT)
+            r"angle +(\S+), speed +(\S+), torque +(\S+)",
+            self.call(BIN / "control_loop", checkpoint))]
+        shutil.copy(checkpoint, self.folder / "policy.safetensors")
         program, = [text for language, text in code_blocks(ROOT / "docs/checkpoints.md")
                     if language == "python"]
         seen = [[math.cos(angle), math.sin(angle), speed] for angle, speed, _ in ticks]
@@ -34,6 +33,19 @@ class Shipping(InFolder):
         self.assertEqual(len(printed.split()), len(ticks))
         for action, (_, _, torque) in zip(printed.split(), ticks):
             self.assertAlmostEqual(float(action), torque, delta=2e-3)
+        return ticks
+
+    def test_the_control_loop_swings_up_and_numpy_gives_its_actions(self):
+        ticks = self.compare_with_numpy(KEPT)
+        self.assertGreater(abs(ticks[0][0]), 1)
+        self.assertLess(abs(ticks[-1][0]), 0.3)
+
+    def test_numpy_gives_the_actions_of_every_activation(self):
+        for name in "relu", "elu":
+            self.call(RPG, "train", "--env=Pendulum", f"--activation={name}", "--steps=2e4",
+                      f"--out={name}")
+            ticks = self.compare_with_numpy(self.folder / name / "checkpoint.safetensors")
+            self.assertGreater(max(abs(torque) for _, _, torque in ticks), 0.1)
 
     def test_numpy_reads_a_learnt_error_code_as_missing(self):
         self.call(RPG, "train", "--env=Pendulum", "--faults=sentinel:0.05", "--steps=1", "--out=a")

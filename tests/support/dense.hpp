@@ -8,6 +8,7 @@
 #include <numbers>
 #include <numeric>
 #include <rpg/core/types.hpp>
+#include <rpg/policy/activation.hpp>
 #include <vector>
 
 // After types.hpp, which must be the first to include Eigen.
@@ -25,6 +26,12 @@ struct Policy {
   std::vector<Index> widths;  // inputs, hidden layers, outputs
   Head head;
   double fixed_log_std = -0.5;
+  rpg::Activation activation = rpg::Activation::tanh;
+
+  double activate(double x) const {
+    if (activation == rpg::Activation::tanh) return std::tanh(x);
+    return x > 0 ? x : activation == rpg::Activation::elu ? std::expm1(x) : 0;
+  }
 
   VectorXd outputs(const VectorXd& theta, VectorXd x) const {
     Index at = 0;
@@ -35,7 +42,7 @@ struct Policy {
       }
       for (double& output : y) {
         output += theta[at++];
-        if (l + 1 < widths.size()) output = std::tanh(output);
+        if (l + 1 < widths.size()) output = activate(output);
       }
       x = y;
     }
@@ -62,6 +69,20 @@ struct Policy {
     return sum;
   }
 
+  double entropy(const VectorXd& theta, const VectorXd& x) const {
+    double sum = 0;
+    for (Index i = 0; i < widths.back(); ++i) {
+      if (head == Head::categorical) {
+        const double log_p =
+            log_probability(theta, x, VectorXd::Constant(1, static_cast<double>(i)));
+        sum -= std::exp(log_p) * log_p;
+      } else {
+        sum += std::log(sigma(theta, i) * std::sqrt(2 * std::numbers::pi * std::numbers::e));
+      }
+    }
+    return sum;
+  }
+
   double kl(const VectorXd& from, const VectorXd& to, const VectorXd& x) const {
     const VectorXd shift = outputs(to, x) - outputs(from, x);
     double sum = 0;
@@ -82,7 +103,7 @@ struct Policy {
   /// A row for each sample, by central differences.
   MatrixXd scores(const rpg::Vector& parameters, const rpg::Matrix& inputs,
                   const rpg::Matrix& actions) const {
-    constexpr double h = 1e-5;
+    constexpr double h = 1e-7;
     VectorXd theta = parameters.cast<double>();
     MatrixXd g(inputs.cols(), theta.size());
     for (Index i = 0; i < g.rows(); ++i) {

@@ -35,7 +35,7 @@ inline bool same_bits(const rpg::Batch& a, const rpg::Batch& b) {
 }
 
 inline double relative_error(const rpg::Vector& found, const Eigen::VectorXd& exact) {
-  return (found.cast<double>() - exact).norm() / exact.norm();
+  return (found.cast<double>() - exact).norm() / (exact.isZero(0) ? 1 : exact.norm());
 }
 
 /// The policy with weights large enough for every layer to matter.

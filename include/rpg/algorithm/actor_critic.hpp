@@ -10,6 +10,7 @@
 #include <rpg/algorithm/value_function.hpp>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
+#include <rpg/core/chunks.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/filter/filter.hpp>
@@ -211,7 +212,7 @@ class ActorCritic {
     return {options_.discount, options_.gae_lambda, options_.critic.lambda};
   }
 
-  /// Moves the policy and fits the critic, side by side, and fills in the report's outcome.
+  /// Moves the policy, fits the critic, and fills in the report's outcome.
   template <class Step>
   void step_and_fit(const Filtered& data, const Scores& scores, const Step& step,
                     bool moves_normaliser, Report& report) {
@@ -219,14 +220,23 @@ class ActorCritic {
     ValueFunction fitted = critic_;
     fitted.settle(data.mended, weights, horizon(), samples_, pool_);
     const Vector advantages = samples_.standard_advantages(weights);
-    Surrogate<P> surrogate{policy_, samples_, advantages, weights, pool_};
+    Surrogate<P> surrogate{policy_, scores, samples_, advantages, weights, pool_};
 
     PolicyStep taken{};
-    pool_.run_both(
-        [&] {
-          taken = step(StepProblem<P>{scores, advantages, surrogate}, report);
-        },
-        [&] { fitted.fit(data.mended, samples_, weights, options_.discount); });
+    const auto move_policy = [&] {
+      taken = step(StepProblem<P>{scores, advantages, surrogate}, report);
+    };
+    const auto fit_critic = [&](ThreadPool& pool) {
+      fitted.fit(data.mended, samples_, weights, options_.discount, pool);
+    };
+    // The critic gets one thread of its own, unless its minibatches can keep more than two busy.
+    if (std::min(pool_.size(), Chunk::count(options_.critic.minibatch)) > 2) {
+      move_policy();
+      fit_critic(pool_);
+    } else {
+      ThreadPool one_thread{1};
+      pool_.run_both(move_policy, [&] { fit_critic(one_thread); });
+    }
     report.outcome = taken.outcome;
     if (report.outcome == Outcome::not_finite) return;
     critic_ = std::move(fitted);

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <rpg/algorithm/actor_critic.hpp>
+#include <rpg/algorithm/clipped_loss.hpp>
 #include <rpg/algorithm/surrogate.hpp>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
@@ -29,6 +31,11 @@ struct PpoOptions {
   bool normalise_observations = true;  ///< False leaves the policy's normaliser as it is.
   std::uint64_t seed = 0;              ///< For the critic and the minibatches.
   Index threads = 0;                   ///< 0 means one for each core. It never changes the result.
+  /// The weight of the policy's entropy, beside advantages whose deviation is 1.
+  double entropy_bonus = 0;
+  /// If set, the learning rate adapts until each update moves the policy by about this KL.
+  /// Annealing then shrinks this target, and not the rate.
+  double target_kl = 0;
 
   void validate() const {
     detail::require_in("clip", clip, detail::positive);
@@ -36,64 +43,10 @@ struct PpoOptions {
     detail::require_in("minibatch", minibatch, detail::at_least_one);
     detail::require_in("learning_rate", learning_rate, {'(', 0, 1, ']'});
     detail::require_in("max_gradient_norm", max_gradient_norm, {'(', 0, detail::infinity, ']'});
+    detail::require_in("entropy_bonus", entropy_bonus, {'[', 0, 1e6, ']'});
+    detail::require_in("target_kl", target_kl, detail::non_negative);
   }
 };
-
-namespace detail {
-
-/// The gradient of PPO's loss: minus the mean of emphasis × min(ρ A, clip(ρ) A), with ρ = π_new /
-/// π_old. It is a view: the arguments must outlive it.
-template <NeuralPolicy P>
-class ClippedLoss {
- public:
-  ClippedLoss(const P& policy, const Samples& samples, const Vector& advantages,
-              const Vector& old_log_probabilities, double clip)
-      : policy_{policy},
-        samples_{samples},
-        advantages_{advantages},
-        old_{old_log_probabilities},
-        clip_{clip} {}
-
-  const Vector& gradient(const Vector& parameters, std::span<const Index> steps,
-                         const Vector& emphasis) {
-    gather(samples_.inputs, steps, inputs_);
-    gather(samples_.actions, steps, actions_);
-    const Mlp& network = policy_.network();
-    const Matrix& outputs = network.forward(parameters, inputs_, pass_);
-    const VectorView own = policy_.network().rest_of(parameters);
-
-    Vector factors = policy_.distribution().log_probability(outputs, own, actions_);
-    for (Index i = 0; i < factors.size(); ++i) {
-      const float ratio = std::exp(factors[i] - old_[steps[i]]);
-      const float advantage = advantages_[steps[i]];
-      const bool clipped = advantage > 0 ? ratio > 1 + clip_ : ratio < 1 - clip_;
-      factors[i] = clipped ? 0 : -emphasis[steps[i]] * ratio * advantage;
-    }
-    factors /= static_cast<float>(factors.size());
-
-    policy_.distribution().score(outputs, own, actions_, pass_.errors.back(), own_scores_);
-    pass_.errors.back() = pass_.errors.back() * factors.asDiagonal();
-    gradient_.setZero(parameters.size());
-    network.add_gradient(parameters, inputs_, pass_, gradient_);
-    gradient_.tail(own.size()) = own_scores_.lazyProduct(factors);
-    return gradient_;
-  }
-
- private:
-  const P& policy_;
-  const Samples& samples_;
-  const Vector& advantages_;
-  const Vector& old_;
-  double clip_;
-
-  Matrix inputs_;
-  Matrix actions_;
-  Matrix own_scores_;
-  Mlp::Pass pass_;
-  Vector gradient_;
-};
-
-}  // namespace detail
 
 /// Proximal policy optimisation (Schulman et al., 2017) on the steps that a filter keeps.
 template <NeuralPolicy P, Filter F = EpisodeGuard>
@@ -113,36 +66,50 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
     });
   }
 
+  /// The policy's learning rate in the next update.
+  double learning_rate() const {
+    return options_.learning_rate * (options_.target_kl > 0 ? rate_factor_ : this->annealing());
+  }
+
   void serialize(Archive& archive) {
     Ppo::ActorCritic::serialize(archive);
     archive("learner.adam", adam_);
     archive.count("learner.updates", updates_);
+    if (archive.restoring()) rate_factor_ = 1;
+    if (options_.target_kl > 0 && archive.has("learner.rate_factor")) {
+      archive("learner.rate_factor", rate_factor_);
+      detail::require_in("the learning rate's factor", rate_factor_, rate_factors);
+    }
   }
 
  private:
   using Ppo::ActorCritic::options_;
   using Ppo::ActorCritic::policy_;
 
+  static constexpr detail::Interval rate_factors{'[', 0.001, 10, ']'};
+
   detail::PolicyStep step(const Vector& advantages, detail::Surrogate<P>& surrogate,
                           Report& report) {
     if (advantages.isZero(0)) return {Outcome::no_gradient};
     const Vector old = surrogate.old_log_probabilities();
-    detail::ClippedLoss<P> loss{policy_, this->samples_, advantages, old, options_.clip};
+    detail::ClippedLoss<P> loss{
+        policy_,    this->samples_, advantages, old, {options_.clip, options_.entropy_bonus},
+        this->pool_};
 
     // Copies, so that a step that fails leaves no trace.
     Vector parameters = policy_.parameters();
     detail::Adam adam = adam_;
     const Vector units = policy_.parameter_units();
     Vector change = Vector::Zero(parameters.size());  // in those units
-    Vector gradient;
-    adam.set_learning_rate(options_.learning_rate * this->annealing());
+    adam.set_learning_rate(learning_rate());
     detail::for_each_minibatch(
         report.weights, options_.epochs, options_.minibatch,
         detail::stream(options_.seed, detail::Stream::policy_minibatches, updates_),
         [&](std::span<const Index> steps, const Vector& emphasis) {
-          gradient = loss.gradient(parameters, steps, emphasis).cwiseProduct(units);
+          Vector& gradient = loss.gradient(parameters, steps, emphasis);
+          gradient.array() *= units.array();
           const double excess = gradient.norm() / options_.max_gradient_norm;
-          if (excess > 1) gradient /= static_cast<float>(excess);
+          if (excess > 1) gradient *= static_cast<float>(1 / excess);
           adam.descend(change, gradient);
           parameters = policy_.parameters() + change.cwiseProduct(units);
         });
@@ -155,11 +122,23 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
     policy_.set_parameters(parameters);
     adam_ = std::move(adam);
     ++updates_;
+    if (options_.target_kl > 0) adapt_rate(kl);
     constexpr double margin = 1.1;  // PPO has no limit, so the normaliser's move may add a tenth
     return {Outcome::stepped, margin * kl};
   }
 
+  /// A small step's KL grows as the square of its length. So the rate is multiplied by
+  /// √(target / KL), but by no more than 1.5 either way, since one update's KL is noisy.
+  void adapt_rate(double kl) {
+    constexpr double most = 1.5;
+    const double target = options_.target_kl * this->annealing();
+    const double change = std::isnan(kl) ? 0 : kl > 0 ? std::sqrt(target / kl) : most;
+    rate_factor_ = std::clamp(rate_factor_ * std::clamp(change, 1 / most, most), rate_factors.low,
+                              rate_factors.high);
+  }
+
   detail::Adam adam_;
+  double rate_factor_ = 1;  // by which adaptation has changed the learning rate
   Index updates_ = 0;
 };
 

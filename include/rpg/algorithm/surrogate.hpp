@@ -5,6 +5,7 @@
 #include <rpg/core/chunks.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/policy/mlp_policy.hpp>
+#include <rpg/policy/scores.hpp>
 #include <vector>
 
 namespace rpg::detail {
@@ -20,7 +21,7 @@ class Surrogate {
     double kl;    ///< The mean of KL(π_old ‖ π_new).
   };
 
-  Surrogate(const P& policy, const Samples& samples, const Vector& advantages,
+  Surrogate(const P& policy, const Scores& scores, const Samples& samples, const Vector& advantages,
             const Vector& weights, ThreadPool& pool)
       : policy_{policy},
         samples_{samples},
@@ -30,15 +31,17 @@ class Surrogate {
         old_own_{policy.network().rest_of(policy.parameters())},
         passes_(pool.size()),
         old_(Chunk::count(weights.size())) {
-    for_each_chunk(pool, weights.size(), [&](Chunk chunk, Index worker) {
-      old_[chunk.index] = evaluate(policy.parameters(), chunk, worker);
+    for_each_chunk(pool, weights.size(), [&](Chunk chunk, Index /*worker*/) {
+      old_[chunk.index] = evaluate(policy.parameters(), chunk, scores.outputs(chunk));
     });
   }
 
   Change operator()(const Vector& parameters) {
     const auto add = [&](Chunk chunk, Index worker, Eigen::Vector3d& sum) {
       const Evaluation& old = old_[chunk.index];
-      const Evaluation now = evaluate(parameters, chunk, worker);
+      const Matrix& outputs =
+          policy_.network().forward(parameters, chunk.columns(samples_.inputs), passes_[worker]);
+      const Evaluation now = evaluate(parameters, chunk, outputs);
       const Vector kl = policy_.distribution().divergence(old.outputs, old_own_, now.outputs,
                                                           policy_.network().rest_of(parameters));
       for (Index i = 0; i < chunk.size; ++i) {
@@ -65,9 +68,7 @@ class Surrogate {
     Vector log_probability;
   };
 
-  Evaluation evaluate(const Vector& parameters, Chunk chunk, Index worker) {
-    const Matrix& outputs =
-        policy_.network().forward(parameters, chunk.columns(samples_.inputs), passes_[worker]);
+  Evaluation evaluate(const Vector& parameters, Chunk chunk, const Matrix& outputs) const {
     return {outputs,
             policy_.distribution().log_probability(outputs, policy_.network().rest_of(parameters),
                                                    chunk.columns(samples_.actions))};

@@ -58,7 +58,7 @@ class Rng {
 
   /// Uniform over 0, 1, …, count − 1.
   Index below(Index count) {
-    detail::require_in("Rng::below: count", count, detail::at_least_one);
+    if (count < 1) detail::require_in("Rng::below: count", count, detail::at_least_one);
     const auto bound = static_cast<result_type>(count);
     const result_type mask = std::bit_ceil(bound) - 1;
     for (;;) {

@@ -5,6 +5,7 @@
 #include <rpg/core/errors.hpp>
 #include <rpg/policy/categorical.hpp>
 #include <rpg/policy/gaussian.hpp>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -27,7 +28,10 @@ P blank_policy(const rpg::detail::Tensors& tensors) {
     sizes.push_back(shape[0]);
   }
   if (sizes.empty()) refuse("it holds no policy");
-  const NetworkOptions network{.hidden = {sizes.begin() + 1, sizes.end() - 1}};
+  std::set<std::string> read;
+  Archive policy = Archive{tensors, read}.section("policy");
+  const NetworkOptions network{.hidden = {sizes.begin() + 1, sizes.end() - 1},
+                               .activation = rpg::detail::stored_activation(policy)};
 
   const bool learns_std = tensors.contains("policy.log_std");
   const bool gaussian = learns_std || tensors.contains("policy.fixed_log_std");

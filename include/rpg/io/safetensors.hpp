@@ -28,7 +28,6 @@ using Json = nlohmann::json;
 
 static_assert(std::endian::native == std::endian::little, "rpg: checkpoints are little-endian");
 
-inline constexpr int format_version = 1;
 inline constexpr std::uint64_t max_header = 1U << 22U;
 inline constexpr std::uint64_t size_bytes = sizeof(std::uint64_t);
 
@@ -45,12 +44,23 @@ struct Contents {
   std::map<std::string, std::string> notes;
 };
 
+/// Format 2 adds the tensors that change how a network acts, which a reader of format 1 might pass
+/// over. A file without them stays in format 1, so that more readers can use it.
+inline const char* format_of(const rpg::detail::Tensors& tensors) {
+  for (const auto& [name, tensor] : tensors) {
+    for (const char* end : {".activation", ".normaliser.exact", ".normaliser.error_codes"}) {
+      if (name.ends_with(end)) return "2";
+    }
+  }
+  return "1";
+}
+
 inline std::string encode(const Contents& contents) {
   Json metadata = contents.notes;
   for (const char* name : {"crc32", "rpg_format"}) {
     if (metadata.contains(name)) refuse("a note cannot be called ", name);
   }
-  metadata["rpg_format"] = std::to_string(format_version);
+  metadata["rpg_format"] = format_of(contents.tensors);
 
   Json entries = Json::object();
   std::string data;
@@ -149,9 +159,9 @@ inline std::map<std::string, std::string> read_notes(const Json& header) {
   }
   const auto version = notes.extract("rpg_format");
   if (!version) refuse("it is a safetensors file, but not one of rpg's");
-  if (version.mapped() != std::to_string(format_version)) {
-    refuse("it has format ", version.mapped().substr(0, 20), ", and this rpg reads format ",
-           format_version, "; it needs a newer rpg");
+  if (version.mapped() != "1" && version.mapped() != "2") {
+    refuse("it has format ", version.mapped().substr(0, 20),
+           ", and this rpg reads formats 1 and 2; it needs a newer rpg");
   }
   notes.erase("crc32");
   return notes;

@@ -6,8 +6,9 @@
 
 // The matrix product of the networks, on Eigen's portable vector instructions. Eigen's own product
 // first copies both factors into panels, and leaves its result in memory to be read again. For
-// layers of 64 units that can take as long as the arithmetic. This one reads the factors in place,
-// and hands over each piece of the result while it is still in the first cache.
+// layers of 64 units that can take as long as the arithmetic. This one copies only the left factor,
+// and hands over each piece of the result while it is still in the registers, so that the bias and
+// the activation cost no further pass.
 
 namespace rpg::detail {
 
@@ -17,7 +18,15 @@ struct Strided {
     return {matrix.data(), matrix.rows(), matrix.cols(), 1, matrix.outerStride()};
   }
 
+  /// A column of ones. A product with it sums the left factor's columns.
+  static Strided ones(Index rows) {
+    static constexpr float one = 1;
+    return {&one, rows, 1, 0, 0};
+  }
+
   Strided transpose() const { return {data, cols, rows, across, down}; }
+  /// The columns from `col` on.
+  Strided from(Index col) const { return {data + col * across, rows, cols - col, down, across}; }
 
   const float* data;
   Index rows;
@@ -26,20 +35,16 @@ struct Strided {
   Index across;  ///< From one column to the next.
 };
 
-/// Asks for a stretch of a later column. A large batch comes from main memory, and the processor
-/// does not look far enough ahead by itself. Unless this is inlined, GCC finds it idle and drops
-/// it.
-EIGEN_ALWAYS_INLINE void look_ahead(const float* column, Index stride, Index columns_left,
-                                    Index size) {
-  constexpr Index ahead = 18;
-  constexpr Index cache_line = 16;
-  if (columns_left <= ahead) return;
-  for (Index i = 0; i < size; i += cache_line) {
-#ifdef __GNUC__
-    __builtin_prefetch(column + ahead * stride + i);
-#endif
-  }
-}
+/// Where the columns of a matrix lie. Unlike a reference to the matrix, a copy of this can stay in
+/// registers while the matrix is written to.
+template <class Float>
+struct Columns {
+  template <class Dense>
+  explicit Columns(Dense& matrix) : data{matrix.data()}, across{matrix.outerStride()} {}
+
+  Float* data;
+  Index across;
+};
 
 /// A piece of one column of a product.
 template <int Size>
@@ -51,11 +56,9 @@ struct Piece {
   Eigen::Map<const Values> of(const float* top) const { return {top + row, values.size()}; }
 
   /// The same place in a matrix of the product's shape.
-  template <class Dense>
-  auto in(Dense& matrix) const {
-    auto* top = matrix.data() + col * matrix.outerStride();
-    look_ahead(top + row, matrix.outerStride(), matrix.cols() - col, values.size());
-    return of(top);
+  template <class Float>
+  auto in(Columns<Float> matrix) const {
+    return of(matrix.data + col * matrix.across);
   }
 
   Index row;
@@ -68,36 +71,26 @@ namespace tiles {
 namespace simd = Eigen::internal;
 using Packet = simd::packet_traits<float>::type;
 inline constexpr Index lanes = simd::packet_traits<float>::size;
-/// A tile is this many packets by 6 columns, and so takes three quarters of the vector registers.
+/// A tile is this many packets by `wide` columns, and takes three quarters of the vector registers.
 inline constexpr int packets = EIGEN_ARCH_DEFAULT_NUMBER_OF_REGISTERS >= 32 ? 4 : 2;
 inline constexpr int tall = packets * lanes;
+inline constexpr int wide = 6;
+/// A processor needs about this many sums under way at once to keep its multipliers busy.
+inline constexpr int chains = 8;
 
-/// Rows of the left factor, which are read in whole packets. What is read past the last row does no
-/// harm, except where it would lie past the whole matrix: those columns are read from a copy.
-struct Band {
-  Band(const MatrixView& left, Index row, Index height)
-      : data{left.data() + row}, across{left.outerStride()}, depth{left.cols()}, safe{depth} {
-    const Index size = (depth - 1) * across + left.rows() - row;
-    while (safe > 0 && (safe - 1) * across + height > size) --safe;
-    if (safe < depth) std::copy(data + safe * across, data + size, last.begin());
-  }
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wignored-attributes"  // of the packets, as within Eigen
+using Square = simd::PacketBlock<Packet, lanes>;
+#pragma GCC diagnostic pop
 
-  const float* data;
-  Index across;
-  Index depth;
-  Index safe;
-  std::array<float, 2 * lanes> last{};
-};
-
-/// Writes the first Cols columns of band × right, summed in registers.
+/// Writes the first Cols columns of left × right, summed in registers. `left` has Packets × lanes
+/// rows, and its columns lie `across` apart.
 template <int Packets, int Cols>
-void multiply_tile(const Band& band, Strided right, float* result) {
+void multiply_tile(const float* left, Index across, Strided right, float* result) {
   Packet tile[Cols * Packets];  // NOLINT(modernize-avoid-c-arrays): std::array drops its alignment
 #pragma GCC unroll 24
   for (Packet& sum : tile) sum = simd::pset1<Packet>(0);
-  const float* left = band.data;
-  for (Index k = 0; k < band.depth; ++k, left += band.across, right.data += right.down) {
-    if (Packets == 1 && k == band.safe) left = band.last.data();
+  for (Index k = 0; k < right.rows; ++k, left += across, right.data += right.down) {
 #pragma GCC unroll 24
     for (int n = 0; n < Cols * Packets; ++n) {
       tile[n] = simd::pmadd(simd::ploadu<Packet>(left + n % Packets * lanes),
@@ -108,56 +101,134 @@ void multiply_tile(const Band& band, Strided right, float* result) {
   for (int n = 0; n < Cols * Packets; ++n) simd::pstoreu(result + n * lanes, tile[n]);
 }
 
-/// The same for the widest tile that fits from column `col` on. Returns its width.
-template <int Packets, int Cols>
-Index multiply_widest(const Band& band, Strided right, Index col, float* result) {
-  if constexpr (Cols > 1) {
-    if (col + Cols > right.cols)
-      return multiply_widest<Packets, Cols / 2>(band, right, col, result);
+/// Copies the rows of `left` from `row` on into a band of Height rows, padded with zeros. In place,
+/// columns that lie a power of two apart would push each other out of the first cache.
+template <int Height>
+void pack(const MatrixView& left, Index row, float* band) {
+  using Rows = Eigen::Matrix<float, Height, Eigen::Dynamic>;
+  auto packed = Rows::Map(band, Height, left.cols());
+  if (const Index rows = left.rows() - row; rows < Height) {
+    packed.setZero();
+    packed.topRows(rows) = left.bottomRows(rows);
+  } else {
+    packed = left.middleRows<Height>(row);
   }
-  right.data += col * right.across;
-  multiply_tile<Packets, Cols>(band, right, result);
-  return Cols;
 }
 
-template <int Packets, int Cols, class Use>
-void multiply_band(const MatrixView& left, Index row, Strided right, const Use& use) {
+/// Hands over `rows` rows of the product, for a right factor of at least `wide` columns.
+template <int Packets, int Size, class Use>
+[[gnu::flatten]] void multiply_band(const float* band, Index row, Index rows, Strided right,
+                                    const Use use) {
   constexpr Index height = Packets * lanes;
-  const Band band{left, row, height};
-  const Index rows = std::min(height, left.rows() - row);
-  alignas(Packet) std::array<float, height * Cols> tile;
-  for (Index col = 0; col < right.cols;) {
-    const Index width = multiply_widest<Packets, Cols>(band, right, col, tile.data());
-    for (Index j = 0; j < width; ++j, ++col) {
-      if (row == 0 && right.down == 1)
-        look_ahead(right.data + col * right.across, right.across, right.cols - col, right.rows);
-      use(Piece<(Packets > 1 ? tall : Eigen::Dynamic)>{row, col, {&tile[j * height], rows}});
+  alignas(Packet) std::array<float, height * wide> tile;
+  for (Index done = 0; done < right.cols; done += wide) {
+    const Index col = std::min(done, right.cols - wide);  // The last tile overlaps the one before.
+    multiply_tile<Packets, wide>(band, height, right.from(col), tile.data());
+    const auto hand_over = [&](Index j) {
+      if (col + j >= done) use(Piece<Size>{row, col + j, {&tile[j * height], rows}});
+    };
+    if constexpr (Size == Eigen::Dynamic) {
+      for (Index j = 0; j < wide; ++j) hand_over(j);
+    } else {
+#pragma GCC unroll 6
+      for (Index j = 0; j < wide; ++j) hand_over(j);
     }
+  }
+}
+
+/// Writes as many rows of left × (the first column of right) from `row` on as suit the registers,
+/// and returns their number. It copies nothing, since each number of `left` is read only once.
+template <int Packets = chains>
+Index multiply_column(const MatrixView& left, Index row, Strided right, float* result) {
+  const Index rows = left.rows() - row;
+  const float* top = left.data() + row;
+  if (rows >= Packets * lanes) {
+    multiply_tile<Packets, 1>(top, left.outerStride(), right, result);
+    return Packets * lanes;
+  }
+  if constexpr (Packets > 1) {
+    return multiply_column<Packets / 2>(left, row, right, result);
+  } else {
+    // What a packet reads past the last row does no harm, unless it lies past the whole matrix.
+    const Index depth = right.rows;
+    const Index unsafe = (lanes - rows - 1) / left.outerStride() + 1;
+    right.rows = std::max<Index>(0, depth - unsafe);
+    multiply_tile<1, 1>(top, left.outerStride(), right, result);
+    for (Index k = right.rows; k < depth; ++k) {
+      for (Index i = 0; i < rows; ++i) result[i] += left(row + i, k) * right.data[k * right.down];
+    }
+    return rows;
   }
 }
 
 }  // namespace tiles
 
-/// Calls use(piece) once for every Piece of left × right.
+/// Calls use(piece) once for every Piece of left × right. `use` should capture by value. With one
+/// column on the right, nothing is allocated.
 template <class Use>
 void multiply(const MatrixView& left, Strided right, const Use& use) {
   using namespace tiles;
+  if (right.cols < wide) {
+    alignas(Packet) std::array<float, chains * lanes> sums;
+    for (Index col = 0; col < right.cols; ++col) {
+      for (Index row = 0, rows = 0; row < left.rows(); row += rows) {
+        rows = multiply_column(left, row, right.from(col), sums.data());
+        use(Piece<Eigen::Dynamic>{row, col, {sums.data(), rows}});
+      }
+    }
+    return;
+  }
+  Vector band(tall * left.cols());
   Index row = 0;
-  for (; row + tall <= left.rows(); row += tall) multiply_band<packets, 6>(left, row, right, use);
-  for (; row < left.rows(); row += lanes) multiply_band<1, 8>(left, row, right, use);
+  for (; row + tall <= left.rows(); row += tall) {
+    pack<tall>(left, row, band.data());
+    multiply_band<packets, tall>(band.data(), row, tall, right, use);
+  }
+  for (; row < left.rows(); row += lanes) {
+    pack<lanes>(left, row, band.data());
+    multiply_band<1, Eigen::Dynamic>(band.data(), row, std::min(lanes, left.rows() - row), right,
+                                     use);
+  }
 }
 
 /// sum += left × right
 inline void add_product(const MatrixView& left, Strided right, Eigen::Map<Matrix> sum) {
-  multiply(left, right, [&](const auto& piece) { piece.in(sum) += piece.values; });
+  multiply(left, right,
+           [to = Columns<float>{sum}](const auto& piece) { piece.in(to) += piece.values; });
 }
 
 /// sum += (left × right)ᵀ, for a sum whose few rows would not fill the vector registers.
 inline void add_transposed_product(const MatrixView& left, Strided right, Eigen::Map<Matrix> sum) {
-  multiply(left, right, [&](const auto& piece) {
+  multiply(left, right, [to = Columns<float>{sum}](const auto& piece) {
     for (Index i = 0; i < piece.values.size(); ++i)
-      sum(piece.col, piece.row + i) += piece.values[i];
+      to.data[(piece.row + i) * to.across + piece.col] += piece.values[i];
   });
+}
+
+/// A copy of the transpose. Eigen would move the numbers one at a time.
+inline Matrix transposed(const MatrixView& matrix) {
+  using namespace tiles;
+  Matrix result(matrix.cols(), matrix.rows());
+  const Index rows = matrix.rows() / lanes * lanes;
+  const Index cols = matrix.cols() / lanes * lanes;
+  const Columns<const float> from{matrix};
+  const Columns<float> to{result};
+  for (Index i = 0; i < rows; i += lanes) {
+    for (Index j = 0; j < cols; j += lanes) {
+      Square block;
+#pragma GCC unroll 16
+      for (Index n = 0; n < lanes; ++n)
+        block.packet[n] = simd::ploadu<Packet>(from.data + (j + n) * from.across + i);
+      simd::ptranspose(block);
+#pragma GCC unroll 16
+      for (Index n = 0; n < lanes; ++n)
+        simd::pstoreu(to.data + (i + n) * to.across + j, block.packet[n]);
+    }
+  }
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (Index j = i < rows ? cols : 0; j < matrix.cols(); ++j) result(j, i) = matrix(i, j);
+  }
+  return result;
 }
 
 }  // namespace rpg::detail

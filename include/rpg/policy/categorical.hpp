@@ -64,6 +64,17 @@ class Categorical {
     by_own.resize(0, actions.cols());
   }
 
+  /// Adds the derivatives of each sample's entropy H = −Σ p log p, times its factor. By a logit
+  /// that is −p (log p + H).
+  static void add_entropy_gradient(const Matrix& logits, const Vector& factors, Matrix& by_logits,
+                                   const VectorView& /*by_own*/) {
+    const Eigen::ArrayXXf log_p = log_softmax(logits);
+    for (Index i = 0; i < logits.cols(); ++i) {
+      const Eigen::ArrayXf p = log_p.col(i).exp();
+      by_logits.col(i).array() -= factors[i] * p * (log_p.col(i) - (p * log_p.col(i)).sum());
+    }
+  }
+
   /// KL(old ‖ new) for each sample.
   static Vector divergence(const Matrix& old_logits, const VectorView& /*old_own*/,
                            const Matrix& new_logits, const VectorView& /*new_own*/) {

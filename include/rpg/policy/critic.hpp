@@ -10,6 +10,7 @@
 #include <rpg/math/adam.hpp>
 #include <rpg/math/location_scale.hpp>
 #include <rpg/math/minibatches.hpp>
+#include <rpg/policy/minibatch_gradient.hpp>
 #include <rpg/policy/mlp.hpp>
 #include <span>
 #include <vector>
@@ -18,7 +19,7 @@ namespace rpg {
 
 /// The value network, and how it is fitted to each batch.
 struct CriticOptions {
-  std::vector<Index> hidden{64, 64};  ///< Widths of the tanh layers.
+  std::vector<Index> hidden{64, 64};  ///< Widths of the hidden layers.
   Index epochs = 10;                  ///< Passes of Adam over the kept steps.
   Index minibatch = 128;              ///< Steps in each update.
   double learning_rate = 1e-3;
@@ -27,6 +28,7 @@ struct CriticOptions {
   /// The scale of the returns shrinks by at most this factor in a batch; 0 follows each batch. A
   /// batch without falls, say, then does not flatten all that the critic knew of them.
   double scale_decay = 0.97;
+  Activation activation = Activation::tanh;
 
   void validate() const {
     detail::require_in("critic.epochs", epochs, detail::non_negative);
@@ -47,7 +49,7 @@ class Critic {
   Critic(Index inputs, const CriticOptions& options, std::uint64_t seed)
       : options_{validated(options)},
         seed_{seed},
-        network_{inputs, options.hidden, 1},
+        network_{inputs, options.hidden, 1, options.activation},
         parameters_{network_.initial_parameters(stream(seed, Stream::critic_weights))},
         adam_{network_.size(), options.learning_rate} {}
 
@@ -63,7 +65,8 @@ class Critic {
   }
 
   /// Lowers the weighted squared error. Columns of weight 0 are not read; there must be others.
-  void fit(const Matrix& inputs, const Eigen::VectorXd& returns, const Vector& weights) {
+  void fit(const Matrix& inputs, const Eigen::VectorXd& returns, const Vector& weights,
+           ThreadPool& pool) {
     // A weight that bounds an error must be squared to bound the squared error.
     const double scale =
         mean_and_deviation(returns, (weights / weights.maxCoeff()).cwiseAbs2()).scale;
@@ -71,10 +74,11 @@ class Critic {
     returns_ = {mean_and_deviation(returns, weights).location,
                 std::clamp(options_.scale_decay * returns_.scale, scale, most_lag * scale)};
     const Vector targets = standardise(returns, weights, returns_);
+    MinibatchGradient gradient{network_, inputs, pool};
     for_each_minibatch(weights, options_.epochs, options_.minibatch,
                        stream(seed_, Stream::minibatches, fits_++),
                        [&](std::span<const Index> steps, const Vector& emphasis) {
-                         descend(inputs, targets, emphasis, steps);
+                         descend(gradient, targets, emphasis, steps);
                        });
   }
 
@@ -97,21 +101,18 @@ class Critic {
   }
 
  private:
-  void descend(const Matrix& inputs, const Vector& targets, const Vector& emphasis,
-               std::span<const Index> steps) {
-    const Index size = std::ssize(steps);
-    gather(inputs, steps, minibatch_);
-
-    const Matrix& outputs = network_.forward(parameters_, minibatch_, pass_);
-    Matrix& errors = pass_.errors.back();
-    errors.resize(1, size);
-    for (Index i = 0; i < size; ++i) {
-      errors(i) =
-          2 * emphasis[steps[i]] * (outputs(i) - targets[steps[i]]) / static_cast<float>(size);
-    }
-    gradient_ = static_cast<float>(2 * options_.l2) * parameters_;
-    network_.add_gradient(parameters_, minibatch_, pass_, gradient_);
-    adam_.descend(parameters_, gradient_);
+  void descend(MinibatchGradient& gradient_of, const Vector& targets, const Vector& emphasis,
+               std::span<const Index> minibatch) {
+    const auto size = static_cast<float>(minibatch.size());
+    const auto differentiate = [&](std::span<const Index> steps, const Matrix& outputs,
+                                   Matrix& errors, const auto& /*rest*/) {
+      errors.resizeLike(outputs);
+      for (Index i = 0; i < errors.cols(); ++i)
+        errors(i) = 2 * emphasis[steps[i]] * (outputs(i) - targets[steps[i]]) / size;
+    };
+    Vector& gradient = gradient_of(parameters_, minibatch, differentiate);
+    if (options_.l2 > 0) gradient += static_cast<float>(2 * options_.l2) * parameters_;
+    adam_.descend(parameters_, gradient);
   }
 
   CriticOptions options_;
@@ -121,10 +122,6 @@ class Critic {
   Adam adam_;
   LocationScale returns_;
   Index fits_ = 0;
-
-  Matrix minibatch_;
-  Mlp::Pass pass_;
-  Vector gradient_;
 };
 
 }  // namespace detail

@@ -100,6 +100,12 @@ class Gaussian {
     by_own = deviations.topRows(own.size()).square() - 1;
   }
 
+  /// Adds the derivatives of each sample's entropy, Σ log σ + a constant, times its factor.
+  static void add_entropy_gradient(const Matrix& /*means*/, const Vector& factors,
+                                   Matrix& /*by_means*/, Eigen::Ref<Vector> by_own) {
+    by_own.array() += factors.sum();
+  }
+
   /// KL(old ‖ new) for each sample.
   Vector divergence(const Matrix& old_means, const VectorView& old_own, const Matrix& new_means,
                     const VectorView& new_own) const {

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/limits.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/math/product.hpp>
+#include <rpg/policy/activation.hpp>
 #include <string>
 #include <vector>
 
@@ -18,7 +20,7 @@ struct InputMap {
   Vector offsets;
 };
 
-/// The shape and arithmetic of a network of tanh layers with a linear last one. It holds no
+/// The shape and arithmetic of a network of dense layers, of which the last is linear. It holds no
 /// parameters: they, their gradients and search directions are all flat vectors of one layout.
 class Mlp {
  public:
@@ -39,8 +41,9 @@ class Mlp {
       return flat.segment(offset + outputs * inputs, outputs);
     }
 
-    /// Adds errors × inputᵀ to this layer's weights in `gradient`.
-    void add_to_weights(const MatrixView& errors, const MatrixView& input, Vector& gradient) const {
+    /// Adds errors × inputᵀ to this layer's weights in `gradient`, and the errors to its bias.
+    void add_gradient(const MatrixView& errors, const MatrixView& input, Vector& gradient) const {
+      add_product(errors, Strided::ones(errors.cols()), {bias(gradient).data(), outputs, 1});
       if (outputs >= inputs || outputs >= tiles::tall) {
         add_product(errors, Strided::of(input).transpose(), weights(gradient));
       } else {
@@ -52,14 +55,16 @@ class Mlp {
   /// What some samples, the columns, leave in each layer on their way through.
   struct Pass {
     std::vector<Matrix> activations;  ///< A layer's outputs.
-    std::vector<Matrix> errors;       ///< Derivatives with respect to its outputs before the tanh.
+    std::vector<Matrix> errors;       ///< Derivatives with respect to its sums W x + b.
 
     MatrixView input_of(Index layer, const MatrixView& inputs) const {
       return layer == 0 ? MatrixView{inputs} : MatrixView{activations[layer - 1]};
     }
   };
 
-  Mlp(Index inputs, std::vector<Index> widths, Index outputs) {
+  Mlp(Index inputs, std::vector<Index> widths, Index outputs,
+      Activation activation = Activation::tanh)
+      : activation_{activation_numbered(static_cast<std::int64_t>(activation))} {
     require_in("the number of inputs", inputs, limits::space);
     require_in("the number of hidden layers", widths.size(), limits::hidden_layers);
     widths.push_back(outputs);
@@ -107,12 +112,24 @@ class Mlp {
     pass.activations.resize(depth());
     pass.errors.resize(depth());
     for (Index l = 0; l < depth(); ++l) {
-      Matrix& result = pass.activations[l];
-      result.resize(layers_[l].outputs, inputs.cols());
+      const MatrixView input = pass.input_of(l, inputs);
+      const auto weights = layers_[l].weights(parameters);
       const float* bias = layers_[l].bias(parameters).data();
-      multiply(layers_[l].weights(parameters), Strided::of(pass.input_of(l, inputs)),
-               [&](const auto& piece) { piece.in(result) = piece.values + piece.of(bias); });
-      if (l + 1 < depth()) result = result.array().tanh();
+      pass.activations[l].resize(layers_[l].outputs, inputs.cols());
+      const Columns<float> result{pass.activations[l]};
+      if (l + 1 < depth()) {
+        with_activation(activation_, [&](auto f) {
+          multiply(weights, Strided::of(input), [=](const auto& piece) {
+            piece.in(result) = f.value(piece.values + piece.of(bias));
+          });
+        });
+      } else if (weights.rows() == 1) {  // One row would leave most of each register idle.
+        const auto row = Vector::Map(weights.data(), weights.cols());
+        for (Index i = 0; i < input.cols(); ++i) result.data[i] = row.dot(input.col(i)) + *bias;
+      } else {
+        multiply(weights, Strided::of(input),
+                 [=](const auto& piece) { piece.in(result) = piece.values + piece.of(bias); });
+      }
     }
     return pass.activations.back();
   }
@@ -120,12 +137,14 @@ class Mlp {
   /// Given pass.errors.back(), fills in the errors of the other layers.
   void backward(const Vector& parameters, Pass& pass) const {
     for (Index l = depth() - 1; l > 0; --l) {
-      Matrix& errors = pass.errors[l - 1];
-      const Matrix& outputs = pass.activations[l - 1];
-      errors.resizeLike(outputs);
-      const Matrix transposed = layers_[l].weights(parameters).transpose();
-      multiply(transposed, Strided::of(pass.errors[l]), [&](const auto& piece) {
-        piece.in(errors) = piece.values * (1 - piece.in(outputs).square());
+      pass.errors[l - 1].resizeLike(pass.activations[l - 1]);
+      const Columns<float> errors{pass.errors[l - 1]};
+      const Columns<const float> outputs{pass.activations[l - 1]};
+      const Matrix weights = transposed(layers_[l].weights(parameters));
+      with_activation(activation_, [&](auto f) {
+        multiply(weights, Strided::of(pass.errors[l]), [=](const auto& piece) {
+          piece.in(errors) = piece.values * f.slope(piece.in(outputs));
+        });
       });
     }
   }
@@ -134,10 +153,8 @@ class Mlp {
   void add_gradient(const Vector& parameters, const MatrixView& inputs, Pass& pass,
                     Vector& gradient) const {
     backward(parameters, pass);
-    for (Index l = 0; l < depth(); ++l) {
-      layers_[l].add_to_weights(pass.errors[l], pass.input_of(l, inputs), gradient);
-      layers_[l].bias(gradient) += pass.errors[l].rowwise().sum();
-    }
+    for (Index l = 0; l < depth(); ++l)
+      layers_[l].add_gradient(pass.errors[l], pass.input_of(l, inputs), gradient);
   }
 
   /// With the names and shapes that PyTorch gives a list of Linear layers.
@@ -149,9 +166,11 @@ class Mlp {
       layer("weight", weights);
       layer("bias", bias);
     }
+    serialize_activation(archive, activation_);
   }
 
  private:
+  Activation activation_;
   std::vector<Layer> layers_;
   Index size_ = 0;
 };

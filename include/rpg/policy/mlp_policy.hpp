@@ -16,9 +16,10 @@ namespace rpg {
 
 /// The network of a GaussianPolicy or CategoricalPolicy.
 struct NetworkOptions {
-  std::vector<Index> hidden{64, 64};  ///< Widths of the tanh layers; none gives a linear policy.
+  std::vector<Index> hidden{64, 64};  ///< Widths of the layers; none gives a linear policy.
   double observation_clip = 5;        ///< Bound on a normalised observation, in deviations.
   std::uint64_t seed = 0;             ///< For the initial weights.
+  Activation activation = Activation::tanh;
 };
 
 namespace detail {
@@ -35,7 +36,7 @@ class MlpPolicy {
   MlpPolicy(const Box& observations, Space actions, const NetworkOptions& network = {},
             const DistributionOptions& distribution = {})
       : normaliser_{observations.size(), network.observation_clip},
-        network_{observations.size(), network.hidden, actions.size()},
+        network_{observations.size(), network.hidden, actions.size(), network.activation},
         distribution_{std::move(actions), distribution},
         input_(observations.size(), 1) {
     const Vector own = distribution_.initial_parameters();

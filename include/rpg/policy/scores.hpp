@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/chunks.hpp>
 #include <rpg/core/errors.hpp>
@@ -8,6 +9,7 @@
 #include <rpg/core/types.hpp>
 #include <rpg/policy/mlp.hpp>
 #include <rpg/policy/mlp_policy.hpp>
+#include <utility>
 #include <vector>
 
 namespace rpg {
@@ -16,6 +18,7 @@ namespace detail {
 /// The memory behind Scores, which a learner keeps from one update to the next.
 struct ScoreBuffers {
   std::vector<Mlp::Pass> passes;  // by chunk
+  bool has_errors = false;        // whether those have been back-propagated
   // By chunk: the scores of the last bias and of what follows it. They are few, so here each step
   // is a row, and the vector instructions run along the steps.
   std::vector<Matrix> tails;
@@ -44,23 +47,26 @@ class Scores {
         buffers_{buffers},
         parameters_{policy.parameters().size()} {
     buffers.passes.resize(Chunk::count(steps()));
+    buffers.has_errors = false;
     buffers.tails.resize(buffers.passes.size());
     buffers.scratch.resize(pool.size());
-    const Vector& theta = policy.parameters();
-    const Vector units = policy.distribution().output_units();
     detail::for_each_chunk(pool, steps(), [&](Chunk chunk, Index /*worker*/) {
-      auto& pass = buffers.passes[chunk.index];
-      const Matrix& outputs = network_.forward(theta, chunk.columns(inputs), pass);
-      Matrix own;
-      policy.distribution().score(outputs, policy.network().rest_of(theta), chunk.columns(actions),
-                                  pass.errors.back(), own);
-      network_.backward(theta, pass);
-      pass.errors.back().array().colwise() *= units.array();
-      Matrix& tail = buffers.tails[chunk.index];
-      tail.resize(chunk.size, outputs.rows() + own.rows());
-      tail.leftCols(outputs.rows()) = pass.errors.back().transpose();
-      tail.rightCols(own.rows()) = own.transpose();
+      network_.forward(policy.parameters(), chunk.columns(inputs), buffers.passes[chunk.index]);
     });
+    back_propagate_ = [&policy, &actions, &buffers](Chunk chunk) {
+      const Vector& theta = policy.parameters();
+      auto& pass = buffers.passes[chunk.index];
+      Matrix& errors = pass.errors.back();
+      Matrix own;
+      policy.distribution().score(pass.activations.back(), policy.network().rest_of(theta),
+                                  chunk.columns(actions), errors, own);
+      policy.network().backward(theta, pass);
+      errors.array().colwise() *= policy.distribution().output_units().array();
+      Matrix& tail = buffers.tails[chunk.index];
+      tail.resize(chunk.size, errors.rows() + own.rows());
+      tail.leftCols(errors.rows()) = errors.transpose();
+      tail.rightCols(own.rows()) = own.transpose();
+    };
   }
 
   /// The number of rows.
@@ -71,6 +77,7 @@ class Scores {
   /// G v: each step's score along `v`.
   Vector times(const Vector& v) const {
     detail::require_size("Scores: v", v.size(), parameters());
+    complete();
     Vector result(steps());
     const Matrix last = last_layer().weights(v).transpose();
     detail::for_each_chunk(pool_, steps(), [&](Chunk chunk, Index /*worker*/) {
@@ -97,6 +104,7 @@ class Scores {
   Vector episode_norms(const Vector& u, const Batch& batch) const {
     detail::require_size("Scores: u", u.size(), steps());
     detail::require_size("Scores: the batch", batch.steps(), steps());
+    complete();
     Vector norms(batch.size());
     pool_.run(batch.size(), [&](Index e, Index worker) {
       Vector sum = Vector::Zero(parameters());
@@ -112,12 +120,25 @@ class Scores {
     return norms;
   }
 
+  /// The network's outputs for some steps. It is for the learners, and not part of the interface.
+  const Matrix& outputs(detail::Chunk chunk) const {
+    return buffers_.passes[chunk.index].activations.back();
+  }
+
  private:
   using Chunk = detail::Chunk;
+  using Columns = detail::Columns<const float>;
   using Strided = detail::Strided;
   using PerStep = Eigen::Matrix<float, Eigen::Dynamic, 1, Eigen::ColMajor, Chunk::width>;
 
   const detail::Mlp::Layer& last_layer() const { return network_.layer(network_.depth() - 1); }
+
+  /// Works out the errors δ for the first product. PPO without a filter never asks for one.
+  void complete() const {
+    if (std::exchange(buffers_.has_errors, true)) return;
+    detail::for_each_chunk(pool_, steps(),
+                           [&](Chunk chunk, Index /*worker*/) { back_propagate_(chunk); });
+  }
 
   /// δᵀ (V a + b) for each layer and step. For the last, narrow one it is aᵀ (Vᵀ δ): `last` is Vᵀ.
   PerStep project(Chunk chunk, const Vector& v, const Matrix& last) const {
@@ -126,15 +147,17 @@ class Scores {
     PerStep result = tail.lazyProduct(v.tail(tail.cols()));
     for (Index l = 0; l < network_.depth(); ++l) {
       const MatrixView input = pass.input_of(l, chunk.columns(inputs_));
-      const Matrix& errors = pass.errors[l];
+      float* sums = result.data();
       if (l + 1 < network_.depth()) {
         const float* bias = network_.layer(l).bias(v).data();
-        detail::multiply(network_.layer(l).weights(v), Strided::of(input), [&](const auto& piece) {
-          result[piece.col] += ((piece.values + piece.of(bias)) * piece.in(errors)).sum();
+        const Columns errors{pass.errors[l]};
+        detail::multiply(network_.layer(l).weights(v), Strided::of(input), [=](const auto& piece) {
+          sums[piece.col] += ((piece.values + piece.of(bias)) * piece.in(errors)).sum();
         });
       } else {
-        detail::multiply(last, Strided::of(errors), [&](const auto& piece) {
-          result[piece.col] += (piece.values * piece.in(input)).sum();
+        const Columns inputs{input};
+        detail::multiply(last, Strided::of(pass.errors[l]), [=](const auto& piece) {
+          sums[piece.col] += (piece.values * piece.in(inputs)).sum();
         });
       }
     }
@@ -155,8 +178,7 @@ class Scores {
     for (Index l = 0; l + 1 < network_.depth(); ++l) {
       auto scaled = scratch(network_.layer(l).outputs, count);
       scaled = pass.errors[l].middleCols(offset, count) * factors.asDiagonal();
-      network_.layer(l).add_to_weights(scaled, input(l), sum);
-      network_.layer(l).bias(sum) += scaled.rowwise().sum();
+      network_.layer(l).add_gradient(scaled, input(l), sum);
     }
     const Matrix& tail = buffers_.tails[chunk.index];
     auto scaled = scratch(count, tail.cols());
@@ -171,6 +193,7 @@ class Scores {
   template <class Factors>
   Vector combine(const Vector& u, const Factors& factors_of) const {
     detail::require_size("Scores: u", u.size(), steps());
+    complete();
     const auto add_chunk = [&](Chunk chunk, Index worker, Vector& sum) {
       if (chunk.segment(u).isZero(0)) return;  // so that what was cut costs nothing
       add(chunk, 0, factors_of(chunk), worker, sum);
@@ -183,6 +206,7 @@ class Scores {
   detail::ThreadPool& pool_;
   detail::ScoreBuffers& buffers_;
   Index parameters_;
+  std::function<void(Chunk)> back_propagate_;
 };
 
 }  // namespace rpg
