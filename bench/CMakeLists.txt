@@ -1,6 +1,6 @@
 find_package(benchmark REQUIRED)
 
-rpg_add_program(rpg_bench memory.cpp guard.cpp learner.cpp linear.cpp repair.cpp robots.cpp)
+rpg_add_program(rpg_bench memory.cpp guard.cpp learner.cpp linear.cpp ppo.cpp repair.cpp robots.cpp)
 target_link_libraries(rpg_bench PRIVATE benchmark::benchmark_main)
 set_target_properties(rpg_bench PROPERTIES UNITY_BUILD ON)  # so that Eigen is compiled once
 

@@ -18,7 +18,9 @@ template <rpg::Filter F>
 double update_time(const Size& size) {
   const rpg::Batch batch = bench::noise_batch(size);
   rpg::Trpo agent{size.policy(), F{}, {.threads = 2}};
-  agent.examine(batch, [](const rpg::Evidence& /*evidence*/) {});
+  agent.examine(batch, [](const rpg::Evidence& evidence) {
+    evidence.scores.transpose_times(rpg::Vector::Ones(evidence.batch.steps()));
+  });
   return bench::milliseconds([&] { agent.update(batch); });
 }
 
@@ -37,10 +39,11 @@ void fisher_speed(benchmark::State& state, const Size& size) {
   rpg::Rng rng{1};
   const rpg::GaussianPolicy policy = size.policy();
   const rpg::Matrix inputs = noise(size.observation, size.steps, rng);
+  const rpg::Matrix actions = noise(size.action, size.steps, rng);
   const rpg::Vector weights = rpg::Vector::Ones(size.steps);
   rpg::detail::ThreadPool pool{2};
   rpg::detail::ScoreBuffers buffers;
-  const rpg::Scores scores{policy, inputs, noise(size.action, size.steps, rng), pool, buffers};
+  const rpg::Scores scores{policy, inputs, actions, pool, buffers};
   const rpg::Matrix square = noise(1024, 1024, rng);
   std::vector<rpg::Matrix> products(pool.size(), square);
 
@@ -61,14 +64,10 @@ void fisher_speed(benchmark::State& state, const Size& size) {
   readings.report(state);
 }
 
-template <int Count>
-void rounds(benchmark::internal::Benchmark* benchmark) {
-  benchmark->Iterations(Count)->Unit(benchmark::kSecond);
-}
-
-BENCHMARK_CAPTURE(fisher_speed, HalfCheetah, Size{})->Apply(rounds<51>);
-BENCHMARK_CAPTURE(fisher_speed, Humanoid, Size{376, 17})->Apply(rounds<51>);
-BENCHMARK_CAPTURE(time_growth, batch, bench::ten_times_the_batch())->Apply(rounds<5>);
-BENCHMARK_CAPTURE(time_growth, parameters, bench::ten_times_the_parameters())->Apply(rounds<5>);
+BENCHMARK_CAPTURE(fisher_speed, HalfCheetah, Size{})->Apply(bench::rounds<51>);
+BENCHMARK_CAPTURE(fisher_speed, Humanoid, Size{376, 17})->Apply(bench::rounds<51>);
+BENCHMARK_CAPTURE(time_growth, batch, bench::ten_times_the_batch())->Apply(bench::rounds<5>);
+BENCHMARK_CAPTURE(time_growth, parameters, bench::ten_times_the_parameters())
+    ->Apply(bench::rounds<5>);
 
 }  // namespace

@@ -19,6 +19,11 @@ double milliseconds(const Work& work) {
       .count();
 }
 
+template <int Count>
+void rounds(benchmark::internal::Benchmark* benchmark) {
+  benchmark->Iterations(Count)->Unit(benchmark::kSecond);
+}
+
 inline bool fits_in_memory(double bytes) {
   const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
   return 2 * bytes < pages * static_cast<double>(sysconf(_SC_PAGESIZE));

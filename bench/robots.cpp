@@ -19,31 +19,18 @@ using bench::large_batch;
 using bench::milliseconds;
 using bench::Run;
 
-/// `ratio` is an iteration over bare physics, with the guard if tuned and else with fpg.
+/// `ratio` is an iteration over bare physics.
 void iteration(benchmark::State& state, const std::string& robot, const std::string& preset) {
   Run run{robot, preset, 2, large_batch};
   bench::Readings readings;
   run.agent.update(run.collect());
-  auto twin = run.agent;
   while (state.KeepRunning()) {
     const rpg::Index first_episode = run.collector.adversary().budget().episodes();
     std::optional<rpg::Batch> batch;
     const double collect = readings.add("collect", milliseconds([&] { batch = run.collect(); }));
     const double physics = readings.add(
         "physics", bench::bare_physics(run.env, *batch, run.s.collector, first_episode));
-
-    cli::AnyFilter own = run.filter;
-    for (const auto& [name, filter] : {std::pair{"none", cli::AnyFilter{rpg::NoFilter{}}},
-                                       std::pair{"fpg", cli::AnyFilter{rpg::FilteredCg{}}},
-                                       std::pair{"guard", cli::AnyFilter{rpg::EpisodeGuard{}}}}) {
-      if (filter.chosen.index() == own.chosen.index()) continue;
-      twin = run.agent;
-      run.filter = filter;
-      readings.add(name, milliseconds([&] { twin.update(*batch); }));
-    }
-    run.filter = own;
-    const double update = readings.add(preset == "paper" ? "fpg" : "guard",
-                                       milliseconds([&] { run.agent.update(*batch); }));
+    const double update = readings.add("update", milliseconds([&] { run.agent.update(*batch); }));
     readings.add("ratio", (collect + update) / physics);
   }
   readings.report(state);

@@ -14,15 +14,8 @@ inline constexpr std::array robot_names{"Swimmer",     "Hopper", "Walker2d",
                                         "HalfCheetah", "Ant",    "Humanoid"};
 inline constexpr rpg::Index large_batch = 25'000;
 
-/// A run as `rpg train` would start it, except that the filter can be swapped between updates.
+/// A run as `rpg train` would start it: with the guard and repair if tuned, and else with fpg.
 struct Run {
-  struct Borrowed {
-    cli::AnyFilter* filter;
-    void inspect(const rpg::Evidence& evidence, rpg::Verdict& verdict) const {
-      filter->inspect(evidence, verdict);
-    }
-  };
-
   static cli::Settings settings_for(const std::string& robot, const std::string& preset,
                                     rpg::Index threads, rpg::Index batch_steps) {
     cli::Settings s;
@@ -45,8 +38,8 @@ struct Run {
   robots::Robot env{s.env};
   cli::AnyFilter filter =
       s.preset == "paper" ? cli::AnyFilter{rpg::FilteredCg{}} : cli::AnyFilter{rpg::EpisodeGuard{}};
-  rpg::Trpo<rpg::GaussianPolicy, Borrowed> agent{rpg::GaussianPolicy{env, s.network, s.gaussian},
-                                                 Borrowed{&filter}, s.trpo};
+  rpg::Trpo<rpg::GaussianPolicy, cli::AnyFilter> agent{
+      rpg::GaussianPolicy{env, s.network, s.gaussian}, filter, s.trpo};
   rpg::Collector<robots::Robot, rpg::FlipSteps> collector{env, {{}, {.eps = 0.01}}, s.collector};
 };
 
