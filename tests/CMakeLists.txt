@@ -13,7 +13,7 @@ if(MPI_FOUND)
   list(APPEND data_tests mpi/collector_test.cpp)
 endif()
 set(learner_tests
-  math/location_scale_test.cpp math/product_test.cpp math/solvers_test.cpp
+  math/location_scale_test.cpp math/product_test.cpp math/solvers_test.cpp math/tanh_test.cpp
   policy/critic_test.cpp policy/mlp_policy_test.cpp policy/normaliser_test.cpp
   policy/scores_test.cpp
   repair/readings_test.cpp repair/rewards_test.cpp

@@ -269,11 +269,14 @@ class ActorCritic {
     for (const float share : {1.0F, 0.25F, 0.05F, 0.01F, 0.001F}) {
       Normaliser after = before;
       after.update(data.mended, share * data.verdict.observation_weights());
-      const InputMap map = undoing(before, after, data.mended, report.weights);
+      const auto [map, exact] = undoing(before, after, data.mended, report.weights);
       const Vector parameters = absorbing(map);
       if (!parameters.allFinite()) continue;
-      samples_.normalise(data.seen, after, pool_);
-      const double kl = surrogate(parameters).kl;
+      double kl = report.kl;
+      if (!exact || samples_.mended_inputs.size() > 0) {
+        samples_.normalise(data.seen, after, pool_);
+        kl = surrogate(parameters).kl;
+      }
       // A first batch sets the normaliser whatever its share, and to refuse it would be for good.
       if (!(kl <= max_kl) && before.started()) continue;
 

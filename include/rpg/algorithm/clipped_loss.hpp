@@ -58,11 +58,12 @@ class ClippedLoss {
   /// The derivative of min(ρ A, clip(ρ) A) by each log π_new: ρ A, or 0 where the clip holds.
   Vector slopes(const Vector& log_probabilities, std::span<const Index> steps) const {
     Vector result(log_probabilities.size());
+    for (Index i = 0; i < result.size(); ++i) result[i] = log_probabilities[i] - old_[steps[i]];
+    result = result.array().exp();
     for (Index i = 0; i < result.size(); ++i) {
-      const float ratio = std::exp(log_probabilities[i] - old_[steps[i]]);
       const float advantage = advantages_[steps[i]];
-      const bool clipped = (advantage > 0 ? ratio - 1 : 1 - ratio) > coefficients_.clip;
-      result[i] = clipped ? 0 : ratio * advantage;
+      const float growth = std::copysign(1.0F, advantage) * (result[i] - 1);
+      result[i] = growth > coefficients_.clip ? 0 : result[i] * advantage;
     }
     return result;
   }

@@ -58,7 +58,7 @@ class Rng {
 
   /// Uniform over 0, 1, …, count − 1.
   Index below(Index count) {
-    if (count < 1) detail::require_in("Rng::below: count", count, detail::at_least_one);
+    detail::require_in("Rng::below: count", count, detail::at_least_one);
     const auto bound = static_cast<result_type>(count);
     const result_type mask = std::bit_ceil(bound) - 1;
     for (;;) {
@@ -99,8 +99,10 @@ inline Rng stream(std::uint64_t seed, Stream who, Index index = 0) {
   return Rng{seed, static_cast<std::uint64_t>(who), static_cast<std::uint64_t>(index)};
 }
 
+/// Fisher and Yates's shuffle. A place is drawn by scaling, since Rng::below's rejections are slow.
 inline void shuffle(std::vector<Index>& order, Rng& rng) {
-  for (Index i = std::ssize(order) - 1; i > 0; --i) std::swap(order[i], order[rng.below(i + 1)]);
+  for (Index i = std::ssize(order) - 1; i > 0; --i)
+    std::swap(order[i], order[static_cast<Index>(rng.uniform() * static_cast<double>(i + 1))]);
 }
 
 }  // namespace detail

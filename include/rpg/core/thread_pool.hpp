@@ -1,13 +1,13 @@
 #pragma once
 
 #include <algorithm>
-#include <condition_variable>
 #include <exception>
 #include <functional>
 #include <memory>
 #include <mutex>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/limits.hpp>
+#include <rpg/core/signal.hpp>
 #include <rpg/core/types.hpp>
 #include <thread>
 #include <utility>
@@ -80,12 +80,12 @@ class ThreadPool {
         aside_error = attempt(aside);
         const std::lock_guard lock{mutex_};
         aside_done = true;
-        all_done_.notify_one();
+        all_done_.notify_all();
       };
       std::unique_lock lock{mutex_};
       aside_ = &job;
       lock.unlock();
-      work_waits_.notify_one();
+      work_waits_.notify_all();
       const std::exception_ptr error = attempt(main);
       lock.lock();
       all_done_.wait(lock, [&] { return aside_done; });
@@ -142,12 +142,12 @@ class ThreadPool {
         }
         --running_;
       }
-      if (running_ == 0) all_done_.notify_one();
+      if (running_ == 0) all_done_.notify_all();
     }
 
     std::mutex mutex_;
-    std::condition_variable work_waits_;
-    std::condition_variable all_done_;
+    Signal work_waits_;
+    Signal all_done_;
     std::vector<std::thread> threads_;
     const Job* aside_ = nullptr;
     const Task* task_ = nullptr;

@@ -26,23 +26,36 @@ inline double median(std::vector<double> values) {
   return *middle / 2 + *std::max_element(values.begin(), middle) / 2;
 }
 
+/// The values whose weight is not 0, side by side, so that sums over them are vectorised.
+struct WeightedValues {
+  WeightedValues(const Eigen::VectorXd& all, const Vector& all_weights)
+      : values((all_weights.array() != 0).count()), weights(values.size()) {
+    for (Index i = 0, kept = 0; i < all.size(); ++i) {
+      if (all_weights[i] == 0) continue;
+      values[kept] = all[i];
+      weights[kept++] = all_weights[i];
+    }
+    total = weights.sum();
+  }
+
+  /// Their mean and standard deviation, each value first clamped to [low, high].
+  LocationScale moments(double low, double high) const {
+    const auto clamped = values.max(low).min(high);
+    const double mean = (weights * clamped).sum() / total;
+    const double deviation = std::sqrt((weights * (clamped - mean).square()).sum() / total);
+    const bool only_rounding = deviation <= 1e-10 * std::abs(mean);
+    return {mean, only_rounding ? 0 : deviation};
+  }
+
+  Eigen::ArrayXd values;
+  Eigen::ArrayXd weights;
+  double total = 0;
+};
+
 /// The weighted mean and standard deviation of the values, each first clamped to [low, high].
 inline LocationScale mean_and_deviation(const Eigen::VectorXd& values, const Vector& weights,
                                         double low = -HUGE_VAL, double high = HUGE_VAL) {
-  const auto average = [&](const auto& of) {
-    double sum = 0;
-    double total = 0;
-    for (Index i = 0; i < values.size(); ++i) {
-      if (weights[i] == 0) continue;
-      sum += weights[i] * of(std::clamp(values[i], low, high));
-      total += weights[i];
-    }
-    return sum / total;
-  };
-  const double mean = average([](double x) { return x; });
-  const double deviation = std::sqrt(average([=](double x) { return (x - mean) * (x - mean); }));
-  const bool only_rounding = deviation <= 1e-10 * std::abs(mean);
-  return {mean, only_rounding ? 0 : deviation};
+  return WeightedValues{values, weights}.moments(low, high);
 }
 
 /// Huber's joint estimate ("proposal 2") with the usual cut at 1.5 scales. On normal data it
@@ -51,10 +64,8 @@ inline LocationScale huber(const Eigen::VectorXd& values, const Vector& weights)
   constexpr double cut = 1.5;
   constexpr double clamped_normal_deviation = 0.8823068;
 
-  std::vector<double> kept;
-  for (Index i = 0; i < values.size(); ++i) {
-    if (weights[i] > 0) kept.push_back(values[i]);
-  }
+  const WeightedValues weighted{values, weights};
+  std::vector<double> kept(weighted.values.begin(), weighted.values.end());
   const double centre = median(kept);
   for (double& x : kept) x = std::abs(x - centre);
   LocationScale estimate{centre, median(kept) / normal_median_size};
@@ -63,7 +74,7 @@ inline LocationScale huber(const Eigen::VectorXd& values, const Vector& weights)
 
   for (int round = 0; round < 100; ++round) {
     const auto [location, scale] = estimate;
-    estimate = mean_and_deviation(values, weights, location - cut * scale, location + cut * scale);
+    estimate = weighted.moments(location - cut * scale, location + cut * scale);
     estimate.scale /= clamped_normal_deviation;
     const double moved = std::abs(estimate.location - location) + std::abs(estimate.scale - scale);
     if (moved <= 1e-6 * scale) break;

@@ -173,7 +173,9 @@ void multiply(const MatrixView& left, Strided right, const Use& use) {
     for (Index col = 0; col < right.cols; ++col) {
       for (Index row = 0, rows = 0; row < left.rows(); row += rows) {
         rows = multiply_column(left, row, right.from(col), sums.data());
-        use(Piece<Eigen::Dynamic>{row, col, {sums.data(), rows}});
+        if (rows < tall) use(Piece<Eigen::Dynamic>{row, col, {sums.data(), rows}});
+        for (Index i = 0; i + tall <= rows; i += tall)
+          use(Piece<tall>{row + i, col, {&sums[i], tall}});
       }
     }
     return;

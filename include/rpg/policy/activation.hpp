@@ -5,6 +5,7 @@
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/math/tanh.hpp>
 #include <string_view>
 
 namespace rpg {
@@ -52,7 +53,7 @@ inline void serialize_activation(Archive& archive, Activation activation) {
 // f′(x). Since the slope follows from y, a network need not keep x.
 
 struct Tanh {
-  static auto value(const auto& x) { return x.tanh(); }
+  static auto value(const auto& x) { return x.unaryExpr(RationalTanh{}); }
   static auto slope(const auto& y) { return 1 - y.square(); }
 };
 

@@ -89,15 +89,22 @@ class Gaussian {
   Vector log_probability(const Matrix& means, const VectorView& own,
                          const MatrixView& actions) const {
     const float constant = (log_std(own) + 0.5F * std::log(2 * std::numbers::pi_v<float>)).sum();
-    return -0.5F * per_sigma(actions - means, own).square().colwise().sum().transpose() - constant;
+    return -half_squared_distances(actions, means, own) - constant;
   }
 
   /// The derivatives of each log-probability with respect to the means and to `own`.
   void score(const Matrix& means, const VectorView& own, const MatrixView& actions,
              Matrix& by_means, Matrix& by_own) const {
-    const Eigen::ArrayXXf deviations = per_sigma(actions - means, own);
-    by_means = per_sigma(deviations, own);
-    by_own = deviations.topRows(own.size()).square() - 1;
+    by_means.resizeLike(means);
+    by_own.resize(own.size(), means.cols());
+    for (Index j = 0; j < means.rows(); ++j) {
+      const float per_sigma = std::exp(-log_std(own)[j]);
+      for (Index i = 0; i < means.cols(); ++i) {
+        const float z = (actions(j, i) - means(j, i)) * per_sigma;
+        by_means(j, i) = z * per_sigma;
+        if (learn_) by_own(j, i) = z * z - 1;
+      }
+    }
   }
 
   /// Adds the derivatives of each sample's entropy, Σ log σ + a constant, times its factor.
@@ -111,8 +118,7 @@ class Gaussian {
                     const VectorView& new_own) const {
     const Eigen::ArrayXd shrink = (log_std(old_own) - log_std(new_own)).cast<double>();
     const auto from_sigma = static_cast<float>((((2 * shrink).exp() - 1) / 2 - shrink).sum());
-    return 0.5F * per_sigma(new_means - old_means, new_own).square().colwise().sum().transpose() +
-           from_sigma;
+    return half_squared_distances(new_means, old_means, new_own) + from_sigma;
   }
 
   void serialize(Archive& archive, Eigen::Ref<Vector> own) {
@@ -141,10 +147,18 @@ class Gaussian {
     return {learn_ ? own.data() : initial_.data(), initial_.size()};
   }
 
-  Eigen::ArrayXXf per_sigma(Eigen::ArrayXXf values, const VectorView& own) const {
-    const Eigen::ArrayXf inverse = (-log_std(own)).exp();
-    values.colwise() *= inverse;
-    return values;
+  /// ½ Σ ((a − b) / σ)² for each column. Eigen is slow on matrices of so few rows.
+  Eigen::ArrayXf half_squared_distances(const MatrixView& a, const Matrix& b,
+                                        const VectorView& own) const {
+    Eigen::ArrayXf sums = Eigen::ArrayXf::Zero(b.cols());
+    for (Index j = 0; j < b.rows(); ++j) {
+      const float per_sigma = std::exp(-log_std(own)[j]);
+      for (Index i = 0; i < b.cols(); ++i) {
+        const float z = (a(j, i) - b(j, i)) * per_sigma;
+        sums[i] += z * z / 2;
+      }
+    }
+    return sums;
   }
 
   Box space_;

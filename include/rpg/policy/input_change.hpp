@@ -4,6 +4,7 @@
 #include <rpg/core/types.hpp>
 #include <rpg/policy/mlp.hpp>
 #include <rpg/policy/normaliser.hpp>
+#include <utility>
 
 namespace rpg::detail {
 
@@ -17,16 +18,23 @@ inline InputMap without_flat_channels(const Normaliser& normaliser) {
   return map;
 }
 
+/// A map that undoes a normaliser's move.
+struct Undoing {
+  InputMap map;
+  bool exact;  ///< Whether it does so for every step that has weight, but for rounding.
+};
+
 /// The map that best turns what `after` makes of a batch's observations into what `before` made of
 /// them. A network that absorbs it acts as it did, and exactly so unless a reading is clipped.
 /// It is the weighted least-squares line through the two, for each channel.
-inline InputMap undoing(const Normaliser& before, const Normaliser& after, const Batch& batch,
-                        const Vector& weights) {
+inline Undoing undoing(const Normaliser& before, const Normaliser& after, const Batch& batch,
+                       const Vector& weights) {
   const Index size = after.size();
   Eigen::ArrayXd sum_x = Eigen::ArrayXd::Zero(size);
   Eigen::ArrayXd sum_y = sum_x;
   Eigen::ArrayXd sum_xx = sum_x;
   Eigen::ArrayXd sum_xy = sum_x;
+  Eigen::ArrayXd sum_yy = sum_x;
   Matrix xs;
   Matrix ys;
   for (Index e = 0; e < batch.size(); ++e) {
@@ -42,11 +50,13 @@ inline InputMap undoing(const Normaliser& before, const Normaliser& after, const
       sum_y += weight * y;
       sum_xx += weight * x * x;
       sum_xy += weight * x * y;
+      sum_yy += weight * y * y;
     }
   }
 
   const double total = weights.cast<double>().sum();
   InputMap map{Vector(size), Vector(size)};
+  bool exact = true;
   for (Index j = 0; j < size; ++j) {
     const double mean_x = sum_x[j] / total;
     const double variance = sum_xx[j] / total - mean_x * mean_x;
@@ -59,8 +69,10 @@ inline InputMap undoing(const Normaliser& before, const Normaliser& after, const
                                              : double{before.gain()[j]} / after.gain()[j];
     map.factors[j] = static_cast<float>(slope);
     map.offsets[j] = static_cast<float>(sum_y[j] / total - slope * mean_x);
+    const double variance_y = (sum_yy[j] - sum_y[j] * sum_y[j] / total) / total;
+    exact = exact && variance_y - 2 * slope * covariance + slope * slope * variance < 1e-12;
   }
-  return map;
+  return {std::move(map), exact};
 }
 
 }  // namespace rpg::detail

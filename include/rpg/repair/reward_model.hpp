@@ -59,10 +59,9 @@ class RewardModel {
     };
 
     if (scale_ > 0) {
-      const double earlier_error = error_;
       standardise_inputs(features, rng);
       train(epochs_per_batch);
-      if (predictions.allFinite() && !is_lost(rewards, raw, earlier_error)) return predictions;
+      if (predictions.allFinite() && !is_lost(rewards, usable, raw)) return predictions;
     }
     start_afresh(features, raw, rng);
     const Index minibatches = (features.steps() - 1) / minibatch + 1;
@@ -113,13 +112,10 @@ class RewardModel {
 
   /// A model that does far worse than a constant on the typical step has learnt another task, or
   /// another unit. But a good controller is mostly at rest, where a constant is hard to beat. So
-  /// the model must also do worse than the constant does on average, or 10 times worse than before.
-  bool is_lost(const Eigen::VectorXd& rewards, LocationScale raw, double earlier_error) const {
-    if (error_ <= 3 * raw.scale) return false;
-    const Vector usable = (!rewards.array().isNaN()).cast<float>();
-    const double mean_distance =
-        mean_and_deviation((rewards.array() - raw.location).abs(), usable).location;
-    return error_ > std::min(mean_distance, 10 * earlier_error);
+  /// the model must also miss by more than the constant does on average.
+  bool is_lost(const Eigen::VectorXd& rewards, const Vector& usable, LocationScale raw) const {
+    return error_ > 3 * raw.scale &&
+           error_ > mean_and_deviation((rewards.array() - raw.location).abs(), usable).location;
   }
 
   void start_afresh(const RewardFeatures& features, LocationScale rewards, Rng& rng) {
