@@ -30,3 +30,5 @@ class Qsar(InFolder):
                 self.assertAlmostEqual(float(row["no_defence"]), no_defence, delta=0.03)
                 self.assertLessEqual(float(row["sever"]), sever + 0.02)
                 self.assertLess(float(row["sever_default"]), 1.438)
+                if row["eps"] == "0.02":
+                    self.assertLess(float(row["sever_threshold"]), 1.25)

@@ -117,6 +117,14 @@ class GradientOutliers {
             typical_projection_};
   }
 
+  /// 1.5 times the RMS of the projections of those `rows` that are not far out. A cluster that is
+  /// far out fits well by its own leverage, and would hide in the RMS of all.
+  double clean_spread(const Eigen::VectorXd& projections, std::span<const Index> rows) const {
+    const Eigen::ArrayXd norms = select(norms_, rows);
+    const Eigen::ArrayXd near = (norms <= far_norm(norms)).cast<double>();
+    return 1.5 * (near * projections.array()).matrix().stableNorm() / std::sqrt(near.sum());
+  }
+
  private:
   /// The top singular vector of the centred rows factorᵢ xᵢ, which must be no longer than 1. A
   /// direction needs few digits, so the products are taken in float, in half the time.

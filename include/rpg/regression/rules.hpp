@@ -22,9 +22,10 @@ struct SeverRound {
   /// vector v in which those spread most.
   Eigen::VectorXd distances;
   Eigen::VectorXd residuals;
-  Eigen::VectorXd projections;    ///< x·v
-  double typical_projection;      ///< The size of x·v for a typical row and a random v.
-  std::optional<double> noise{};  ///< The deviation of clean residuals, after a robust start.
+  Eigen::VectorXd projections;     ///< x·v
+  double typical_projection;       ///< The size of x·v for a typical row and a random v.
+  std::optional<double> noise{};   ///< The deviation of clean residuals, after a robust start.
+  std::optional<double> spread{};  ///< Likewise the most that the RMS of clean x·v is taken to be.
 };
 
 /// Says how many of the furthest rows SEVER removes in a round; 0 ends it. A rule with a member
@@ -102,7 +103,8 @@ struct VarianceThreshold {
 
   double spread_of(const SeverRound& round) const {
     const double all = rms(round.projections);
-    if (noise || round.noise) return all;
+    if (noise) return all;
+    if (round.spread) return std::min(all, *round.spread);
     // Corrupt rows can inflate the RMS. But if v picks out an indicator feature, most rows have no
     // part in it, and the median says nothing.
     const double most = robust_rms(round.projections);

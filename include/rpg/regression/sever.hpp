@@ -102,6 +102,7 @@ class Sever {
     for (Index number = 0; asks_rule(number); ++number) {
       SeverRound round = outliers.examine(residuals(x, y, fit, rows), rows, number);
       round.noise = start.noise;
+      if (start.noise) round.spread = outliers.clean_spread(round.projections, rows);
       const Index wanted = rule_.to_remove(round, rng);
       const Index spare = std::ssize(rows) - fewest;
       const auto removed = extract(rows, detail::largest(round.distances, std::min(wanted, spare)));
