@@ -68,9 +68,59 @@ inline void apply_tuned_preset(Settings& s) {
   s.collector = {.batch_steps = t.batch_steps, .max_episode_steps = 1000};
 }
 
-/// Sets the hyperparameters to those of `settings.preset` for `settings.env`.
+/// What the tuned preset sets in place of that for PPO on a robot.
+struct PpoTuning {
+  std::string_view task;
+  rpg::Index batch_steps;
+  double log_std;
+  double discount;
+  double gae_lambda;
+  double critic_lambda;
+  double target_kl;
+  rpg::Index anneal_steps;
+  rpg::Index width = 64;  ///< Of both hidden layers, in both networks.
+  std::string_view activation = "tanh";
+  std::string_view critic_activation = "relu";
+  rpg::Index minibatch = 256;
+  rpg::Index epochs = 10;
+};
+
+inline constexpr std::array ppo_tunings{
+    // clang-format off
+    //        task           batch log σ  γ       λ     critic KL    anneal
+    PpoTuning{"Swimmer",     4000, 0,     0.9999, 0.995, 0.995, 0.02, 1'200'000},
+    PpoTuning{"Hopper",      5000, 0,     0.995,  0.97, 0.95, 0.03, 1'000'000},
+    PpoTuning{"Walker2d",    4000, -0.3,  0.995,  0.97, 0.95, 0.04, 1'200'000},
+    PpoTuning{"HalfCheetah", 3000, -1,    0.99,   0.9,  0.95, 0.03, 1'300'000},
+    PpoTuning{"Ant",         5000, -1.3,  0.99,   0.9,  0.95, 0.05, 1'300'000},
+    PpoTuning{"Humanoid",    4000, -1.2,  0.99,   0.95, 0.95, 0.05, 4'000'000, 128, "elu", "elu", 512, 5},
+    // clang-format on
+};
+
+inline void apply_ppo_tuning(const PpoTuning& t, Settings& s) {
+  rpg::CriticOptions& critic = s.trpo.critic;
+  s.collector.batch_steps = t.batch_steps;
+  s.gaussian.log_std = t.log_std;
+  s.trpo.discount = t.discount;
+  s.trpo.gae_lambda = t.gae_lambda;
+  critic.lambda = t.critic_lambda;
+  s.ppo.target_kl = t.target_kl;
+  s.trpo.anneal_steps = t.anneal_steps;
+  s.network.hidden = critic.hidden = {t.width, t.width};
+  s.activation = t.activation;
+  s.critic_activation = t.critic_activation;
+  s.ppo.minibatch = critic.minibatch = t.minibatch;
+  s.ppo.epochs = t.epochs;
+}
+
+/// Sets the hyperparameters to those of `settings.preset`, for its task and its algorithm.
 inline void apply_preset(Settings& settings) {
-  settings.preset == "paper" ? apply_paper_preset(settings) : apply_tuned_preset(settings);
+  if (settings.preset == "paper") return apply_paper_preset(settings);
+  apply_tuned_preset(settings);
+  for (const PpoTuning& tuning : ppo_tunings) {
+    if (settings.algo == "ppo" && settings.env.starts_with(tuning.task))
+      apply_ppo_tuning(tuning, settings);
+  }
 }
 
 }  // namespace cli

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import time
+import tomllib
 
 from support import KEPT_RUN, ROOT, RPG, InFolder, needs_robots, results
 
@@ -129,6 +130,18 @@ class Resume(InFolder):
         self.assertEqual([row[1] for row in self.results("a")[0]],
                          ["steps", "200", "400", "600", "800", "1000"])
         self.assertEqual({len(row) for row in self.results("a")[0]}, {10})  # its own columns
+
+    @needs_robots
+    def test_settings_of_format_1_get_nothing_from_a_later_preset(self):
+        def later(*words):
+            self.call(RPG, "train", *words, "--env=Humanoid-v4", "--batch-steps=20", "--steps=1",
+                      "--out=a")
+            settings = tomllib.loads((self.folder / "a/settings.toml").read_text())
+            shutil.rmtree(self.folder / "a")
+            return [settings[key] for key in ("activation", "critic-activation", "target-kl")]
+
+        self.assertEqual(later("--algo=ppo"), ["elu", "elu", 0.05])
+        self.assertEqual(later("--config", KEPT_RUN / "settings.toml"), ["tanh", "tanh", 0])
 
     @needs_robots
     def test_a_model_may_move_but_not_change(self):
