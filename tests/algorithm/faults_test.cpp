@@ -28,22 +28,24 @@ struct FaultyRun {
   Index episode_steps = 20;
   double eps = 0;
   Index threads = 1;
+  std::uint64_t seed = 1;
 
   cli::Settings settings() const {
     const rpg::CriticOptions critic{.hidden = {16}, .epochs = 5, .learning_rate = 5e-3};
     cli::Settings s;
     s.algo = algo;
-    s.trpo = {.critic = critic, .seed = 1, .threads = threads};
-    s.ppo = {.epochs = 5, .learning_rate = 2e-3, .critic = critic, .seed = 1, .threads = threads};
+    s.trpo = {.critic = critic, .seed = seed, .threads = threads};
+    s.ppo = {
+        .epochs = 5, .learning_rate = 2e-3, .critic = critic, .seed = seed, .threads = threads};
     return s;
   }
 
   cli::AnyAgent<P> agent{
-      P{env, {.hidden = {16}, .seed = 1}}, {rpg::EpisodeGuard{guard}}, settings()};
+      P{env, {.hidden = {16}, .seed = seed}}, {rpg::EpisodeGuard{guard}}, settings()};
   rpg::Collector<E, cli::AnyAttack> collector{
       env,
       {attack, {eps}},
-      {.batch_steps = 2000, .max_episode_steps = episode_steps, .seed = 1, .threads = threads}};
+      {.batch_steps = 2000, .max_episode_steps = episode_steps, .seed = seed, .threads = threads}};
   rpg::Progress progress{};
 
   /// Trains on to so many steps, and returns the policy's clean return.
@@ -86,9 +88,16 @@ TEST_CASE("PPO has repair too, and so has a learner of discrete actions", "[slow
   const auto attack = GENERATE(only({rpg::faults::Dropout{0.01}, rpg::faults::Flip{0.03}}),
                                only({rpg::faults::Negate{0.47}}));
   const auto run = [&](bool repair) {
-    return FaultyRun<envs::CartPole, rpg::CategoricalPolicy>{
-        .attack = attack, .guard = {.repair = repair}, .algo = "ppo", .episode_steps = 200}
-        .train_to(20'000);
+    double mean = 0;
+    for (const std::uint64_t seed : {1, 2, 3, 4, 5}) {
+      FaultyRun<envs::CartPole, rpg::CategoricalPolicy> pole{.attack = attack,
+                                                             .guard = {.repair = repair},
+                                                             .algo = "ppo",
+                                                             .episode_steps = 200,
+                                                             .seed = seed};
+      mean += pole.train_to(20'000) / 5;
+    }
+    return mean;
   };
   CHECK(run(false) < 170);
   CHECK(run(true) > 180);

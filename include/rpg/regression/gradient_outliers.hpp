@@ -117,15 +117,27 @@ class GradientOutliers {
             typical_projection_};
   }
 
+  /// Whether 20 or more of the rows that are far out share their part of the projections p, by the
+  /// count (Σ p²)² / Σ p⁴. Fewer are taken for the tail of honest features.
+  bool has_far_cluster(const Eigen::VectorXd& projections, std::span<const Index> rows) const {
+    const Eigen::VectorXd part = (1 - not_far(rows)) * projections.array();
+    return !part.isZero(0) && 20 * part.stableNormalized().array().square().square().sum() <= 1;
+  }
+
   /// 1.5 times the RMS of the projections of those `rows` that are not far out. A cluster that is
   /// far out fits well by its own leverage, and would hide in the RMS of all.
   double clean_spread(const Eigen::VectorXd& projections, std::span<const Index> rows) const {
-    const Eigen::ArrayXd norms = select(norms_, rows);
-    const Eigen::ArrayXd near = (norms <= far_norm(norms)).cast<double>();
-    return 1.5 * (near * projections.array()).matrix().stableNorm() / std::sqrt(near.sum());
+    const Eigen::ArrayXd counted = not_far(rows);
+    return 1.5 * (counted * projections.array()).matrix().stableNorm() / std::sqrt(counted.sum());
   }
 
  private:
+  /// 1 for each of `rows` that is not far out, and 0 for the others.
+  Eigen::ArrayXd not_far(std::span<const Index> rows) const {
+    const Eigen::ArrayXd norms = select(norms_, rows);
+    return (norms <= far_norm(norms)).cast<double>();
+  }
+
   /// The top singular vector of the centred rows factorᵢ xᵢ, which must be no longer than 1. A
   /// direction needs few digits, so the products are taken in float, in half the time.
   Eigen::VectorXd widest_direction(std::span<const Index> rows, Eigen::VectorXd factors) const {

@@ -99,10 +99,13 @@ class Sever {
     }
 
     const Index fewest = fixed_rounds ? 1 : (x.rows() + 1) / 2;
+    bool has_cluster = false;
     for (Index number = 0; asks_rule(number); ++number) {
       SeverRound round = outliers.examine(residuals(x, y, fit, rows), rows, number);
       round.noise = start.noise;
-      if (start.noise) round.spread = outliers.clean_spread(round.projections, rows);
+      if (number == 0)
+        has_cluster = start.noise && outliers.has_far_cluster(round.projections, rows);
+      if (has_cluster) round.spread = outliers.clean_spread(round.projections, rows);
       const Index wanted = rule_.to_remove(round, rng);
       const Index spare = std::ssize(rows) - fewest;
       const auto removed = extract(rows, detail::largest(round.distances, std::min(wanted, spare)));
