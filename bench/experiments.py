@@ -1,4 +1,7 @@
-"""The experiments of sweep.py. A condition is named ATTACK_FILTER, with ppo_ in front for PPO."""
+"""The experiments of sweep.py.
+
+A condition is named ATTACK_FILTER, with ppo_ in front for PPO. In "ppo" it is named by its robot.
+"""
 
 from typing import NamedTuple
 
@@ -49,10 +52,17 @@ def paper_conditions(robot: str) -> dict[str, str]:
             for name, flags in attacks.items() for defence in ("none", "fpg")}
 
 
+def ppo_conditions() -> dict[str, str]:
+    conditions = {robot: f"--env {robot}-v4 --algo ppo" for robot in ROBOTS}
+    conditions["Humanoid"] += " --steps 3000000"
+    return {**conditions, "Humanoid-flip": conditions["Humanoid"] + " --faults flip:0.01"}
+
+
 EXPERIMENTS = {
     **{f"paper-{robot.lower()}": Experiment(paper_conditions(robot), seeds=3, tail=0)
        for robot in ROBOTS},
     **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4")) for robot in ROBOTS},
+    "ppo": Experiment(ppo_conditions(), seeds=3),
     "guard-cartpole": Experiment(guard_conditions("CartPole-v1")),
     "guard-beacon": Experiment(guard_conditions("Beacon-v0"), seeds=20),
 }

@@ -87,13 +87,14 @@ struct PpoTuning {
 
 inline constexpr std::array ppo_tunings{
     // clang-format off
-    //        task           batch log σ  γ       λ     critic KL    anneal
+    //        task           batch log σ  γ       λ      critic KL    anneal
     PpoTuning{"Swimmer",     4000, 0,     0.9999, 0.995, 0.995, 0.02, 1'200'000},
-    PpoTuning{"Hopper",      5000, 0,     0.995,  0.97, 0.95, 0.03, 1'000'000},
-    PpoTuning{"Walker2d",    4000, -0.3,  0.995,  0.97, 0.95, 0.04, 1'200'000},
-    PpoTuning{"HalfCheetah", 3000, -1,    0.99,   0.9,  0.95, 0.03, 1'300'000},
-    PpoTuning{"Ant",         5000, -1.3,  0.99,   0.9,  0.95, 0.05, 1'300'000},
-    PpoTuning{"Humanoid",    4000, -1.2,  0.99,   0.95, 0.95, 0.05, 4'000'000, 128, "elu", "elu", 512, 5},
+    PpoTuning{"Hopper",      5000, 0,     0.995,  0.97,  0.95,  0.02, 1'100'000},
+    PpoTuning{"Walker2d",    4000, -0.3,  0.995,  0.97,  0.95,  0.04, 1'200'000},
+    PpoTuning{"HalfCheetah", 3000, -1,    0.99,   0.9,   0.95,  0.03, 1'300'000},
+    PpoTuning{"Ant",         5000, -1,    0.98,   0.9,   0.95,  0.03, 1'600'000},
+    PpoTuning{"Humanoid",    4000, -1.2,  0.99,   0.95,  0.95,  0.05, 4'000'000,
+              128, "elu", "elu", 512, 5},
     // clang-format on
 };
 
