@@ -25,7 +25,7 @@ struct SeverRound {
   Eigen::VectorXd projections;     ///< x·v
   double typical_projection;       ///< The size of x·v for a typical row and a random v.
   std::optional<double> noise{};   ///< The deviation of clean residuals, after a robust start.
-  std::optional<double> spread{};  ///< Likewise the most that the RMS of clean x·v is taken to be.
+  std::optional<double> spread{};  ///< A bound on the RMS of clean x·v, if a cluster is far out.
 };
 
 /// Says how many of the furthest rows SEVER removes in a round; 0 ends it. A rule with a member
@@ -103,8 +103,7 @@ struct VarianceThreshold {
 
   double spread_of(const SeverRound& round) const {
     const double all = rms(round.projections);
-    if (noise) return all;
-    if (round.spread) return std::min(all, *round.spread);
+    if (noise || round.noise) return std::min(all, round.spread.value_or(all));
     // Corrupt rows can inflate the RMS. But if v picks out an indicator feature, most rows have no
     // part in it, and the median says nothing.
     const double most = robust_rms(round.projections);
