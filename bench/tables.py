@@ -14,6 +14,9 @@ FULLY_ATTACKED = {"guard-halfcheetah": "HalfCheetah", "guard-hopper": "Hopper"}
 # TRPO on the v3 tasks after 1M steps, by Tianshou and by sb3-contrib.
 PUBLISHED = {"Swimmer": ["41", "359"], "Hopper": ["2046", "3372"], "Walker2d": ["3827", "4502"],
              "HalfCheetah": ["4471", "1803"], "Ant": ["2867", "3554"], "Humanoid": ["810", ""]}
+# PPO's peak there, by Tianshou.
+PUBLISHED_PPO = {"Swimmer": "67", "Hopper": "2609", "Walker2d": "3589", "HalfCheetah": "5784",
+                 "Ant": "3258", "Humanoid": "787"}
 
 
 def load(experiment: str, condition: str, seeds: int = 0) -> list[Run]:
@@ -75,6 +78,16 @@ def tuned() -> str:
                      "sb3-contrib"], [row(robot) for robot in ROBOTS])
 
 
+def tuned_ppo() -> str:
+    def row(robot: str, published: str) -> list[str]:
+        runs = load("ppo", robot, 1 if robot == "Humanoid" else 0)
+        first_million = [[row for row in run if row["steps"] <= 1.02e6] for run in runs]
+        return [robot, spread(finals(first_million, EXPERIMENTS["ppo"].tail)),
+                final_return(f"guard-{robot.lower()}", "none_none"), published]
+    return markdown(["", "PPO with guard and repair", "TRPO, unfiltered", "Tianshou's PPO"],
+                    [row(robot, published) for robot, published in PUBLISHED_PPO.items()])
+
+
 def attacks() -> str:
     names = [name.removesuffix("_fpg") for name in EXPERIMENTS["guard-hopper"].conditions
              if name.endswith("_fpg")]
@@ -132,7 +145,7 @@ def other_tasks() -> str:
 
 
 TABLES = {table.__name__: table for table in
-          (paper, deltas, tuned, attacks, ppo, step_faults, loud_attacks, other_tasks)}
+          (paper, deltas, tuned, tuned_ppo, attacks, ppo, step_faults, loud_attacks, other_tasks)}
 
 
 def main() -> None:
