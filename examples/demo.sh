@@ -35,7 +35,7 @@ train "${attacked[1]}" "${attack[@]}" --filter none
 train "${attacked[2]}" "${attack[@]}" --filter fpg
 train "${attacked[3]}" "${attack[@]}" --filter guard
 
-faulty=("faulty sensors, "{"no repair",repair})
+faulty=("faults, "{"no repair",repair})
 faults=(--faults dropout:0.01,sentinel:0.01)
 train "${faulty[0]}" "${faults[@]}" --repair false
 train "${faulty[1]}" "${faults[@]}"
