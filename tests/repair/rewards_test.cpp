@@ -101,6 +101,20 @@ TEST_CASE("Blind faults are mended at a rate that repair is not told, in any uni
   CHECK((mended - log.truth.array()).abs().min(1).mean() < 0.1);
 }
 
+TEST_CASE("A batch that is too large to learn from whole is mended throughout") {
+  RewardLog log{.fault = [](double r, const auto&, rpg::Rng& rng) {
+    return rng.uniform() < 0.05 ? r + 20 : r;
+  }};
+  std::vector<rpg::Episode> episodes;
+  Eigen::VectorXd truth(20'000);
+  for (Index part = 0; part < 10; ++part) {
+    for (const rpg::Episode& episode : log.episodes()) episodes.push_back(episode);
+    truth.segment(2000 * part, 2000) = log.truth;
+  }
+  const Eigen::VectorXd mended = log.repair.mend(rpg::Batch{episodes}).batch.rewards();
+  CHECK(((mended - truth).array().abs() > 0.7).count() <= 50);  // of about 1,000
+}
+
 TEST_CASE("Clean rewards are left as they are, and nothing is reported") {
   const std::vector<RewardRule> rules{
       smooth_reward, [](const LoggedStep&, rpg::Rng&) { return 1; },

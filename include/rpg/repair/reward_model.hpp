@@ -48,7 +48,7 @@ class RewardModel {
 
     Eigen::VectorXd predictions;
     const auto train = [&](Index epochs) {
-      for_each_minibatch(usable, epochs, minibatch, Rng{rng()},
+      for_each_minibatch(thinned(usable, rng), epochs, minibatch, Rng{rng()},
                          [&](std::span<const Index> steps, const Vector& /*emphasis*/) {
                            descend(features, rewards, steps);
                          });
@@ -109,6 +109,16 @@ class RewardModel {
   static constexpr Index epochs_per_batch = 2;
   static constexpr Index first_minibatches = 1000;  // for a model that starts afresh
   static constexpr Index rounds = 5;                // in which those narrow the loss step by step
+
+  /// Leaves a random choice of about 8,000 steps, if there are more. They teach the model enough,
+  /// so a larger batch need take no longer.
+  static Vector thinned(Vector usable, Rng& rng) {
+    const double share = 8192 / usable.cast<double>().sum();
+    for (Index i = 0; share < 1 && i < usable.size(); ++i) {
+      if (rng.uniform() >= share) usable[i] = 0;
+    }
+    return usable;
+  }
 
   /// A model that does far worse than a constant on the typical step has learnt another task, or
   /// another unit. But a good controller is mostly at rest, where a constant is hard to beat. So
