@@ -48,7 +48,8 @@ void add_later_hyperparameters(Choices& choices, const std::string& source) {
   const Choices later{{"activation", {"tanh"}, source},
                       {"critic-activation", {"tanh"}, source},
                       {"target-kl", {"0"}, source},
-                      {"entropy-bonus", {"0"}, source}};
+                      {"entropy-bonus", {"0"}, source},
+                      {"recompute-advantages", {"false"}, source}};
   const auto has = [](const Choices& list, const std::string& name) {
     return std::any_of(list.begin(), list.end(), [&](const Choice& c) { return c.name == name; });
   };

@@ -103,6 +103,8 @@ inline std::vector<Field> hyperparameter_fields(Settings& s) {
        "PPO adapts that rate to reach this KL in each update; 0 turns that off"},
       {"entropy-bonus", &s.ppo.entropy_bonus, number_in('[', 0, 1e6, ']'),
        "The weight of the policy's entropy in PPO's objective"},
+      {"recompute-advantages", &s.ppo.recompute_advantages, one_of({"true", "false"}),
+       "Whether PPO estimates the advantages again after each of the critic's epochs"},
       {"critic-hidden", &critic.hidden, width, "The critic's layers"},
       {"critic-activation", &s.critic_activation, activation, "The function of its hidden units"},
       {"critic-epochs", &critic.epochs, whole_in(0, 1e5), "Its passes over a batch"},

@@ -78,6 +78,8 @@ struct PpoTuning {
   double critic_lambda;
   double target_kl;
   rpg::Index anneal_steps;
+  /// If set, the critic takes this many epochs, and the advantages are recomputed after each.
+  rpg::Index recomputations = 0;
   rpg::Index width = 64;  ///< Of both hidden layers, in both networks.
   std::string_view activation = "tanh";
   std::string_view critic_activation = "relu";
@@ -87,13 +89,13 @@ struct PpoTuning {
 
 inline constexpr std::array ppo_tunings{
     // clang-format off
-    //        task           batch log σ  γ       λ      critic KL    anneal
+    //        task           batch log σ  γ       λ      critic KL    anneal     recomputations
     PpoTuning{"Swimmer",     4000, 0,     0.9999, 0.995, 0.995, 0.02, 1'200'000},
-    PpoTuning{"Hopper",      5000, 0,     0.995,  0.97,  0.95,  0.02, 1'100'000},
+    PpoTuning{"Hopper",      5000, 0,     0.995,  0.97,  0.95,  0.02, 1'100'000, 10},
     PpoTuning{"Walker2d",    4000, -0.3,  0.995,  0.97,  0.95,  0.04, 1'200'000},
-    PpoTuning{"HalfCheetah", 3000, -1,    0.99,   0.9,   0.95,  0.03, 1'300'000},
+    PpoTuning{"HalfCheetah", 3000, -1,    0.99,   0.9,   0.95,  0.03, 1'300'000, 5},
     PpoTuning{"Ant",         5000, -1,    0.98,   0.9,   0.95,  0.03, 1'600'000},
-    PpoTuning{"Humanoid",    4000, -1.2,  0.99,   0.95,  0.95,  0.05, 4'000'000,
+    PpoTuning{"Humanoid",    4000, -1.2,  0.99,   0.95,  0.95,  0.05, 4'000'000, 0,
               128, "elu", "elu", 512, 5},
     // clang-format on
 };
@@ -112,6 +114,8 @@ inline void apply_ppo_tuning(const PpoTuning& t, Settings& s) {
   s.critic_activation = t.critic_activation;
   s.ppo.minibatch = critic.minibatch = t.minibatch;
   s.ppo.epochs = t.epochs;
+  s.ppo.recompute_advantages = t.recomputations > 0;
+  if (t.recomputations > 0) critic.epochs = t.recomputations;
 }
 
 /// Sets the hyperparameters to those of `settings.preset`, for its task and its algorithm.

@@ -87,7 +87,11 @@ TEST_CASE("PPO's gradient matches finite differences of the clipped loss") {
 TEST_CASE("PPO gains, reports its KL, and ignores what the filter cut") {
   rpg::Rng rng{1};
   auto episodes = fixtures::random_episodes(ppo_policy(), 4, 100, rng);
-  rpg::Ppo agent{ppo_policy(), CutFirst{}, {.discount = 0, .normalise_observations = false}};
+  rpg::Ppo agent{ppo_policy(),
+                 CutFirst{},
+                 {.discount = 0,
+                  .normalise_observations = false,
+                  .recompute_advantages = GENERATE(false, true)}};
   rpg::Ppo attacked = agent;
   const rpg::Report report = agent.update(rpg::Batch{episodes});
   CHECK(report.gain > 0);
@@ -113,7 +117,9 @@ TEST_CASE("A step that PPO cannot take leaves the policy's bits") {
   auto episodes = fixtures::random_episodes(ppo_policy(), 2, 20, rng);
   const bool flat = GENERATE(false, true);
   for (auto& episode : episodes) episode.rewards.setConstant(flat ? 3 : std::nan(""));
-  rpg::Ppo agent{ppo_policy(), rpg::NoFilter{}, {.discount = 0}};
+  rpg::Ppo agent{ppo_policy(),
+                 rpg::NoFilter{},
+                 {.discount = 0, .recompute_advantages = GENERATE(false, true)}};
   CHECK(agent.update(rpg::Batch{episodes}).outcome ==
         (flat ? rpg::Outcome::no_gradient : rpg::Outcome::not_finite));
   CHECK(fixtures::same_bits(agent.policy().parameters(), ppo_policy().parameters()));
@@ -140,19 +146,64 @@ TEST_CASE("PPO takes every filter, and gives the same bits on any number of thre
 TEST_CASE("Minibatches that the threads share give the same bits as on one") {
   rpg::Rng rng{1};
   const rpg::Batch batch{fixtures::random_episodes(ppo_policy(), 10, 200, rng)};
+  const bool recompute = GENERATE(false, true);
   const auto learn = [&](Index threads) {
     rpg::Ppo agent{ppo_policy(),
                    rpg::NoFilter{},
                    {.epochs = 2,
                     .minibatch = 1000,
                     .critic = {.hidden = {4}, .epochs = 2, .minibatch = 1000},
-                    .threads = threads}};
+                    .threads = threads,
+                    .recompute_advantages = recompute}};
     REQUIRE(agent.update(batch).outcome == rpg::Outcome::stepped);
     return std::pair{agent.policy().parameters(), agent.value(Eigen::VectorXd::Ones(3))};
   };
   const auto [parameters, value] = learn(GENERATE(2, 4));
   CHECK(fixtures::same_bits(parameters, learn(1).first));
   CHECK(value == learn(1).second);
+}
+
+TEST_CASE("Recomputed advantages carry a late reward back to the first step within one update") {
+  // The first action decides the second state, and that state alone decides the one reward. With
+  // λ = 0, the first step has an advantage only once the critic can tell those states apart.
+  const rpg::CategoricalPolicy policy{rpg::Box{3}, rpg::Discrete{2}, {.hidden = {}}};
+  std::vector<rpg::Episode> episodes;
+  for (Index e = 0; e < 400; ++e) {
+    rpg::Episode episode{rpg::Matrix::Zero(3, 3), rpg::Matrix(1, 2), Eigen::Vector2d::Zero(), true};
+    const Index first = e % 2;
+    episode.observations(0, 0) = episode.observations(1 + first, 1) = 1;
+    episode.actions << static_cast<float>(first), static_cast<float>(e / 2 % 2);
+    episode.rewards[1] = static_cast<double>(first);
+    episodes.push_back(episode);
+  }
+  const auto share_of_good_choices = [&](bool recompute) {
+    rpg::Ppo agent{policy,
+                   rpg::NoFilter{},
+                   {.gae_lambda = 0,
+                    .minibatch = 800,
+                    .learning_rate = 0.02,
+                    .critic = {.hidden = {}, .learning_rate = 0.05},
+                    .normalise_observations = false,
+                    .recompute_advantages = recompute}};
+    agent.update(rpg::Batch{episodes});
+    const rpg::Vector& theta = agent.policy().parameters();  // 2 × 3 weights, then 2 biases
+    return 1 / (1 + std::exp(theta[0] + theta[6] - theta[1] - theta[7]));
+  };
+  CHECK(share_of_good_choices(false) == near(0.5, 0.03));
+  CHECK(share_of_good_choices(true) > 0.58);
+}
+
+TEST_CASE("Rounds share out every epoch, and no round has two more than another") {
+  for (Index epochs = 0; epochs < 12; ++epochs) {
+    for (Index count = 1; count < 12; ++count) {
+      Index total = 0;
+      for (rpg::detail::Round round{0, count}; round.index < count; ++round.index) {
+        total += round.share_of(epochs);
+        CHECK(std::abs(round.share_of(epochs) * count - epochs) < count);
+      }
+      CHECK(total == epochs);
+    }
+  }
 }
 
 TEST_CASE("The learning rate finds the target KL from far below and from far above") {

@@ -26,6 +26,10 @@ double late_return(const char* algo, const cli::AnyFilter& filter, MakeAttack at
     settings.trpo = {.critic = critic, .seed = seed, .threads = 1};
     settings.ppo = {
         .epochs = 5, .learning_rate = 2e-3, .critic = critic, .seed = seed, .threads = 1};
+    if (algo == std::string_view{"recomputing ppo"}) {
+      settings.algo = "ppo";
+      settings.ppo.recompute_advantages = true;
+    }
     cli::AnyAgent<P> agent{P{E{}, {.hidden = {16}, .seed = seed}}, filter, settings};
     rpg::Collector collector{
         E{},
@@ -76,6 +80,11 @@ TEST_CASE("The guard lets a sparse reward through", "[slow]") {
 TEST_CASE("flip hurts TRPO and PPO, but not with the guard", "[slow]") {
   const MakeAttack attack = [](cli::Mind&) { return cli::AnyAttack{rpg::FlipRewards{1000}}; };
   check_on_cart_pole(GENERATE("trpo", "ppo"), attack, GENERATE(0.05, 0.2), 0.7, 0.9);
+}
+
+TEST_CASE("The guard's weights still hold when PPO recomputes its advantages", "[slow]") {
+  const MakeAttack attack = [](cli::Mind&) { return cli::AnyAttack{rpg::FlipRewards{1000}}; };
+  check_on_cart_pole("recomputing ppo", attack, 0.2, 0.7, 0.9);
 }
 
 TEST_CASE("state hurts TRPO and PPO, but not with the guard", "[slow]") {

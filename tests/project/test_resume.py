@@ -133,15 +133,19 @@ class Resume(InFolder):
 
     @needs_robots
     def test_settings_of_format_1_get_nothing_from_a_later_preset(self):
-        def later(*words):
-            self.call(RPG, "train", *words, "--env=Humanoid-v4", "--batch-steps=20", "--steps=1",
+        def later(robot, *words):
+            self.call(RPG, "train", *words, f"--env={robot}-v4", "--batch-steps=20", "--steps=1",
                       "--out=a")
             settings = tomllib.loads((self.folder / "a/settings.toml").read_text())
             shutil.rmtree(self.folder / "a")
-            return [settings[key] for key in ("activation", "critic-activation", "target-kl")]
+            return [settings[key] for key in ("activation", "critic-activation", "target-kl",
+                                              "recompute-advantages")]
 
-        self.assertEqual(later("--algo=ppo"), ["elu", "elu", 0.05])
-        self.assertEqual(later("--config", KEPT_RUN / "settings.toml"), ["tanh", "tanh", 0])
+        self.assertEqual(later("Humanoid", "--algo=ppo"), ["elu", "elu", 0.05, False])
+        self.assertEqual(later("Hopper", "--algo=ppo"), ["tanh", "relu", 0.02, True])
+        for robot in "Humanoid", "Hopper":
+            self.assertEqual(later(robot, "--config", KEPT_RUN / "settings.toml", "--algo=ppo"),
+                             ["tanh", "tanh", 0, False])
 
     @needs_robots
     def test_a_model_may_move_but_not_change(self):

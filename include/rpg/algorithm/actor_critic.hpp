@@ -4,13 +4,13 @@
 #include <concepts>
 #include <cstdint>
 #include <optional>
+#include <rpg/algorithm/critic_fit.hpp>
 #include <rpg/algorithm/report.hpp>
 #include <rpg/algorithm/samples.hpp>
 #include <rpg/algorithm/surrogate.hpp>
 #include <rpg/algorithm/value_function.hpp>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
-#include <rpg/core/chunks.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/filter/filter.hpp>
@@ -27,7 +27,7 @@ namespace rpg::detail {
 template <NeuralPolicy P>
 struct StepProblem {
   const Scores& scores;
-  const Vector& advantages;  ///< Standardised.
+  CriticFit& critic;  ///< It has the advantages, and the step must run beside it.
   Surrogate<P>& surrogate;
 };
 
@@ -218,25 +218,9 @@ class ActorCritic {
                     bool moves_normaliser, Report& report) {
     const Vector& weights = report.weights;
     ValueFunction fitted = critic_;
-    fitted.settle(data.mended, weights, horizon(), samples_, pool_);
-    const Vector advantages = samples_.standard_advantages(weights);
-    Surrogate<P> surrogate{policy_, scores, samples_, advantages, weights, pool_};
-
-    PolicyStep taken{};
-    const auto move_policy = [&] {
-      taken = step(StepProblem<P>{scores, advantages, surrogate}, report);
-    };
-    const auto fit_critic = [&](ThreadPool& pool) {
-      fitted.fit(data.mended, samples_, weights, options_.discount, pool);
-    };
-    // The critic gets one thread of its own, unless its minibatches can keep more than two busy.
-    if (std::min(pool_.size(), Chunk::count(options_.critic.minibatch)) > 2) {
-      move_policy();
-      fit_critic(pool_);
-    } else {
-      ThreadPool one_thread{1};
-      pool_.run_both(move_policy, [&] { fit_critic(one_thread); });
-    }
+    CriticFit fit{fitted, data.mended, weights, horizon(), samples_, pool_};
+    Surrogate<P> surrogate{policy_, scores, samples_, fit.advantages(), weights, pool_};
+    const PolicyStep taken = step(StepProblem<P>{scores, fit, surrogate}, report);
     report.outcome = taken.outcome;
     if (report.outcome == Outcome::not_finite) return;
     critic_ = std::move(fitted);

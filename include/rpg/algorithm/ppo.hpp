@@ -36,6 +36,9 @@ struct PpoOptions {
   /// If set, the learning rate adapts until each update moves the policy by about this KL.
   /// Annealing then shrinks this target, and not the rate.
   double target_kl = 0;
+  /// Whether the critic's epochs are spread among the policy's, and the advantages are estimated
+  /// again each time that the critic has improved (Andrychowicz et al., 2021).
+  bool recompute_advantages = false;
 
   void validate() const {
     detail::require_in("clip", clip, detail::positive);
@@ -61,8 +64,8 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
 
   /// Learns from a batch that the current policy gathered.
   Report update(const Batch& batch) {
-    return this->learn(batch, [&](const auto& problem, Report& report) {
-      return step(problem.advantages, problem.surrogate, report);
+    return this->learn(batch, [&](const detail::StepProblem<P>& problem, Report& report) {
+      return step(problem.critic, problem.surrogate, report);
     });
   }
 
@@ -88,9 +91,13 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
 
   static constexpr detail::Interval rate_factors{'[', 0.001, 10, ']'};
 
-  detail::PolicyStep step(const Vector& advantages, detail::Surrogate<P>& surrogate,
+  detail::PolicyStep step(detail::CriticFit& critic, detail::Surrogate<P>& surrogate,
                           Report& report) {
-    if (advantages.isZero(0)) return {Outcome::no_gradient};
+    const Vector& advantages = critic.advantages();
+    if (advantages.isZero(0)) {
+      critic.run_beside([] {});
+      return {Outcome::no_gradient};
+    }
     const Vector old = surrogate.old_log_probabilities();
     detail::ClippedLoss<P> loss{
         policy_,    this->samples_, advantages, old, {options_.clip, options_.entropy_bonus},
@@ -102,17 +109,23 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
     const Vector units = policy_.parameter_units();
     Vector change = Vector::Zero(parameters.size());  // in those units
     adam.set_learning_rate(learning_rate());
-    detail::for_each_minibatch(
-        report.weights, options_.epochs, options_.minibatch,
-        detail::stream(options_.seed, detail::Stream::policy_minibatches, updates_),
-        [&](std::span<const Index> steps, const Vector& emphasis) {
-          Vector& gradient = loss.gradient(parameters, steps, emphasis);
-          gradient.array() *= units.array();
-          const double excess = gradient.norm() / options_.max_gradient_norm;
-          if (excess > 1) gradient *= static_cast<float>(1 / excess);
-          adam.descend(change, gradient);
-          parameters = policy_.parameters() + change.cwiseProduct(units);
-        });
+    const auto descend = [&](std::span<const Index> steps, const Vector& emphasis) {
+      Vector& gradient = loss.gradient(parameters, steps, emphasis);
+      gradient.array() *= units.array();
+      const double excess = gradient.norm() / options_.max_gradient_norm;
+      if (excess > 1) gradient *= static_cast<float>(1 / excess);
+      adam.descend(change, gradient);
+      parameters = policy_.parameters() + change.cwiseProduct(units);
+    };
+    for (detail::Round round{0, rounds()}; round.index < round.count; ++round.index) {
+      const Rng rng = detail::stream(options_.seed, detail::Stream::policy_minibatches,
+                                     updates_ * round.count + round.index);
+      const auto move_policy = [&] {
+        detail::for_each_minibatch(report.weights, round.share_of(options_.epochs),
+                                   options_.minibatch, rng, descend);
+      };
+      critic.run_beside(move_policy, round);
+    }
     if (!parameters.allFinite()) return {Outcome::not_finite};
     if (parameters == policy_.parameters()) return {Outcome::no_gradient};
 
@@ -125,6 +138,12 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
     if (options_.target_kl > 0) adapt_rate(kl);
     constexpr double margin = 1.1;  // PPO has no limit, so the normaliser's move may add a tenth
     return {Outcome::stepped, margin * kl};
+  }
+
+  /// How many times the advantages are estimated in an update.
+  Index rounds() const {
+    if (!options_.recompute_advantages) return 1;
+    return std::clamp<Index>(options_.critic.epochs, 1, options_.epochs);
   }
 
   /// A small step's KL grows as the square of its length. So the rate is multiplied by

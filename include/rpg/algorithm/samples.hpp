@@ -19,6 +19,7 @@ namespace rpg::detail {
 struct Samples {
   Matrix inputs;         ///< Normalised observations, as the policy saw them when it acted.
   Matrix mended_inputs;  ///< The same after repair; empty if that changed none.
+  Matrix last_inputs;    ///< The same for where each episode ended.
   Matrix actions;
   Eigen::VectorXd values;       ///< The critic's estimates.
   Eigen::VectorXd last_values;  ///< The same for where each episode ended.
@@ -40,13 +41,12 @@ struct Samples {
     normalise(batch, policy.normaliser(), pool);
     mended_inputs.resize(0, 0);
     actions.resize(batch.action_size(), batch.steps());
-    Matrix last_inputs(batch.observation_size(), batch.size());
+    last_inputs.resize(batch.observation_size(), batch.size());
     for (Index e = 0; e < batch.size(); ++e) {
       policy.normaliser().apply(batch[e], batch[e].steps(), last_inputs.middleCols(e, 1));
       actions.middleCols(batch.first_step(e), batch[e].steps()) = batch[e].actions;
     }
-    values = critic.values(inputs, pool);
-    last_values = critic.values(last_inputs, pool);
+    evaluate(critic, pool);
     estimate(batch, horizon, reward_offset, pool);
     for (Index i = 0; i < batch.steps(); ++i) {
       if (!all_finite(actions.col(i))) actions.col(i).setZero();
@@ -84,6 +84,12 @@ struct Samples {
     return standardise(
         advantages, weights,
         filtered ? huber(advantages, weights) : mean_and_deviation(advantages, weights));
+  }
+
+  /// Fills in `values` and `last_values` alone.
+  void evaluate(const Critic& critic, ThreadPool& pool) {
+    values = critic.values(critic_inputs(), pool);
+    last_values = critic.values(last_inputs, pool);
   }
 
   /// Works out the rest from the rewards and the values.

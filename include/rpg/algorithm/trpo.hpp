@@ -45,8 +45,11 @@ class Trpo : public detail::ActorCritic<P, F, TrpoOptions> {
 
   /// Learns from a batch that the current policy gathered.
   Report update(const Batch& batch) {
-    return this->learn(batch,
-                       [&](const auto& problem, Report& report) { return step(problem, report); });
+    return this->learn(batch, [&](const detail::StepProblem<P>& problem, Report& report) {
+      detail::PolicyStep taken{};
+      problem.critic.run_beside([&] { taken = step(problem, report); });
+      return taken;
+    });
   }
 
  private:
@@ -54,9 +57,10 @@ class Trpo : public detail::ActorCritic<P, F, TrpoOptions> {
   using Trpo::ActorCritic::policy_;
 
   detail::PolicyStep step(const detail::StepProblem<P>& problem, Report& report) {
-    const auto& [scores, advantages, surrogate] = problem;
-    const auto [gradient, direction] = detail::natural_gradient(
-        scores, advantages, report.weights, options_.cg, Vector::Zero(scores.parameters()));
+    const auto& [scores, critic, surrogate] = problem;
+    const auto [gradient, direction] =
+        detail::natural_gradient(scores, critic.advantages(), report.weights, options_.cg,
+                                 Vector::Zero(scores.parameters()));
 
     const double curvature = direction.dot(gradient);  // xᵀg = xᵀF x
     if (!std::isfinite(curvature)) return {Outcome::not_finite};

@@ -68,8 +68,8 @@ class ValueFunction {
 
   /// Follows `settle`.
   void fit(const Batch& batch, const Samples& samples, const Vector& weights, double discount,
-           ThreadPool& pool) {
-    critic_.fit(samples.critic_inputs(), samples.returns, weights, pool);
+           ThreadPool& pool, Round round) {
+    critic_.fit(samples.critic_inputs(), samples.returns, weights, pool, round);
     if (!time_left_) return;
     Eigen::VectorXd discounted_steps(batch.steps());
     for (Index e = 0; e < batch.size(); ++e) {
@@ -77,7 +77,7 @@ class ValueFunction {
       discounted_steps.segment(batch.first_step(e), ones.size()) =
           gae(ones, 0 * ones, 0, discount, 1);
     }
-    time_left_->fit(samples.critic_inputs(), discounted_steps, weights, pool);
+    time_left_->fit(samples.critic_inputs(), discounted_steps, weights, pool, round);
   }
 
   void absorb(const InputMap& map) {

@@ -8,6 +8,17 @@
 
 namespace rpg::detail {
 
+/// One of the `count` even parts into which the epochs over a batch are split.
+struct Round {
+  Index index = 0;
+  Index count = 1;
+
+  Index share_of(Index epochs) const {
+    return (index + 1) * epochs / count - index * epochs / count;
+  }
+  bool is_last() const { return index + 1 == count; }
+};
+
 /// Calls visit(steps, emphasis) with the steps that have weight, shuffled anew in each epoch.
 /// `emphasis` is the weights, scaled to a mean of 1 over those steps. There must be some.
 template <class Visit>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/chunks.hpp>
@@ -66,22 +67,24 @@ class Critic {
 
   /// Lowers the weighted squared error. Columns of weight 0 are not read; there must be others.
   void fit(const Matrix& inputs, const Eigen::VectorXd& returns, const Vector& weights,
-           ThreadPool& pool) {
+           ThreadPool& pool, Round round = {}) {
     // A weight that bounds an error must be squared to bound the squared error.
     const double scale =
         mean_and_deviation(returns, (weights / weights.maxCoeff()).cwiseAbs2()).scale;
     constexpr double most_lag = 30;  // so that one wild batch does not blunt the critic for good
+    const double decay = std::pow(options_.scale_decay, 1 / static_cast<double>(round.count));
     returns_ = {mean_and_deviation(returns, weights).location,
-                std::clamp(options_.scale_decay * returns_.scale, scale, most_lag * scale)};
+                std::clamp(decay * returns_.scale, scale, most_lag * scale)};
     const Vector targets = standardise(returns, weights, returns_);
     MinibatchGradient gradient{network_, inputs, pool};
-    for_each_minibatch(weights, options_.epochs, options_.minibatch,
+    for_each_minibatch(weights, round.share_of(options_.epochs), options_.minibatch,
                        stream(seed_, Stream::minibatches, fits_++),
                        [&](std::span<const Index> steps, const Vector& emphasis) {
                          descend(gradient, targets, emphasis, steps);
                        });
   }
 
+  const CriticOptions& options() const { return options_; }
   bool is_fitted() const { return fits_ > 0; }
 
   /// Adds the same amount to every value.
