@@ -101,6 +101,20 @@ TEST_CASE("Blind faults are mended at a rate that repair is not told, in any uni
   CHECK((mended - log.truth.array()).abs().min(1).mean() < 0.1);
 }
 
+TEST_CASE("Rare, loud faults do not take the honest rewards that the model misses with them") {
+  RewardLog log{.honest =
+                    [](const LoggedStep& step, rpg::Rng& rng) {
+                      return smooth_reward(step, rng) + (rng.uniform() < 0.05 ? 1.2 : 0);
+                    },
+                .fault = [](double r, const auto&,
+                            rpg::Rng& rng) { return rng.uniform() < 0.01 ? r - 300 : r; }};
+  const rpg::Repaired repaired = log.mend(5);
+  const auto mended =
+      std::count(repaired.report.mended.begin(), repaired.report.mended.end(), true);
+  CHECK((mended >= 10 && mended <= 35));  // There are about 20 faults, and 100 honest surprises.
+  CHECK(log.rms_error(repaired) < 0.1);
+}
+
 TEST_CASE("A batch that is too large to learn from whole is mended throughout") {
   RewardLog log{.fault = [](double r, const auto&, rpg::Rng& rng) {
     return rng.uniform() < 0.05 ? r + 20 : r;

@@ -124,8 +124,9 @@ class RewardRepair {
         return is_false;
       }
     }
+    const Surprises& faults = surprises.others_are_mistakes(large) ? large : surprises;
     for (Index i = 0; i < batch.steps(); ++i)
-      is_false[i] = surprises.at(i) && std::abs(surprises.misses[i]) <= largest;
+      is_false[i] = faults.at(i) && std::abs(surprises.misses[i]) <= largest;
     return is_false;
   }
 
