@@ -54,7 +54,7 @@ def paper_conditions(robot: str) -> dict[str, str]:
 
 def ppo_conditions() -> dict[str, str]:
     conditions = {robot: f"--env {robot}-v4 --algo ppo" for robot in ROBOTS}
-    conditions["Humanoid"] += " --steps 3000000"
+    conditions["Humanoid"] += " --steps 1500000"
     return {**conditions, "Humanoid-flip": conditions["Humanoid"] + " --faults flip:0.01"}
 
 
