@@ -19,10 +19,12 @@ set(learner_tests
   repair/readings_test.cpp repair/rewards_test.cpp
   filter/episode_guard_test.cpp filter/filtered_cg_test.cpp filter/guard_rules_test.cpp
   filter/verdict_test.cpp
+  replay/buffer_test.cpp replay/memory_test.cpp
   io/checkpoint_test.cpp io/safetensors_test.cpp
   algorithm/evaluate_test.cpp algorithm/faults_test.cpp algorithm/gae_test.cpp
   algorithm/oppose_test.cpp algorithm/ppo_test.cpp
-  algorithm/robustness_test.cpp algorithm/train_test.cpp algorithm/trpo_test.cpp
+  algorithm/robustness_test.cpp algorithm/sac_losses_test.cpp algorithm/sac_test.cpp
+  algorithm/train_test.cpp algorithm/trpo_test.cpp
   algorithm/trust_region_test.cpp algorithm/units_test.cpp algorithm/warnings_test.cpp
   sampling/device_test.cpp)
 set(linear_tests

@@ -16,6 +16,7 @@
 #include <rpg/algorithm/oppose.hpp>
 #include <rpg/algorithm/pc_pg.hpp>
 #include <rpg/algorithm/ppo.hpp>
+#include <rpg/algorithm/sac.hpp>
 #include <rpg/algorithm/train.hpp>
 #include <rpg/algorithm/trpo.hpp>
 #include <rpg/core/batch.hpp>

@@ -42,7 +42,8 @@ struct SlidersInUnits {
   }
 
   /// A policy's return in the plain units, for each slider.
-  double score(const rpg::GaussianPolicy& policy) const {
+  template <class P>
+  double score(const P& policy) const {
     const double mean = rpg::evaluate(*this, policy, {.episodes = 200}).mean();
     return (mean - 20 * reward_offset) / reward_scale / Size;
   }
@@ -97,6 +98,30 @@ TEST_CASE("TRPO and PPO learn as well in any units, with others on each coordina
     env.terminates = plain.terminates;
     CHECK(score_after_short_training<rpg::Trpo>(env, discount) == Approx(trpo).epsilon(0.1));
     CHECK(score_after_short_training<rpg::Ppo>(env, discount) == Approx(ppo).epsilon(0.1));
+  }
+}
+
+TEST_CASE("SAC learns as well in any units, with others on each coordinate", "[slow]") {
+  const auto score = [](const SlidersInUnits<2>& env) {
+    rpg::Sac agent{rpg::SquashedGaussianPolicy{env, {.hidden = {16}}},
+                   {.warmup_steps = 400,
+                    .minibatch = 32,
+                    .learning_rate = 3e-3,
+                    .critic = {.hidden = {32, 32}, .learning_rate = 3e-3, .target_rate = 0.02},
+                    .threads = 1}};
+    rpg::Collector collector{env, {.batch_steps = 400, .threads = 1}};
+    rpg::train(agent, collector, {.steps = 4000});
+    return env.score(agent.policy());
+  };
+  const bool terminates = GENERATE(false, true);
+  const double plain = score({.terminates = terminates});
+  REQUIRE(plain > -1);  // doing nothing gives −6.7
+  for (const std::uint64_t seed : {1, 2}) {
+    CAPTURE(terminates, seed);
+    rpg::Rng rng{seed, terminates ? 1U : 0U};
+    SlidersInUnits<2> env = in_random_units(rng);
+    env.terminates = terminates;
+    CHECK(score(env) == near(plain, 0.15));
   }
 }
 

@@ -41,6 +41,10 @@ struct PolicyStep {
 /// the normaliser.
 template <NeuralPolicy P, Filter F, class Options>
 class ActorCritic {
+  static_assert(
+      requires(const P& policy) { policy.distribution().check(Matrix{}); },
+      "rpg: a SquashedGaussianPolicy is for Sac; Trpo and Ppo need a GaussianPolicy");
+
  public:
   const P& policy() const { return policy_; }
   const F& filter() const { return filter_; }

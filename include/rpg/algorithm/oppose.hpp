@@ -8,7 +8,7 @@
 #include <rpg/math/location_scale.hpp>
 #include <rpg/policy/natural_gradient.hpp>
 
-// Attacks that read the learner's mind. Each refers to a Trpo or Ppo, which must outlive it.
+// Attacks that read the learner's mind. Each refers to a Trpo, Ppo or Sac, which must outlive it.
 
 namespace rpg {
 namespace detail {

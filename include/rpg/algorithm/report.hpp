@@ -16,6 +16,7 @@ enum class Outcome {
   no_improvement,  ///< No step of the line search both gained and kept within the KL limit.
   nothing_kept,    ///< The filter cut every step.
   not_finite,      ///< The filter kept NaN, infinity, or a number too large for a float.
+  stored,          ///< Sac has only put the batch into its buffer, as it does during its warm-up.
 };
 
 /// The enumerator's name.
@@ -26,6 +27,7 @@ constexpr std::string_view to_string(Outcome outcome) {
     case Outcome::no_improvement: return "no_improvement";
     case Outcome::nothing_kept: return "nothing_kept";
     case Outcome::not_finite: return "not_finite";
+    case Outcome::stored: return "stored";
   }
   return "unknown";
 }
@@ -40,6 +42,9 @@ struct Report {
   Vector weights{};         ///< For each step, the filter's weight.
   std::vector<Cut> cuts{};  ///< The episodes that lost weight, and why.
   RepairReport repairs{};   ///< The readings and rewards that were mended, and why.
+  /// Episodes of earlier batches that Sac has now cut in hindsight. Number −1 is the last episode
+  /// before this batch.
+  std::vector<Cut> earlier_cuts{};
 };
 
 }  // namespace rpg

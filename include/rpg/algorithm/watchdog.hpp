@@ -31,7 +31,8 @@ class Watchdog {
   /// The warning after one more batch, or an empty text.
   template <class AnyBatch>
   std::string observe(const AnyBatch& batch, const Report& report) {
-    batches_without_step_ = report.outcome == Outcome::stepped ? 0 : batches_without_step_ + 1;
+    const bool works = report.outcome == Outcome::stepped || report.outcome == Outcome::stored;
+    batches_without_step_ = works ? 0 : batches_without_step_ + 1;
     if constexpr (std::same_as<AnyBatch, Batch>) count_actions_on_bounds(batch);
 
     if (batches_without_step_ >= patience) return "Batch after batch " + cause_of(report);

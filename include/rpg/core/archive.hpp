@@ -3,6 +3,7 @@
 #include <concepts>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
 #include <set>
@@ -16,10 +17,15 @@
 namespace rpg {
 namespace detail {
 
+/// Floats that several owners may hold, none of whom changes them while another does.
+using SharedFloats = std::shared_ptr<std::vector<float>>;
+
 /// An array of any rank. Its last index runs fastest, as in NumPy.
 struct Tensor {
   std::vector<Index> shape;
   std::variant<std::vector<float>, std::vector<double>, std::vector<std::int64_t>> values;
+  SharedFloats
+      shared{};  ///< If set, it stands for `values`, which are then an empty list of floats.
 };
 
 using Tensors = std::map<std::string, Tensor>;
@@ -114,6 +120,14 @@ class Archive {
     if (restoring()) number = stored;
   }
 
+  /// For the replay buffer, and not part of the interface: floats that are not copied either way.
+  void share(std::string_view name, detail::SharedFloats& floats, const std::vector<Index>& shape) {
+    if (!restoring()) return add(name, {shape, {}, floats});
+    const std::vector<float>& values = find<float>(name, shape);
+    const detail::SharedFloats& stored = source_->at(path(name)).shared;
+    floats = stored ? stored : std::make_shared<std::vector<float>>(values);
+  }
+
  private:
   std::string path(std::string_view name) const { return prefix_ + std::string{name}; }
 
@@ -134,6 +148,9 @@ class Archive {
     const auto* values = std::get_if<std::vector<Scalar>>(&tensor.values);
     if (values == nullptr) detail::refuse(path(name), " has the wrong type of number");
     read_->insert(found->first);
+    if constexpr (std::same_as<Scalar, float>) {
+      if (tensor.shared) return *tensor.shared;
+    }
     return *values;
   }
 

@@ -92,7 +92,9 @@ enum class Stream {
   policy_minibatches,
   evaluation,
   faults,
-  reward_model
+  reward_model,
+  replay,
+  reward_units
 };
 
 inline Rng stream(std::uint64_t seed, Stream who, Index index = 0) {

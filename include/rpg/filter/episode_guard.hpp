@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
@@ -52,33 +53,48 @@ class EpisodeGuard {
   }
 
   void inspect(const Evidence& evidence, Verdict& verdict) {
-    if (!history_.empty()) {
-      detail::require_size("an observation", evidence.batch.observation_size(),
-                           history_.observation_size());
-    }
-    Episodes episodes = possible_episodes(evidence, verdict);
+    const Batch& batch = evidence.batch;
+    Episodes episodes = possible_episodes(batch, evidence.advantages, verdict);
     if (episodes.empty()) return;
+    for (Stats& stats : episodes) {
+      stats.value =
+          detail::part_of(evidence.values, batch, stats.episode).norm() / std::sqrt(stats.length);
+    }
     const Profile now = detail::typical({episodes.begin(), episodes.end()});
     if (const auto reason = history_.review(now, moving_channels(episodes), verdict))
       return cut_all(episodes, *reason, verdict);
+    const std::optional<Baseline> usual = compare_with_history(batch, now, episodes, verdict);
+    if (!usual) return;
 
-    Baseline usual = baseline(now);
-    compare(evidence.batch, usual, episodes);
-    if (!has_ordinary(episodes, usual) && history_.is_out_of_patience(options_.patience)) {
-      history_.believe_change(now, verdict);
-      usual = baseline(now);
-      compare(evidence.batch, usual, episodes);
-    }
-    if (!has_ordinary(episodes, usual)) {
-      history_.refuse();
-      return cut_all(episodes, "no episode is like the usual ones", verdict);
-    }
-
-    bound_observations(usual, episodes, verdict);
+    bound_observations(*usual, episodes, verdict);
     detail::measure_pull(evidence, episodes);
-    bound_pull(usual, evidence.advantage_decay, episodes, verdict);
-    const std::vector<Profile> ordinary = detail::ordinary_profiles(episodes);
-    if (!ordinary.empty()) history_.accept(detail::typical(ordinary));
+    bound_pull(*usual, evidence.advantage_decay, episodes, verdict);
+    remember(episodes);
+  }
+
+  /// For Sac. It has the same rules on rewards, observations and whole batches, but none on
+  /// advantages, gradients or lengths.
+  void screen(const Batch& batch, Verdict& verdict) {
+    Eigen::VectorXd rewards = batch.rewards();
+    for (double& reward : rewards) {
+      if (std::abs(reward) > std::numeric_limits<float>::max()) reward = detail::not_a_number;
+    }
+    Episodes episodes = possible_episodes(batch, rewards, verdict);
+    if (episodes.empty()) return;
+    const Profile now = detail::typical({episodes.begin(), episodes.end()});
+    // What the review finds may spoil a batch's advantages, but not its data.
+    history_.review(now, moving_channels(episodes), verdict);
+    const std::optional<Baseline> usual = compare_with_history(batch, now, episodes, verdict);
+    if (!usual) return;
+
+    bound_observations(*usual, episodes, verdict);
+    for (const Stats& stats : episodes) {
+      if (!stats.far_rewards) continue;
+      const double distance = stats.reward.distance(0, usual->reward.centre[0]);
+      verdict.scale_episode(stats.episode, detail::rules::replay_weight(distance, usual->band),
+                            far_rewards_reason);
+    }
+    remember(episodes);
   }
 
   void serialize(Archive& archive) { history_.serialize(archive); }
@@ -87,6 +103,8 @@ class EpisodeGuard {
   using Profile = detail::Profile;
   using Stats = detail::EpisodeStats;
   using Episodes = std::vector<Stats>;
+
+  static constexpr std::string_view far_rewards_reason = "most rewards are far from the usual";
 
   /// What is usual. Each size is the larger of the recent batches' and the latest one's, so as to
   /// keep up with a learner that improves.
@@ -111,15 +129,39 @@ class EpisodeGuard {
     return usual;
   }
 
-  /// Cuts the episodes that cannot be true, and measures the others.
-  Episodes possible_episodes(const Evidence& evidence, Verdict& verdict) const {
+  /// Returns what is usual, unless it cuts the whole batch as unlike the earlier ones.
+  std::optional<Baseline> compare_with_history(const Batch& batch, const Profile& now,
+                                               Episodes& episodes, Verdict& verdict) {
+    Baseline usual = baseline(now);
+    compare(batch, usual, episodes);
+    if (!has_ordinary(episodes, usual) && history_.is_out_of_patience(options_.patience)) {
+      history_.believe_change(now, verdict);
+      usual = baseline(now);
+      compare(batch, usual, episodes);
+    }
+    if (has_ordinary(episodes, usual)) return usual;
+    history_.refuse();
+    cut_all(episodes, "no episode is like the usual ones", verdict);
+    return {};
+  }
+
+  void remember(const Episodes& episodes) {
+    const std::vector<Profile> ordinary = detail::ordinary_profiles(episodes);
+    if (!ordinary.empty()) history_.accept(detail::typical(ordinary));
+  }
+
+  /// Cuts the episodes that cannot be true, and measures the others. `signal` has a number for each
+  /// step, which is NaN if the step cannot be learnt from.
+  Episodes possible_episodes(const Batch& batch, const Eigen::VectorXd& signal,
+                             Verdict& verdict) const {
+    if (!history_.empty())
+      detail::require_size("an observation", batch.observation_size(), history_.observation_size());
     const auto& range = options_.reward_range;
     Episodes episodes;
-    for (Index e = 0; e < evidence.batch.size(); ++e) {
-      Stats stats = detail::measure_episode(evidence, e);
-      const Eigen::VectorXd& rewards = evidence.batch[e].rewards;
-      if (detail::part_of(evidence.advantages, evidence.batch, e).hasNaN() ||
-          !stats.observation.width.allFinite()) {
+    for (Index e = 0; e < batch.size(); ++e) {
+      Stats stats = detail::measure_episode(batch, e);
+      const Eigen::VectorXd& rewards = batch[e].rewards;
+      if (detail::part_of(signal, batch, e).hasNaN() || !stats.observation.width.allFinite()) {
         verdict.scale_episode(e, 0, "not finite");
       } else if (range &&
                  !(range->contains(rewards.minCoeff()) && range->contains(rewards.maxCoeff()))) {
@@ -206,7 +248,7 @@ class EpisodeGuard {
       const auto bound = [&](double& size, double most, std::string_view reason) {
         if (weight * size > most) {
           verdict.scale_episode(stats.episode, most / (weight * size),
-                                stats.far_rewards ? "most rewards are far from the usual" : reason);
+                                stats.far_rewards ? far_rewards_reason : reason);
           weight = most / size;
         }
         size = std::min(size, most);

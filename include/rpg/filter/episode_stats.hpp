@@ -26,15 +26,14 @@ inline Eigen::VectorBlock<const Eigen::VectorXd> part_of(const Eigen::VectorXd& 
   return all.segment(batch.first_step(episode), batch[episode].steps());
 }
 
-/// All that needs no comparison, but for the pull.
-inline EpisodeStats measure_episode(const Evidence& evidence, Index e) {
-  const Episode& episode = evidence.batch[e];
+/// All that needs neither a comparison nor a learner.
+inline EpisodeStats measure_episode(const Batch& batch, Index e) {
+  const Episode& episode = batch[e];
   EpisodeStats stats{
       {Spread::of(episode.rewards.transpose()), Spread::of(episode.observations.cast<double>()),
        static_cast<double>(episode.steps())},
       e,
       episode.terminated};
-  stats.value = part_of(evidence.values, evidence.batch, e).norm() / std::sqrt(stats.length);
   const double peak = (episode.rewards.array() - stats.reward.centre[0]).abs().maxCoeff();
   const double root_of_squares = stats.reward.width[0] * std::sqrt(stats.length);
   stats.peaked = stats.length < 3 || 2 * peak > root_of_squares * (1 + 1e-9);

@@ -31,23 +31,34 @@ concept Filter = std::move_constructible<F> &&
   filter.inspect(evidence, verdict);
 };
 
+/// The same for Sac, which has no advantages to show: it judges the data alone, on their way into
+/// the replay buffer. Sac has copies of it judge the latest episodes again and again.
+template <class F>
+concept ReplayFilter = std::copyable<F> &&
+    requires(F filter, const Batch& batch, Verdict& verdict) {
+  filter.screen(batch, verdict);
+};
+
 namespace detail {
 
 /// A filter asks for repair by a member `std::optional<RepairOptions> repair_options() const`.
-template <Filter F>
+template <class F>
 std::optional<RepairOptions> repair_options_of(const F& filter) {
   if constexpr (requires { filter.repair_options(); }) return filter.repair_options();
   return {};
 }
 
-/// A filter whose `inspect` is const remembers nothing, and needs no `serialize`.
-template <Filter F>
+/// A filter whose `inspect` or `screen` is const remembers nothing, and needs no `serialize`.
+template <class F>
 void serialize_filter(F& filter, Archive& archive) {
   if constexpr (Serializable<F>) {
     filter.serialize(archive);
   } else {
-    static_assert(Filter<const F&>,
-                  "rpg: to be saved, a filter needs serialize(), or a const inspect()");
+    constexpr bool screens_as_const = requires(const F& f, const Batch& batch, Verdict& verdict) {
+      f.screen(batch, verdict);
+    };
+    static_assert(Filter<const F&> || screens_as_const,
+                  "rpg: to be saved, a filter needs serialize(), or a const inspect() or screen()");
   }
 }
 
@@ -56,6 +67,7 @@ void serialize_filter(F& filter, Archive& archive) {
 /// Trusts every step.
 struct NoFilter {
   void inspect(const Evidence& /*evidence*/, Verdict& /*verdict*/) const {}
+  void screen(const Batch& /*batch*/, Verdict& /*verdict*/) const {}
 };
 
 }  // namespace rpg

@@ -34,6 +34,13 @@ inline bool is_loud(double reward_rms, RewardRange band) {
   return band.low < band.high && reward_rms > widths * (band.high - band.low);
 }
 
+/// The weight in a replay buffer of an episode with far rewards: the band's width over 16 times the
+/// RMS distance of its rewards from the usual. For a band of ±4σ it then pulls half as hard as an
+/// ordinary episode.
+inline double replay_weight(double distance, RewardRange band) {
+  return std::min(1.0, (band.high - band.low) / (16 * distance));
+}
+
 // Observations
 
 /// z = maxⱼ RMS(oⱼ − μⱼ) / σⱼ, and that j. A channel that has never moved has no σ, and is passed

@@ -5,11 +5,28 @@
 #include <rpg/core/errors.hpp>
 #include <rpg/policy/categorical.hpp>
 #include <rpg/policy/gaussian.hpp>
+#include <rpg/policy/squashed_gaussian.hpp>
 #include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace rpg::io::detail {
+
+template <NeuralPolicy P>
+constexpr std::string_view policy_name() {
+  if (std::same_as<P, SquashedGaussianPolicy>) return "SquashedGaussianPolicy";
+  return std::same_as<P, GaussianPolicy> ? "GaussianPolicy" : "CategoricalPolicy";
+}
+
+/// The name of the saved policy's type, or an empty text if there is none.
+inline std::string_view stored_policy_name(const rpg::detail::Tensors& tensors) {
+  if (!tensors.contains("policy.layers.0.weight")) return {};
+  if (tensors.contains("policy.squashed")) return policy_name<SquashedGaussianPolicy>();
+  if (tensors.contains("policy.log_std") || tensors.contains("policy.fixed_log_std"))
+    return policy_name<GaussianPolicy>();
+  return policy_name<CategoricalPolicy>();
+}
 
 /// An untrained policy of the shape that was saved, for the tensors to be restored into.
 template <NeuralPolicy P>
@@ -33,12 +50,13 @@ P blank_policy(const rpg::detail::Tensors& tensors) {
   const NetworkOptions network{.hidden = {sizes.begin() + 1, sizes.end() - 1},
                                .activation = rpg::detail::stored_activation(policy)};
 
-  const bool learns_std = tensors.contains("policy.log_std");
-  const bool gaussian = learns_std || tensors.contains("policy.fixed_log_std");
-  if (gaussian != std::same_as<P, GaussianPolicy>)
-    refuse("it holds a ", gaussian ? "GaussianPolicy" : "CategoricalPolicy");
+  if (stored_policy_name(tensors) != policy_name<P>())
+    refuse("it holds a ", stored_policy_name(tensors));
   if constexpr (std::same_as<P, GaussianPolicy>) {
+    const bool learns_std = tensors.contains("policy.log_std");
     return P{Box{sizes.front()}, Box{sizes.back()}, network, {.learn_std = learns_std}};
+  } else if constexpr (std::same_as<P, SquashedGaussianPolicy>) {
+    return P{Box{sizes.front()}, Box{sizes.back() / 2, -1, 1}, network};
   } else {
     return P{Box{sizes.front()}, Discrete{sizes.back()}, network};
   }

@@ -47,7 +47,8 @@ class Checkpoint {
   /// Writes `path`.partial, syncs it and renames it, so that an earlier file at `path` is only ever
   /// replaced by a whole one. Throws std::system_error if the disk refuses.
   void save(const std::filesystem::path& path) const {
-    detail::replace_file(path, detail::encode(contents_));
+    const detail::Encoded file = detail::encode(contents_);
+    detail::replace_file(path, file.head, file.data);
   }
 
   /// Gives each part its saved state. If one does not fit, all are left as they were.
@@ -62,7 +63,13 @@ class Checkpoint {
     }
   }
 
-  /// The saved GaussianPolicy or CategoricalPolicy, which needs no environment or options.
+  /// Whether it has a policy of this type.
+  template <NeuralPolicy P>
+  bool holds() const {
+    return detail::stored_policy_name(contents_.tensors) == detail::policy_name<P>();
+  }
+
+  /// The saved policy, which needs no environment or options.
   template <NeuralPolicy P>
   P policy() const {
     return explaining([&] {

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <cstdint>
 #include <filesystem>
+#include <span>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -51,12 +52,15 @@ class OpenFile {
   int descriptor_;
 };
 
-/// Whenever this is interrupted, `path` is either all old or all new.
-inline void replace_file(const std::filesystem::path& path, std::string_view bytes) {
+/// Writes `bytes`, and then the pieces of `more`. Whenever this is interrupted, `path` is either
+/// all old or all new.
+inline void replace_file(const std::filesystem::path& path, std::string_view bytes,
+                         std::span<const std::string_view> more = {}) {
   const std::filesystem::path partial = path.string() + ".partial";
   try {
     const OpenFile file{partial, O_WRONLY | O_CREAT | O_TRUNC};
     file.write(bytes);
+    for (const std::string_view piece : more) file.write(piece);
     file.sync();
     std::filesystem::rename(partial, path);
   } catch (...) {

@@ -4,9 +4,9 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <cstring>
 #include <istream>
 #include <map>
+#include <memory>
 #include <nlohmann/json.hpp>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
@@ -48,14 +48,35 @@ struct Contents {
 /// over. A file without them stays in format 1, so that more readers can use it.
 inline const char* format_of(const rpg::detail::Tensors& tensors) {
   for (const auto& [name, tensor] : tensors) {
-    for (const char* end : {".activation", ".normaliser.exact", ".normaliser.error_codes"}) {
+    for (const char* end :
+         {".activation", ".normaliser.exact", ".normaliser.error_codes", ".squashed"}) {
       if (name.ends_with(end)) return "2";
     }
   }
   return "1";
 }
 
-inline std::string encode(const Contents& contents) {
+inline std::string_view bytes_of(const Tensor& tensor) {
+  const auto view = [](const auto& values) {
+    return std::string_view{reinterpret_cast<const char*>(values.data()),
+                            values.size() * sizeof values[0]};
+  };
+  return tensor.shared ? view(*tensor.shared) : std::visit(view, tensor.values);
+}
+
+/// A file's bytes. The data are not copied, so the tensors must outlive it.
+struct Encoded {
+  std::string head;  ///< The size of the header, and the header.
+  std::vector<std::string_view> data;
+
+  std::string checksum() const {
+    std::vector<std::string_view> checked{std::string_view{head}.substr(checked_from)};
+    checked.insert(checked.end(), data.begin(), data.end());
+    return crc32_of_all(checked);
+  }
+};
+
+inline Encoded encode(const Contents& contents) {
   Json metadata = contents.notes;
   for (const char* name : {"crc32", "rpg_format"}) {
     if (metadata.contains(name)) refuse("a note cannot be called ", name);
@@ -63,18 +84,15 @@ inline std::string encode(const Contents& contents) {
   metadata["rpg_format"] = format_of(contents.tensors);
 
   Json entries = Json::object();
-  std::string data;
+  Encoded file;
+  std::size_t end = 0;
   for (const std::size_t dtype : {2, 1, 0}) {  // the widest first, so that all are aligned
     for (const auto& [name, tensor] : contents.tensors) {
       if (tensor.values.index() != dtype) continue;
-      const std::size_t begin = data.size();
-      const auto append = [&](const auto& values) {
-        data.append(reinterpret_cast<const char*>(values.data()), values.size() * sizeof values[0]);
-      };
-      std::visit(append, tensor.values);
-      entries[name] = {{"dtype", dtypes[dtype]},
-                       {"shape", tensor.shape},
-                       {"data_offsets", {begin, data.size()}}};
+      file.data.push_back(bytes_of(tensor));
+      const std::size_t begin = std::exchange(end, end + file.data.back().size());
+      entries[name] = {
+          {"dtype", dtypes[dtype]}, {"shape", tensor.shape}, {"data_offsets", {begin, end}}};
     }
   }
 
@@ -89,9 +107,9 @@ inline std::string encode(const Contents& contents) {
   const std::uint64_t size = header.size();
   if (size > max_header) refuse("names and notes take ", size, " bytes, but may take ", max_header);
 
-  std::string bytes{reinterpret_cast<const char*>(&size), size_bytes};
-  (bytes += header) += data;
-  return bytes.replace(checksum_at, 8, crc32(std::string_view{bytes}.substr(checked_from)));
+  file.head = std::string{reinterpret_cast<const char*>(&size), size_bytes} + header;
+  file.head.replace(checksum_at, 8, file.checksum());
+  return file;
 }
 
 /// A tensor as the header lists it.
@@ -169,42 +187,44 @@ inline std::map<std::string, std::string> read_notes(const Json& header) {
 
 /// Reads a stream of `size` bytes. Nothing is allocated until the stream is known to hold it.
 inline Contents decode(std::istream& stream, std::uint64_t size) {
-  std::string bytes;
-  const auto read = [&](std::uint64_t count) {
-    bytes.resize(bytes.size() + count);
-    if (!stream.read(&bytes[bytes.size() - count], static_cast<std::streamsize>(count)))
+  const auto read = [&](void* into, std::uint64_t count) {
+    if (!stream.read(static_cast<char*>(into), static_cast<std::streamsize>(count)))
       refuse("it could not be read to its end");
   };
   if (size <= size_bytes) refuse("it is truncated: it has only ", size, " bytes");
-  read(size_bytes);
   std::uint64_t header_size = 0;
-  std::memcpy(&header_size, bytes.data(), size_bytes);
+  read(&header_size, size_bytes);
   if (stream.peek() != '{') refuse("it is not a safetensors file");
   if (header_size > max_header)
     refuse("its header claims ", header_size, " bytes, but may have ", max_header);
   const std::uint64_t data_at = size_bytes + header_size;
   if (data_at > size) refuse("it is truncated, within its header");
 
-  read(header_size);
-  const Json header = Json::parse(std::string_view{bytes}.substr(size_bytes), nullptr, false);
+  Encoded file{std::string(data_at, '\0'), {}};
+  read(&file.head[size_bytes], header_size);
+  const std::string_view text = std::string_view{file.head}.substr(size_bytes);
+  const Json header = Json::parse(text, nullptr, false);
   if (!header.is_object()) refuse("its header is damaged: it is not JSON");
   Contents contents{{}, read_notes(header)};
   std::vector<Entry> entries = read_entries(header, size - data_at);
 
-  read(size - data_at);
-  const std::string_view all = bytes;
-  if (size < checked_from || !all.substr(size_bytes).starts_with(opening) ||
-      all.substr(checksum_at, 8) != crc32(all.substr(checked_from))) {
-    refuse("it has been altered: its checksum does not match");
-  }
   for (Entry& entry : entries) {
+    Tensor& tensor = contents.tensors[entry.name] = std::move(entry.tensor);
     const auto fill = [&](auto& values) {
       values.resize((entry.end - entry.begin) / sizeof values[0]);
-      all.copy(reinterpret_cast<char*>(values.data()), entry.end - entry.begin,
-               data_at + entry.begin);
+      read(values.data(), entry.end - entry.begin);
     };
-    std::visit(fill, entry.tensor.values);
-    contents.tensors.emplace(std::move(entry.name), std::move(entry.tensor));
+    // Floats are shared, so that a replay buffer need not copy them.
+    if (std::holds_alternative<std::vector<float>>(tensor.values)) {
+      fill(*(tensor.shared = std::make_shared<std::vector<float>>()));
+    } else {
+      std::visit(fill, tensor.values);
+    }
+    file.data.push_back(bytes_of(tensor));
+  }
+  if (data_at < checked_from || !text.starts_with(opening) ||
+      file.head.substr(checksum_at, 8) != file.checksum()) {
+    refuse("it has been altered: its checksum does not match");
   }
   return contents;
 }

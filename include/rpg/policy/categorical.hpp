@@ -18,6 +18,7 @@ class Categorical {
 
   Categorical(Discrete space, Options /*none*/) : space_{space} {}
 
+  static Index outputs(Discrete space) { return space.size(); }
   const Discrete& space() const { return space_; }
   static Vector initial_parameters() { return {}; }
   Vector initial_outputs() const { return Vector::Zero(space_.size()); }

@@ -66,6 +66,7 @@ class Gaussian {
     }
   }
 
+  static Index outputs(const Box& space) { return space.size(); }
   const Box& space() const { return space_; }
   Vector initial_parameters() const { return learn_ ? initial_ : Vector{}; }
   const Vector& initial_outputs() const { return middles_; }

@@ -14,7 +14,7 @@
 
 namespace rpg {
 
-/// The network of a GaussianPolicy or CategoricalPolicy.
+/// The network of a GaussianPolicy, CategoricalPolicy or SquashedGaussianPolicy.
 struct NetworkOptions {
   std::vector<Index> hidden{64, 64};  ///< Widths of the layers; none gives a linear policy.
   double observation_clip = 5;        ///< Bound on a normalised observation, in deviations.
@@ -24,7 +24,7 @@ struct NetworkOptions {
 
 namespace detail {
 
-/// GaussianPolicy and CategoricalPolicy: observation → normaliser → network → distribution over
+/// Every neural policy: observation → normaliser → network → distribution over
 /// actions. Acting allocates nothing: it works in the policy's own buffers, so a result lasts until
 /// the next call and each thread needs its own copy.
 template <class Distribution>
@@ -36,7 +36,8 @@ class MlpPolicy {
   MlpPolicy(const Box& observations, Space actions, const NetworkOptions& network = {},
             const DistributionOptions& distribution = {})
       : normaliser_{observations.size(), network.observation_clip},
-        network_{observations.size(), network.hidden, actions.size(), network.activation},
+        network_{observations.size(), network.hidden, Distribution::outputs(actions),
+                 network.activation},
         distribution_{std::move(actions), distribution},
         input_(observations.size(), 1) {
     const Vector own = distribution_.initial_parameters();
@@ -161,7 +162,8 @@ template <class Distribution>
 inline constexpr bool is_mlp_policy<MlpPolicy<Distribution>> = true;
 }  // namespace detail
 
-/// A Policy that the neural learners can train: GaussianPolicy or CategoricalPolicy.
+/// A Policy that the neural learners can train: GaussianPolicy or CategoricalPolicy for Trpo and
+/// Ppo, and SquashedGaussianPolicy for Sac.
 template <class P>
 concept NeuralPolicy = detail::is_mlp_policy<P>;
 

@@ -39,6 +39,8 @@ class Normaliser {
   }
   /// What it multiplies each channel by.
   const Eigen::ArrayXf& gain() const { return gain_; }
+  /// The bound on a normalised reading.
+  float clip() const { return clip_; }
   /// Whether it has a use for an Episode's remainders.
   bool needs_remainders() const { return !started() || exact_.size() > 0; }
 
