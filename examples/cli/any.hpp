@@ -1,6 +1,6 @@
 #pragma once
 
-// One type for every attack, one for every filter and one for both learners, so that each loop is
+// One type for every attack, one for every filter and one for TRPO and PPO, so that each loop is
 // compiled once.
 
 #include <functional>
@@ -12,6 +12,7 @@
 #include <rpg/adversary/reward_faults.hpp>
 #include <rpg/adversary/sensor_faults.hpp>
 #include <rpg/algorithm/oppose.hpp>
+#include <rpg/algorithm/sac.hpp>
 #include <rpg/filter/filtered_cg.hpp>
 #include <utility>
 #include <variant>
@@ -74,6 +75,11 @@ struct AnyFilter {
     std::visit([&](auto& filter) { filter.inspect(evidence, verdict); }, chosen);
   }
 
+  /// The settings refuse FilteredCg for SAC.
+  void screen(const rpg::Batch& batch, rpg::Verdict& verdict) {
+    if (auto* guard = std::get_if<rpg::EpisodeGuard>(&chosen)) guard->screen(batch, verdict);
+  }
+
   std::optional<rpg::RepairOptions> repair_options() const {
     const auto* guard = std::get_if<rpg::EpisodeGuard>(&chosen);
     return guard != nullptr ? guard->repair_options() : std::nullopt;
@@ -117,6 +123,16 @@ class AnyAgent : public Mind {
  private:
   using Either = std::variant<rpg::Trpo<P, AnyFilter>, rpg::Ppo<P, AnyFilter>>;
   Either chosen_;
+};
+
+template <class F>
+struct SacAgent : Mind, rpg::Sac<F> {
+  SacAgent(const rpg::SquashedGaussianPolicy& policy, const F& filter, const Settings& s)
+      : rpg::Sac<F>{policy, filter, s.sac} {}
+
+  void examine(const rpg::Batch& batch, const Reader& read) override {
+    rpg::Sac<F>::examine(batch, read);
+  }
 };
 
 }  // namespace cli

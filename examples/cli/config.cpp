@@ -49,7 +49,13 @@ void add_later_hyperparameters(Choices& choices, const std::string& source) {
                       {"critic-activation", {"tanh"}, source},
                       {"target-kl", {"0"}, source},
                       {"entropy-bonus", {"0"}, source},
-                      {"recompute-advantages", {"false"}, source}};
+                      {"recompute-advantages", {"false"}, source},
+                      {"buffer-steps", {"1000000"}, source},
+                      {"warmup-steps", {"1000"}, source},
+                      {"updates-per-step", {"1"}, source},
+                      {"policy-delay", {"2"}, source},
+                      {"target-entropy", {"-1"}, source},
+                      {"target-rate", {"0.005"}, source}};
   const auto has = [](const Choices& list, const std::string& name) {
     return std::any_of(list.begin(), list.end(), [&](const Choice& c) { return c.name == name; });
   };

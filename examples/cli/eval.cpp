@@ -6,7 +6,6 @@
 #include <rpg/io/checkpoint.hpp>
 #include <rpg/rpg.hpp>
 #include <stdexcept>
-#include <type_traits>
 #include <variant>
 
 #include "cli/catalogue.hpp"
@@ -26,8 +25,8 @@ void write_poses(const E& /*env*/, const P& /*policy*/, const Eval& /*command*/)
 }
 
 #ifdef RPG_WITH_MUJOCO
-void write_poses(const robots::Robot& robot, const rpg::GaussianPolicy& policy,
-                 const Eval& command) {
+template <class P>
+void write_poses(const robots::Robot& robot, const P& policy, const Eval& command) {
   rpg::EvaluateOptions first = command.options;
   first.episodes = 1;
   std::ofstream file{command.poses};
@@ -37,11 +36,8 @@ void write_poses(const robots::Robot& robot, const rpg::GaussianPolicy& policy,
 }
 #endif
 
-template <rpg::Env E>
-Eigen::VectorXd score(const E& env, const rpg::io::Checkpoint& checkpoint, const Eval& command) {
-  using P = std::conditional_t<std::same_as<rpg::ActionSpace<E>, rpg::Box>, rpg::GaussianPolicy,
-                               rpg::CategoricalPolicy>;
-  const P policy = checkpoint.policy<P>();
+template <rpg::Env E, rpg::NeuralPolicy P>
+Eigen::VectorXd score(const E& env, const P& policy, const Eval& command) {
   if (policy.observation_size() != env.observation_space().size() ||
       policy.action_space().size() != env.action_space().size()) {
     throw std::invalid_argument(command.checkpoint + " does not fit the task: it maps " +
@@ -53,6 +49,17 @@ Eigen::VectorXd score(const E& env, const rpg::io::Checkpoint& checkpoint, const
   }
   if (!command.poses.empty()) write_poses(env, policy, command);
   return rpg::evaluate(env, policy, command.options);
+}
+
+template <rpg::Env E>
+Eigen::VectorXd score(const E& env, const rpg::io::Checkpoint& checkpoint, const Eval& command) {
+  if constexpr (std::same_as<rpg::ActionSpace<E>, rpg::Discrete>) {
+    return score(env, checkpoint.policy<rpg::CategoricalPolicy>(), command);
+  } else if (checkpoint.holds<rpg::SquashedGaussianPolicy>()) {
+    return score(env, checkpoint.policy<rpg::SquashedGaussianPolicy>(), command);
+  } else {
+    return score(env, checkpoint.policy<rpg::GaussianPolicy>(), command);
+  }
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string_view>
 
@@ -78,8 +79,10 @@ struct PpoTuning {
   double critic_lambda;
   double target_kl;
   rpg::Index anneal_steps;
+  double critic_scale_decay = 0.97;
+  double entropy_bonus = 0;
   /// If set, the critic takes this many epochs, and the advantages are recomputed after each.
-  rpg::Index recomputations = 0;
+  rpg::Index rounds = 0;
   rpg::Index width = 64;  ///< Of both hidden layers, in both networks.
   std::string_view activation = "tanh";
   std::string_view critic_activation = "relu";
@@ -89,13 +92,13 @@ struct PpoTuning {
 
 inline constexpr std::array ppo_tunings{
     // clang-format off
-    //        task           batch log σ  γ       λ      critic KL    anneal     recomputations
+    //        task           batch log σ  γ       λ      critic KL    anneal     decay bonus  rounds
     PpoTuning{"Swimmer",     4000, 0,     0.9999, 0.995, 0.995, 0.02, 1'200'000},
-    PpoTuning{"Hopper",      5000, 0,     0.995,  0.97,  0.95,  0.02, 1'100'000, 10},
+    PpoTuning{"Hopper",      5000, 0,     0.995,  0.97,  0.95,  0.02, 1'100'000, 0.97, 0,     10},
     PpoTuning{"Walker2d",    4000, -0.3,  0.995,  0.97,  0.95,  0.04, 1'200'000},
-    PpoTuning{"HalfCheetah", 3000, -1,    0.99,   0.9,   0.95,  0.03, 1'300'000, 5},
-    PpoTuning{"Ant",         5000, -1,    0.98,   0.9,   0.95,  0.03, 1'600'000},
-    PpoTuning{"Humanoid",    4000, -1.2,  0.99,   0.95,  0.95,  0.05, 4'000'000, 0,
+    PpoTuning{"HalfCheetah", 2000, -1,    0.99,   0.9,   0.95,  0.03, 1'500'000, 0.86, 0.006, 5},
+    PpoTuning{"Ant",         5000, -1,    0.98,   0.9,   0.95,  0.03, 1'600'000, 0},
+    PpoTuning{"Humanoid",    4000, -1.2,  0.99,   0.95,  0.95,  0.05, 4'000'000, 0.97, 0,     0,
               128, "elu", "elu", 512, 5},
     // clang-format on
 };
@@ -107,6 +110,7 @@ inline void apply_ppo_tuning(const PpoTuning& t, Settings& s) {
   s.trpo.discount = t.discount;
   s.trpo.gae_lambda = t.gae_lambda;
   critic.lambda = t.critic_lambda;
+  critic.scale_decay = t.critic_scale_decay;
   s.ppo.target_kl = t.target_kl;
   s.trpo.anneal_steps = t.anneal_steps;
   s.network.hidden = critic.hidden = {t.width, t.width};
@@ -114,14 +118,31 @@ inline void apply_ppo_tuning(const PpoTuning& t, Settings& s) {
   s.critic_activation = t.critic_activation;
   s.ppo.minibatch = critic.minibatch = t.minibatch;
   s.ppo.epochs = t.epochs;
-  s.ppo.recompute_advantages = t.recomputations > 0;
-  if (t.recomputations > 0) critic.epochs = t.recomputations;
+  s.ppo.entropy_bonus = t.entropy_bonus;
+  s.ppo.recompute_advantages = t.rounds > 0;
+  if (t.rounds > 0) critic.epochs = t.rounds;
+}
+
+/// What the tuned preset sets in place of that for SAC.
+inline void apply_sac_tuning(Settings& s) {
+  const bool is_robot = std::any_of(tunings.begin(), tunings.end(),
+                                    [&](const Tuning& t) { return s.env.starts_with(t.task); });
+  const rpg::Index width = is_robot ? 128 : 64;
+  s.collector.batch_steps = 200;
+  s.network.hidden = s.trpo.critic.hidden = {width, width};
+  s.activation = s.critic_activation = "relu";
+  if (!s.env.starts_with("Swimmer")) s.trpo.discount = 0.99;
+  s.ppo.minibatch = is_robot ? 256 : 128;
+  s.ppo.learning_rate = 1e-3;
+  if (is_robot) s.sac.warmup_steps = 5000;
 }
 
 /// Sets the hyperparameters to those of `settings.preset`, for its task and its algorithm.
 inline void apply_preset(Settings& settings) {
+  settings.sac = {};
   if (settings.preset == "paper") return apply_paper_preset(settings);
   apply_tuned_preset(settings);
+  if (settings.algo == "sac") return apply_sac_tuning(settings);
   for (const PpoTuning& tuning : ppo_tunings) {
     if (settings.algo == "ppo" && settings.env.starts_with(tuning.task))
       apply_ppo_tuning(tuning, settings);

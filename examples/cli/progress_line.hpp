@@ -34,7 +34,8 @@ class ProgressLine {
     }
 
     // Trouble stays on the screen.
-    const bool stuck = p.report.outcome != rpg::Outcome::stepped;
+    const bool stuck =
+        p.report.outcome != rpg::Outcome::stepped && p.report.outcome != rpg::Outcome::stored;
     if (stuck) std::printf("  no step: %s", std::string{to_string(p.report.outcome)}.c_str());
     if (p.failed_episodes > 0) std::printf("  simulator failed in %td episodes", p.failed_episodes);
     const bool warns = !p.warning.empty() && warnings_.insert(p.warning).second;

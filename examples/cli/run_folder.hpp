@@ -85,9 +85,11 @@ class RunFolder {
   }
 
   void write(const rpg::Progress& p) {
-    for (const rpg::Cut& cut : p.report.cuts) {
-      cuts_.print("%td,%td,%.3g,%s\n", p.iteration, earlier_episodes_ + cut.episode, cut.kept,
-                  join(cut.reasons, "; ").c_str());
+    for (const auto* cuts : {&p.report.earlier_cuts, &p.report.cuts}) {
+      for (const rpg::Cut& cut : *cuts) {
+        cuts_.print("%td,%td,%.3g,%s\n", p.iteration, earlier_episodes_ + cut.episode, cut.kept,
+                    join(cut.reasons, "; ").c_str());
+      }
     }
     earlier_episodes_ = p.episodes;
     metrics_.print("%td,%td,%.9g,%td,%.6g,%.6g,%.6f,%.6f,%td,%td,%.6g,%s", p.iteration, p.steps,
@@ -105,11 +107,11 @@ class RunFolder {
 
   const RepairLog& repairs() const { return repairs_; }
 
-  void save(const rpg::io::Checkpoint& checkpoint) const {
+  void save(const rpg::io::Checkpoint& checkpoint, const char* name) const {
     repairs_.sync();
     cuts_.sync();
     metrics_.sync();
-    checkpoint.save(path_ / checkpoint_name);
+    checkpoint.save(path_ / name);
   }
 
  private:

@@ -1,6 +1,7 @@
 #include "cli/settings.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <filesystem>
 #include <numeric>
@@ -64,6 +65,23 @@ rpg::Activation activation_named(const std::string& name) {
                                           names.begin());
 }
 
+/// SAC takes the settings that it shares with the other learners.
+void complete_sac(Settings& s) {
+  if (s.preset == "paper") throw std::invalid_argument("--algo sac has no --preset paper");
+  if (s.filter == "fpg")
+    throw std::invalid_argument(
+        "--filter fpg judges policy gradients, so it is not for --algo sac");
+  s.sac.discount = s.trpo.discount;
+  s.sac.minibatch = s.ppo.minibatch;
+  s.sac.learning_rate = s.ppo.learning_rate;
+  s.sac.critic.hidden = s.trpo.critic.hidden;
+  s.sac.critic.activation = s.trpo.critic.activation;
+  s.sac.critic.learning_rate = s.trpo.critic.learning_rate;
+  if (s.filter == "none") s.sac.critic.max_error = HUGE_VAL;
+  s.sac.seed = s.seed;
+  s.sac.threads = s.threads;
+}
+
 /// The settings that follow from others.
 void complete(Settings& s, bool filter_eps_chosen) {
   if (!filter_eps_chosen && s.eps < 0.5) s.filter_eps = s.eps;
@@ -90,6 +108,7 @@ void complete(Settings& s, bool filter_eps_chosen) {
   s.ppo.anneal_steps = s.trpo.anneal_steps;
   s.ppo.cg = s.trpo.cg;
   s.ppo.critic = s.trpo.critic;
+  if (s.algo == "sac") complete_sac(s);
 }
 
 /// An update keeps two floats for each step and hidden unit.

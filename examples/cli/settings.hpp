@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rpg/algorithm/ppo.hpp>
+#include <rpg/algorithm/sac_options.hpp>
 #include <rpg/algorithm/trpo.hpp>
 #include <rpg/policy/gaussian.hpp>
 #include <rpg/sampling/collector.hpp>
@@ -34,8 +35,9 @@ struct Settings {
   std::string critic_activation = "tanh";
   rpg::NetworkOptions network;
   rpg::GaussianOptions gaussian;
-  rpg::TrpoOptions trpo;  ///< Also holds what PPO has in common with it.
-  rpg::PpoOptions ppo;
+  rpg::TrpoOptions trpo;  ///< Also holds what PPO and SAC have in common with it.
+  rpg::PpoOptions ppo;    ///< Also holds SAC's minibatch and learning rate.
+  rpg::SacOptions sac;
   rpg::GuardOptions guard;
   rpg::CollectorOptions collector;
 };

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <chrono>
 #include <concepts>
 #include <cstdio>
@@ -71,10 +72,9 @@ void announce(const Plan& plan, const rpg::Progress& from) {
     std::printf("%s has no checkpoint, so the run starts.\n", s.out.c_str());
 }
 
-template <rpg::Env E>
-int train_on(const E& env, Plan plan, Ranks& ranks) {
+template <rpg::Agent A, rpg::Env E>
+int train_with(A agent, const E& env, Plan plan, Ranks& ranks) {
   Settings& s = plan.settings;
-  AnyAgent agent{policy_for(env, s), make(filters(), s.filter, s), s};
   Mind& mind = agent;
   AnyAttack attack = make(attacks(), s.attack, s, mind);
   for (const std::string& fault : s.faults) attack.faults.push_back(parse_fault(fault));
@@ -96,19 +96,30 @@ int train_on(const E& env, Plan plan, Ranks& ranks) {
 
   using Clock = std::chrono::steady_clock;
   Clock::time_point saved_at;
+  double pause = 0;  // in seconds, until the next checkpoint
   const auto save = [&, notes = origin_notes(s)](const rpg::Progress& progress) {
+    const Clock::time_point started = Clock::now();
     rpg::io::Checkpoint checkpoint{agent, collector, progress};
     checkpoint.notes() = notes;
-    folder.save(checkpoint);
+    folder.save(checkpoint, checkpoint_name);
+    if (s.algo == "sac") {  // Its checkpoint has the whole buffer, which is too much to ship.
+      rpg::io::Checkpoint policy{agent.policy()};
+      policy.notes() = {{"settings", notes.at("settings")}};
+      folder.save(policy, "policy.safetensors");
+    }
     saved_at = Clock::now();
+    // A large checkpoint is saved less often, so that saving takes at most a twentieth of the time.
+    const double took = std::chrono::duration<double>{saved_at - started}.count();
+    pause = s.save_every > 0 ? std::max(s.save_every, 19 * took) : 0;
   };
   if (!plan.saved) save(from);
+  plan.saved.reset();  // It would keep the steps alive that a replay buffer lets go.
 
   ProgressLine line{from.steps, s.steps};
   const rpg::Progress last =
       rpg::train(agent, collector, {s.steps, from}, [&](const rpg::Progress& progress) {
         folder.write(progress);
-        if (Clock::now() - saved_at >= std::chrono::duration<double>{s.save_every}) save(progress);
+        if (Clock::now() - saved_at >= std::chrono::duration<double>{pause}) save(progress);
         line.show(progress);
         return stop_signal == 0;
       });
@@ -126,19 +137,33 @@ int train_on(const E& env, Plan plan, Ranks& ranks) {
   return 0;
 }
 
-int carry_out(const Plan& plan, Ranks& ranks) {
+template <rpg::Env E>
+int train_on(const E& env, Plan plan, Ranks& ranks) {
+  const Settings s = plan.settings;
+  const AnyFilter filter = make(filters(), s.filter, s);
+  if (s.algo != "sac")
+    return train_with(AnyAgent{policy_for(env, s), filter, s}, env, std::move(plan), ranks);
+  if constexpr (std::same_as<rpg::ActionSpace<E>, rpg::Box>) {
+    const rpg::SquashedGaussianPolicy policy{env, s.network};
+    return train_with(SacAgent{policy, filter, s}, env, std::move(plan), ranks);
+  } else {
+    throw std::invalid_argument("--algo sac is for continuous actions, and those of " + s.env +
+                                " are discrete");
+  }
+}
+
+int carry_out(Plan plan, Ranks& ranks) {
   const AnyEnv any = make(environments(), plan.settings.env, plan.settings);
   if (ranks.rank() == 0) ranks.share(to_config(plan.settings));
   catch_signals();
-  return std::visit([&](const auto& env) { return train_on(env, plan, ranks); }, any);
+  return std::visit([&](const auto& env) { return train_on(env, std::move(plan), ranks); }, any);
 }
 
 }  // namespace
 
 int run(const Train& command, Ranks& ranks) {
-  const Plan plan =
-      command.resume ? plan_to_resume(command.choices) : Plan{resolve(command.choices)};
-  return carry_out(plan, ranks);
+  return carry_out(
+      command.resume ? plan_to_resume(command.choices) : Plan{resolve(command.choices)}, ranks);
 }
 
 int serve(Ranks& ranks) {
