@@ -5,3 +5,5 @@ target_link_libraries(rpg_bench PRIVATE benchmark::benchmark_main)
 set_target_properties(rpg_bench PROPERTIES UNITY_BUILD ON)  # so that Eigen is compiled once
 
 rpg_add_program(qsar qsar.cpp)
+rpg_lint_together(rpg_bench)
+rpg_lint_together(qsar)

@@ -71,3 +71,20 @@ function(rpg_add_program name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE rpg_program)
 endfunction()
+
+# clang-tidy spends most of its time in Eigen. So it reads the examples and the benchmarks as one
+# file, which is never built.
+function(rpg_lint_together program)
+  if(NOT TARGET rpg_for_lint)
+    add_library(rpg_for_lint OBJECT EXCLUDE_FROM_ALL)
+    target_compile_definitions(rpg_for_lint PRIVATE main=RPG_PROGRAM)
+    set_target_properties(rpg_for_lint PROPERTIES
+      UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 UNITY_BUILD_UNIQUE_ID RPG_PROGRAM
+      UNITY_BUILD_CODE_BEFORE_INCLUDE [[#pragma GCC diagnostic ignored "-Wreturn-type"]])
+  endif()
+  get_target_property(sources ${program} SOURCES)
+  get_target_property(libraries ${program} LINK_LIBRARIES)
+  target_sources(rpg_for_lint PRIVATE ${sources})
+  target_link_libraries(rpg_for_lint PRIVATE ${libraries})
+  set_target_properties(${program} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+endfunction()

@@ -7,16 +7,12 @@ endif()
 foreach(source IN LISTS programs)
   cmake_path(GET source STEM name)
   rpg_add_program(${name} ${source})
-  set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  # All but one run for a few seconds, and would take far longer than that to optimise fully.
+  if(NOT name STREQUAL "study" AND NOT MSVC)
+    target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
+  rpg_lint_together(${name})
 endforeach()
-
-# clang-tidy spends most of its time in Eigen, so it reads them as one file, which is never built.
-add_library(rpg_examples_for_lint OBJECT EXCLUDE_FROM_ALL ${programs})
-target_link_libraries(rpg_examples_for_lint PRIVATE rpg_program)
-target_compile_definitions(rpg_examples_for_lint PRIVATE main=RPG_EXAMPLE)
-set_target_properties(rpg_examples_for_lint PROPERTIES
-  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 UNITY_BUILD_UNIQUE_ID RPG_EXAMPLE
-  UNITY_BUILD_CODE_BEFORE_INCLUDE [[#pragma GCC diagnostic ignored "-Wreturn-type"]])
 
 find_package(CLI11 QUIET)
 find_package(tomlplusplus QUIET)
@@ -26,6 +22,7 @@ if(CLI11_FOUND AND tomlplusplus_FOUND)
   rpg_add_program(rpg_cli ${reading} ${commands})
   target_link_libraries(rpg_cli PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus)
   set_target_properties(rpg_cli PROPERTIES OUTPUT_NAME rpg UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  rpg_lint_together(rpg_cli)
   set_source_files_properties(${reading} PROPERTIES UNITY_GROUP reading)
   set_source_files_properties(${commands} PROPERTIES UNITY_GROUP commands)
 else()

@@ -9,13 +9,8 @@
 
 #include "envs/pendulum.hpp"
 
-int main(int argc, char** argv) try {
-  if (argc != 2) {
-    std::fputs("usage: control_loop CHECKPOINT\n", stderr);
-    return 2;
-  }
-  auto policy = rpg::io::Checkpoint::load(argv[1]).policy<rpg::GaussianPolicy>();
-
+template <class Policy>
+void control(Policy policy) {
   envs::Pendulum plant;  // stands for your sensors and motors
   rpg::Rng rng{1};
   Eigen::Vector3d sensors = plant.reset(rng);
@@ -26,6 +21,19 @@ int main(int argc, char** argv) try {
                   std::atan2(sensors[1], sensors[0]), sensors[2], torque[0]);
     }
     sensors = plant.step(torque, rng).observation;
+  }
+}
+
+int main(int argc, char** argv) try {
+  if (argc != 2) {
+    std::fputs("usage: control_loop CHECKPOINT\n", stderr);
+    return 2;
+  }
+  const auto checkpoint = rpg::io::Checkpoint::load(argv[1]);
+  if (checkpoint.holds<rpg::SquashedGaussianPolicy>()) {  // from SAC
+    control(checkpoint.policy<rpg::SquashedGaussianPolicy>());
+  } else {
+    control(checkpoint.policy<rpg::GaussianPolicy>());
   }
   return 0;
 } catch (const std::exception& error) {

@@ -42,7 +42,7 @@ set_source_files_properties(${linear_tests} PROPERTIES UNITY_GROUP linear)
 rpg_add_program(rpg_thread_tests main.cpp
   core/thread_pool_test.cpp adversary/attacks_test.cpp adversary/faults_test.cpp
   sampling/collector_test.cpp sampling/device_test.cpp sampling/schedule_test.cpp
-  policy/scores_test.cpp algorithm/train_test.cpp sampling/sampler_test.cpp)
+  policy/scores_test.cpp algorithm/sac_test.cpp algorithm/train_test.cpp sampling/sampler_test.cpp)
 set_target_properties(rpg_thread_tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 

@@ -145,7 +145,8 @@ TEST_CASE("SAC's defences let honest luck through", "[slow]") {
   CHECK(best_action(agent) > 0.5);
 }
 
-TEST_CASE("SAC resumes with the same bits on any number of threads, and its policy ships") {
+TEST_CASE("SAC resumes with the same bits on any number of threads, and its policy ships",
+          "[threads]") {
   SacRun unbroken{1};
   const std::string expected = unbroken.saved_after(1000);
   CHECK(unbroken.progress.report.outcome == rpg::Outcome::stepped);

@@ -14,6 +14,8 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ["RPG_BIN"])
 RPG = BIN / "rpg"
 KEPT_RUN = ROOT / "tests/io/format-1-run"  # as release 1.0 wrote it; never to be made again
+SMALL_SAC = ["train", "--env=Pendulum", "--algo=sac", "--hidden=8", "--critic-hidden=8",
+             "--warmup-steps=400", "--updates-per-step=0.05"]
 HAS_ROBOTS = os.environ["RPG_ROBOTS"] == "1"
 MPIRUN = os.environ["RPG_MPIRUN"]  # empty without MPI
 # Open MPI keeps to this machine, and runs more ranks than there are cores, as root too.

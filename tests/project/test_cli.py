@@ -5,7 +5,7 @@ import os
 import pty
 import subprocess
 
-from support import ROOT, RPG, InFolder, needs_robots
+from support import ROOT, RPG, SMALL_SAC, InFolder, needs_robots
 
 SHORT = ["train", "--env", "Pendulum", "--batch-steps", "1000", "--steps", "3e3"]
 
@@ -41,6 +41,25 @@ class Cli(InFolder):
         self.assertEqual(self.train("--filter=fpg", "--filter-eps=0.1")[0]["clean_cut"], "0.2")
         row = self.train("--filter", "none", "--attack", "flip", "--eps", "0.4")[0]
         self.assertEqual((row["corrupted_steps"], row["clean_cut"]), ("400", "0"))
+
+    def test_every_attack_changes_a_run_of_sac(self):
+        attacks = "none flip flip-steps noise spike nan state burst stall oppose lurk".split()
+        policies = set()
+        for attack in attacks:
+            self.call(RPG, *SMALL_SAC, f"--attack={attack}", "--eps=0.3", "--filter=none",
+                      "--max-episode-steps=40", "--steps=3000", f"--out={attack}")
+            data = (self.folder / attack / "policy.safetensors").read_bytes()
+            policies.add(data[8 + int.from_bytes(data[:8], "little"):])
+        self.assertEqual(len(policies), len(attacks))
+
+    def test_sac_refuses_what_it_cannot_do(self):
+        for flag, cause in [("--env=CartPole", "continuous actions"),
+                            ("--filter=fpg", "not for --algo sac"),
+                            ("--preset=paper", "no --preset paper"),
+                            ("--discount=1", "discount is 1")]:
+            task = [] if flag.startswith("--env") else ["--env=Pendulum"]
+            self.assertIn(cause, self.call(RPG, "train", "--algo=sac", *task, flag, status=2))
+        self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_every_attack_changes_the_run_of_either_algorithm(self):
         attacks = "none flip flip-steps noise spike nan state burst stall oppose lurk".split()

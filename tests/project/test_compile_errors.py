@@ -18,6 +18,8 @@ MISUSES = {
     "Attack<": "rpg::Collector<envs::CartPole, Empty>* no_attack;",
     "needs serialize(": """void f(rpg::Trpo<rpg::GaussianPolicy, Counting>& a, rpg::Archive& b) {
                                a.serialize(b); }""",
+    "SquashedGaussianPolicy is for Sac;":
+        "auto size = sizeof(rpg::Ppo<rpg::SquashedGaussianPolicy>);",
     "Discrete CategoricalPolicy": "rpg::GaussianPolicy mismatched{envs::CartPole{}};",
 }
 

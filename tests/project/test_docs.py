@@ -13,6 +13,16 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = [block for page in PAGES if page.name != "install.md" for block in code_blocks(page)]
 
 
+def joined(programs):
+    """One program that runs them all. It exits with the number of the first that fails."""
+    include = re.compile(r"^#include .*\n", re.M)
+    numbers = range(1, len(programs) + 1)
+    return "".join([
+        *include.findall("".join(programs)),
+        *[f"namespace p{n} {{\n{include.sub('', text)}}}\n" for n, text in zip(numbers, programs)],
+        "int main() {", *[f"if (p{n}::main() != 0) return {n};" for n in numbers], "}"])
+
+
 class Docs(InFolder):
     def test_every_block_is_of_a_kind_that_is_run(self):
         self.assertLessEqual({language for language, _ in BLOCKS}, {"cpp", "python", "sh", "text"})
@@ -20,7 +30,9 @@ class Docs(InFolder):
     def test_programs(self):
         programs = [text for language, text in BLOCKS if language == "cpp" and "mpi::" not in text]
         self.assertTrue(programs[1:])
-        for program in programs[1:]:
+        # Most of the compile time goes to the library, so those that include it all share a file.
+        whole = [text for text in programs[1:] if "<rpg/rpg.hpp>" in text]
+        for program in [joined(whole), *[text for text in programs[1:] if text not in whole]]:
             self.call(*COMPILE, "-O1", "-Wall", "-Wextra", "-Werror", "-I", ROOT / "examples",
                       "-xc++", "-", input=program)
             self.call("./a.out")

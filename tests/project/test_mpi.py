@@ -5,7 +5,7 @@ import signal
 import subprocess
 from pathlib import Path
 
-from support import BIN, MPIRUN, ROOT, RPG, InFolder, code_blocks, needs_robots, results
+from support import BIN, MPIRUN, ROOT, RPG, SMALL_SAC, InFolder, code_blocks, needs_robots, results
 
 RUN = ["train", "--env=CartPole", "--eps=0.07", "--delta=3", "--batch-steps=1000", "--hidden=16",
        "--critic-hidden=16", "--steps=2e4"]
@@ -41,6 +41,9 @@ class Mpi(InFolder):
     def test_nor_one_with_faults_and_an_outage(self):
         self.assert_same_on_ranks("faults", *RUN, "--attack=outage",
                                   "--faults=sentinel,stuck,jitter,flip:0.1")
+
+    def test_nor_one_of_sac(self):
+        self.assert_same_on_ranks("sac", *SMALL_SAC, "--batch-steps=600", "--steps=1800")
 
     @needs_robots
     def test_nor_a_robots(self):

@@ -8,7 +8,7 @@ import subprocess
 import time
 import tomllib
 
-from support import KEPT_RUN, ROOT, RPG, InFolder, needs_robots, results
+from support import KEPT_RUN, ROOT, RPG, SMALL_SAC, InFolder, needs_robots, results
 
 RUN = ["train", "--env", "CartPole", "--attack", "oppose", "--eps", "0.07", "--delta", "3",
        "--batch-steps", "500", "--hidden", "16", "--critic-hidden", "16", "--steps", "4e4",
@@ -48,6 +48,14 @@ class Resume(InFolder):
             self.assertGreater(kills, 0)
             self.call(RPG, *run, "--resume", f"--out={algo}-killed")
             self.assertEqual(self.results(f"{algo}-killed"), self.results(algo))
+
+    def test_sac_resumes_within_its_first_window_and_a_later_one(self):
+        run = [*SMALL_SAC, "--attack=flip", "--eps=0.1", "--faults=sentinel:0.01,flip:0.02",
+               "--batch-steps=1000", "--buffer-steps=3000"]
+        self.call(RPG, *run, "--steps=21000", "--out=whole")
+        for threads, steps in enumerate([3000, 18000, 21000], 1):
+            self.call(RPG, *run, f"--steps={steps}", f"--threads={threads}", "--resume", "--out=a")
+        self.assertEqual(self.results("a"), self.results("whole"))
 
     def test_a_signal_saves_and_stops(self):
         for number in signal.SIGINT, signal.SIGTERM:

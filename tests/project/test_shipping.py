@@ -47,6 +47,14 @@ class Shipping(InFolder):
             ticks = self.compare_with_numpy(self.folder / name / "checkpoint.safetensors")
             self.assertGreater(max(abs(torque) for _, _, torque in ticks), 0.1)
 
+    def test_sac_ships_its_policy_alone(self):
+        self.call(RPG, "train", "--env=Pendulum", "--algo=sac", "--steps=7000", "--out=a")
+        shipped = self.folder / "a/policy.safetensors"
+        self.assertLess(shipped.stat().st_size, 30_000)
+        self.assertLess(abs(self.compare_with_numpy(shipped)[-1][0]), 0.5)
+        self.assertEqual(self.score(shipped), self.score("a"))
+        self.assertGreater(self.score("a"), -400)
+
     def test_numpy_reads_a_learnt_error_code_as_missing(self):
         self.call(RPG, "train", "--env=Pendulum", "--faults=sentinel:0.05", "--steps=1", "--out=a")
         (self.folder / "policy.safetensors").symlink_to("a/checkpoint.safetensors")
