@@ -78,14 +78,26 @@ def tuned() -> str:
                      "sb3-contrib"], [row(robot) for robot in ROBOTS])
 
 
+def ppo_returns(condition: str, steps: float) -> list[float]:
+    """Each seed's mean return over the tenth of the steps before `steps`."""
+    runs = [[row for row in run if row["steps"] <= 1.02 * steps] for run in load("ppo", condition)]
+    return finals(runs, EXPERIMENTS["ppo"].tail)
+
+
 def tuned_ppo() -> str:
-    def row(robot: str, published: str) -> list[str]:
-        runs = load("ppo", robot, 1 if robot == "Humanoid" else 0)
-        first_million = [[row for row in run if row["steps"] <= 1.02e6] for run in runs]
-        return [robot, spread(finals(first_million, EXPERIMENTS["ppo"].tail)),
-                final_return(f"guard-{robot.lower()}", "none_none"), published]
     return markdown(["", "PPO with guard and repair", "TRPO, unfiltered", "Tianshou's PPO"],
-                    [row(robot, published) for robot, published in PUBLISHED_PPO.items()])
+                    [[robot, spread(ppo_returns(robot, 1e6)),
+                      final_return(f"guard-{robot.lower()}", "none_none"), published]
+                     for robot, published in PUBLISHED_PPO.items()])
+
+
+def humanoid() -> str:
+    returns = {"clean": ppo_returns("Humanoid", 1.5e6),
+               "1% of the rewards flipped": ppo_returns("Humanoid-flip", 1.5e6)}
+    return markdown(["Humanoid at 1.5M steps", "by seed", "mean", "share of clean"],
+                    [[name, ", ".join(f"{x:.0f}" for x in values), f"{mean(values):.0f}",
+                      f"{mean(values) / mean(returns['clean']):.2f}"]
+                     for name, values in returns.items()])
 
 
 def attacks() -> str:
@@ -145,7 +157,8 @@ def other_tasks() -> str:
 
 
 TABLES = {table.__name__: table for table in
-          (paper, deltas, tuned, tuned_ppo, attacks, ppo, step_faults, loud_attacks, other_tasks)}
+          (paper, deltas, tuned, tuned_ppo, humanoid, attacks, ppo, step_faults, loud_attacks,
+           other_tasks)}
 
 
 def main() -> None:

@@ -79,12 +79,14 @@ file(GLOB_RECURSE headers CONFIGURE_DEPENDS
 if(NOT MPI_FOUND)
   list(FILTER headers EXCLUDE REGEX "^rpg/mpi/")
 endif()
+list(REMOVE_ITEM headers rpg/rpg.hpp)  # It comes first in main.cpp instead.
 foreach(header IN LISTS headers)
   file(CONFIGURE OUTPUT alone/${header}.cpp CONTENT "#include <${header}>\n")
   list(APPEND alone ${CMAKE_CURRENT_BINARY_DIR}/alone/${header}.cpp)
 endforeach()
 list(JOIN headers ">\n#include <" all_headers)
-file(CONFIGURE OUTPUT alone/main.cpp CONTENT "#include <${all_headers}>\nint main() {}\n")
+file(CONFIGURE OUTPUT alone/main.cpp CONTENT
+     "#include <rpg/rpg.hpp>\n#include <${all_headers}>\nint main() {}\n")
 rpg_add_program(rpg_headers ${CMAKE_CURRENT_BINARY_DIR}/alone/main.cpp ${alone})
 target_compile_options(rpg_headers PRIVATE -O0)
 target_precompile_headers(rpg_headers PRIVATE <rpg/core/types.hpp>)  # Eigen, which all of them need
