@@ -188,6 +188,17 @@ TEST_CASE("SAC stores no step that is not finite, even with no filter, and says 
   CHECK(agent.update(rpg::Batch{episodes}).outcome == rpg::Outcome::stepped);
 }
 
+TEST_CASE("SAC stops between two gradient steps when it is asked to") {
+  rpg::Sac stopped{sac_policy(), rpg::NoFilter{}, small_sac(0.5)};
+  rpg::Sac short_one = stopped;
+  const rpg::Batch log = bandit_log([](double a, rpg::Rng& /*rng*/) { return parabola(a); });
+  int asked = 0;
+  CHECK(stopped.update(log, [&] { return ++asked <= 6; }).outcome == rpg::Outcome::stepped);
+  short_one.remember(log);
+  short_one.learn(6);
+  CHECK(fixtures::same_bits(stopped.policy().parameters(), short_one.policy().parameters()));
+}
+
 TEST_CASE("SAC refuses bad options, unbounded actions and a batch of another task") {
   const auto make = [](const rpg::SacOptions& options) { return rpg::Sac{sac_policy(), options}; };
   CHECK_THROWS_WITH(make({.discount = 1}), says("discount is 1"));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <rpg/algorithm/gae.hpp>
 #include <rpg/algorithm/report.hpp>
 #include <rpg/algorithm/sac_optimiser.hpp>
@@ -38,13 +39,14 @@ class Sac {
   const F& filter() const { return memory_.filter(); }
 
   /// Puts a batch into the buffer, and then takes `updates_per_step` gradient steps for each of its
-  /// steps. The actions may come from any policy.
-  Report update(const Batch& batch) {
+  /// steps. The actions may come from any policy. That can take seconds, so `go_on`, if given, is
+  /// asked before each gradient step. Once it returns false, the rest are left out.
+  Report update(const Batch& batch, const std::function<bool()>& go_on = {}) {
     const SquashedGaussianPolicy before = policy_;
     Report report = remember(batch);
     if (report.outcome == Outcome::nothing_kept || steps_ < options_.warmup_steps) return report;
     const double updates = options_.updates_per_step * static_cast<double>(batch.steps());
-    report.outcome = learn(std::max<Index>(1, std::llround(updates)));
+    report.outcome = learn(std::max<Index>(1, std::llround(updates)), go_on);
     report.kl = divergence_from(before, batch, report.weights);
     return report;
   }
@@ -62,14 +64,14 @@ class Sac {
   }
 
   /// Only takes gradient steps, on what the buffer holds.
-  Outcome learn(Index updates) {
+  Outcome learn(Index updates, const std::function<bool()>& go_on = {}) {
     detail::require_in("updates", updates, detail::at_least_one);
     const detail::ReplaySampler sampler{
         memory_.buffer(), action_size(), policy_.normaliser(),
         detail::stream(options_.seed, detail::Stream::reward_units, optimiser_.updates())};
     if (sampler.empty()) return Outcome::nothing_kept;
     Vector parameters = policy_.parameters();
-    if (!optimiser_.learn(sampler, updates, parameters, pool_) || !parameters.allFinite())
+    if (!optimiser_.learn(sampler, updates, parameters, pool_, go_on) || !parameters.allFinite())
       return Outcome::not_finite;
     policy_.set_parameters(parameters);
     return Outcome::stepped;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <rpg/algorithm/sac_losses.hpp>
 #include <rpg/algorithm/sac_options.hpp>
 #include <rpg/core/archive.hpp>
@@ -55,10 +56,11 @@ class SacOptimiser {
 
   /// Takes gradient steps on the policy's parameters and its own. Returns false if it had to stop
   /// at a gradient that was not finite, which then changes nothing.
-  bool learn(const ReplaySampler& sampler, Index updates, Vector& policy, ThreadPool& pool) {
+  bool learn(const ReplaySampler& sampler, Index updates, Vector& policy, ThreadPool& pool,
+             const std::function<bool()>& go_on) {
     adopt(sampler.reward_units());
     std::vector<Part> parts((options_.minibatch - 1) / part_size + 1, {{actor_, critic_}});
-    for (Index i = 0; i < updates; ++i) {
+    for (Index i = 0; i < updates && (!go_on || go_on()); ++i) {
       if (!step_critics(sampler, policy, parts, pool)) return false;
       if (++updates_ % options_.policy_delay == 0 && !step_actor(policy, parts, pool)) return false;
     }
