@@ -1,6 +1,7 @@
 """The experiments of sweep.py.
 
-A condition is named ATTACK_FILTER, with ppo_ in front for PPO. In "ppo" it is named by its robot.
+A condition is named ATTACK_FILTER, with ppo_ in front for PPO. In "ppo" and "sac-long" it is
+named by its robot.
 """
 
 from typing import NamedTuple
@@ -58,11 +59,25 @@ def ppo_conditions() -> dict[str, str]:
     return {**conditions, "Humanoid-flip": conditions["Humanoid"] + " --faults flip:0.01"}
 
 
+SAC_ATTACKS = {"none": "", "flip": "--attack flip --eps 0.05 --delta 64",
+               "uniform": "--faults uniform:0.3", "sensors": "--faults dropout:0.01,sentinel:0.01"}
+
+
+def sac_conditions(robot: str) -> dict[str, str]:
+    common = f"--env {robot}-v4 --steps 100000"
+    return {**{f"{name}_{defence}": f"{common} --algo sac {flags} --filter {defence}"
+               for name, flags in SAC_ATTACKS.items() for defence in ("guard", "none")},
+            "trpo": f"{common} --filter none"}
+
+
 EXPERIMENTS = {
     **{f"paper-{robot.lower()}": Experiment(paper_conditions(robot), seeds=3, tail=0)
        for robot in ROBOTS},
     **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4")) for robot in ROBOTS},
     "ppo": Experiment(ppo_conditions(), seeds=3),
+    **{f"sac-{robot.lower()}": Experiment(sac_conditions(robot), seeds=3)
+       for robot in ("HalfCheetah", "Hopper")},
+    "sac-long": Experiment({"HalfCheetah": "--env HalfCheetah-v4 --algo sac --steps 450000"}, 1),
     "guard-cartpole": Experiment(guard_conditions("CartPole-v1")),
     "guard-beacon": Experiment(guard_conditions("Beacon-v0"), seeds=20),
 }

@@ -132,9 +132,13 @@ inline void apply_sac_tuning(Settings& s) {
   s.network.hidden = s.trpo.critic.hidden = {width, width};
   s.activation = s.critic_activation = "relu";
   if (!s.env.starts_with("Swimmer")) s.trpo.discount = 0.99;
-  s.ppo.minibatch = is_robot ? 256 : 128;
+  s.ppo.minibatch = 128;
   s.ppo.learning_rate = 1e-3;
   if (is_robot) s.sac.warmup_steps = 5000;
+  if (s.env.starts_with("Hopper")) {
+    s.sac.critic.target_rate = 0.03;
+    s.sac.target_entropy = -0.3;
+  }
 }
 
 /// Sets the hyperparameters to those of `settings.preset`, for its task and its algorithm.
