@@ -2,6 +2,7 @@
 #include <latch>
 #include <rpg/core/thread_pool.hpp>
 #include <stdexcept>
+#include <thread>
 #include <vector>
 
 #include "support/catch.hpp"
@@ -58,3 +59,17 @@ TEST_CASE("ThreadPool runs a task aside from its loops, and waits for it whoever
   CHECK_THROWS_AS(pool.run_both([&] { ++done; }, fail), std::domain_error);
   CHECK(done == 2);
 }
+
+#ifdef __linux__
+TEST_CASE("By default a ThreadPool has only as many threads as its cores allow") {
+  Index size = 0;
+  std::thread{[&] {  // It pins this thread alone, and leaves the other tests as they were.
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(sched_getcpu(), &one);
+    if (sched_setaffinity(0, sizeof one, &one) == 0) size = rpg::detail::ThreadPool{0}.size();
+  }}
+      .join();
+  CHECK(size == 1);
+}
+#endif

@@ -8,8 +8,8 @@ from support import ROOT
 LIBRARY = ROOT / "include/rpg"
 ORDER = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
 # What a folder may include beside Eigen and the standard library.
-EXTRAS = {"core": {"immintrin.h"}, "io": {"nlohmann/json.hpp", "fcntl.h", "unistd.h"},
-          "mpi": {"mpi.h"}}
+EXTRAS = {"core": {"immintrin.h", "sched.h"},
+          "io": {"nlohmann/json.hpp", "fcntl.h", "unistd.h"}, "mpi": {"mpi.h"}}
 
 
 def includes(header):

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <rpg/core/cores.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/limits.hpp>
 #include <rpg/core/signal.hpp>
@@ -22,10 +23,10 @@ class ThreadPool {
   using Task = std::function<void(Index task, Index worker)>;
   using Job = std::function<void()>;
 
-  /// 0 threads means one for each core. The caller's thread counts as one.
+  /// 0 threads means one for each core that the process may use. The caller's thread counts as one.
   explicit ThreadPool(Index threads) : size_{threads} {
     require_in("threads", threads, limits::threads);
-    if (threads == 0) size_ = std::max<Index>(1, std::thread::hardware_concurrency());
+    if (threads == 0) size_ = available_cores();
   }
   ThreadPool(const ThreadPool& other) : size_{other.size_} {}
   ThreadPool(ThreadPool&&) noexcept = default;
