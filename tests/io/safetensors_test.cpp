@@ -85,6 +85,15 @@ TEST_CASE("The kept checkpoint of format 1 opens whole, and its policy still swi
   CHECK(rpg::evaluate(envs::Pendulum{}, policy).mean() > -300);  // untrained, about −1200
 }
 
+TEST_CASE("A checkpoint that another tool has saved again is taken if it has no checksum") {
+  const std::string& good = kept_file();
+  const std::size_t data_at = good.find_first_not_of(' ', good.find("]}}") + 3);
+  auto header = nlohmann::json::parse(good.substr(8, data_at - 8));
+  CHECK_THAT(refusal_of(with_header(header.dump(1), good.substr(data_at))), says("leave crc32"));
+  header["__metadata__"].erase("crc32");
+  CHECK(refusal_of(with_header(header.dump(1), good.substr(data_at)), true).empty());
+}
+
 TEST_CASE("Each kind of bad file is refused with its path and the cause") {
   const std::string& good = kept_file();
   const auto tensor = [](const std::string& entry) {
@@ -97,6 +106,7 @@ TEST_CASE("Each kind of bad file is refused with its path and the cause") {
       {"1 bytes too many", good + "x"},
       {"altered", replaced(good, "Pendulum", "Pendulun")},
       {"altered", good.substr(0, good.size() - 4) + "1234"},
+      {"altered", replaced(good, "crc32", "crc33")},
       {"not a safetensors file", "iteration,steps\n1,4000\n"},
       {"not one of rpg's",
        with_header(R"({"x":{"dtype":"F16","shape":[],"data_offsets":[0,2]}})", "12")},

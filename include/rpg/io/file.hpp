@@ -39,7 +39,12 @@ class OpenFile {
 
   /// Returns once all that was written would outlast a power cut. EINVAL means that the file system
   /// has no such call, as some have none for folders.
-  void sync() const { check(::fsync(descriptor_) == 0 || errno == EINVAL); }
+  void sync() const {
+#ifdef F_FULLFSYNC  // On macOS, fsync leaves the data in the drive's cache.
+    if (::fcntl(descriptor_, F_FULLFSYNC) == 0) return;
+#endif
+    check(::fsync(descriptor_) == 0 || errno == EINVAL);
+  }
 
  private:
   void check(bool fine) const {

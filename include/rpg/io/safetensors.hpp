@@ -185,6 +185,20 @@ inline std::map<std::string, std::string> read_notes(const Json& header) {
   return notes;
 }
 
+/// A file that another tool has saved may lack the key "crc32", and is then not checked. But if the
+/// right checksum stands in its usual place, it is the key itself that was damaged.
+inline void verify_checksum(const Encoded& file, const Json& header) {
+  const bool matches =
+      file.head.size() >= checked_from && file.head.substr(checksum_at, 8) == file.checksum();
+  const bool intact = header.at("__metadata__").contains("crc32")
+                          ? matches && file.head.compare(size_bytes, opening.size(), opening) == 0
+                          : !matches;
+  if (!intact) {
+    refuse("it has been altered: its checksum does not match. If you saved it with another tool, ",
+           "leave crc32 out of its metadata");
+  }
+}
+
 /// Reads a stream of `size` bytes. Nothing is allocated until the stream is known to hold it.
 inline Contents decode(std::istream& stream, std::uint64_t size) {
   const auto read = [&](void* into, std::uint64_t count) {
@@ -222,10 +236,7 @@ inline Contents decode(std::istream& stream, std::uint64_t size) {
     }
     file.data.push_back(bytes_of(tensor));
   }
-  if (data_at < checked_from || !text.starts_with(opening) ||
-      file.head.substr(checksum_at, 8) != file.checksum()) {
-    refuse("it has been altered: its checksum does not match");
-  }
+  verify_checksum(file, header);
   return contents;
 }
 
