@@ -9,6 +9,7 @@
 #include <rpg/rpg.hpp>
 
 #include "cli/presets.hpp"
+#include "measure.hpp"
 #include "mujoco/robot.hpp"
 
 namespace {
@@ -51,7 +52,7 @@ void guard_cost(benchmark::State& state, const char* id) {
   state.counters["guarded/plain"] = guarded / plain;
 }
 
-void first_batches(benchmark::internal::Benchmark* benchmark) {
+void first_batches(bench::Benchmark* benchmark) {
   benchmark->ArgName("threads")->Arg(1)->Arg(2)->Iterations(40)->Unit(benchmark::kMillisecond);
 }
 

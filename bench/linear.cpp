@@ -4,9 +4,11 @@
 
 #include <rpg/rpg.hpp>
 
+#include "measure.hpp"
+
 namespace {
 
-void sizes(benchmark::internal::Benchmark* benchmark) {
+void sizes(bench::Benchmark* benchmark) {
   benchmark->ArgName("samples")->Arg(10'000)->Arg(100'000)->Unit(benchmark::kMillisecond);
 }
 

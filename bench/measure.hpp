@@ -7,6 +7,7 @@
 #include <map>
 #include <rpg/math/location_scale.hpp>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 namespace bench {
@@ -19,8 +20,12 @@ double milliseconds(const Work& work) {
       .count();
 }
 
+/// Google Benchmark's class of that name, whose namespace depends on the version.
+using Benchmark = std::remove_pointer_t<decltype(benchmark::RegisterBenchmark(
+    "", static_cast<void (*)(benchmark::State&)>(nullptr)))>;
+
 template <int Count>
-void rounds(benchmark::internal::Benchmark* benchmark) {
+void rounds(Benchmark* benchmark) {
   benchmark->Iterations(Count)->Unit(benchmark::kSecond);
 }
 

@@ -6,7 +6,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <filesystem>
 #include <functional>
+#include <rpg/io/checkpoint.hpp>
 #include <rpg/rpg.hpp>
 #include <stdexcept>
 #include <string>
@@ -70,9 +72,31 @@ void million_parameters(benchmark::State& state) {
   state.counters["parameters"] = static_cast<double>(size.policy().parameters().size());
 }
 
-void once(benchmark::internal::Benchmark* benchmark) {
-  benchmark->Iterations(1)->Unit(benchmark::kSecond);
+/// SAC with the default options and HalfCheetah's sizes, once its buffer has overflowed. It updates
+/// and saves. The time is that of a second save, which is made in this process.
+void full_replay_buffer(benchmark::State& state) {
+  const bench::Size size;
+  const rpg::SacOptions options{.threads = 2};
+  const auto path = std::filesystem::temp_directory_path() / ("rpg-" + std::to_string(getpid()));
+  const auto fill_and_save = [&] {
+    const rpg::Batch batch = bench::noise_batch(size);
+    rpg::Sac agent{
+        rpg::SquashedGaussianPolicy{rpg::Box{size.observation}, rpg::Box{size.action, -1, 1}},
+        options};
+    for (rpg::Index steps = 0; steps <= options.buffer_steps; steps += batch.steps())
+      agent.remember(batch);
+    agent.learn(10);
+    return bench::milliseconds([&] { rpg::io::Checkpoint{agent}.save(path); }) / 1000;
+  };
+  while (state.KeepRunning()) {
+    state.counters["peak_MB"] = peak_megabytes(fill_and_save);
+    state.counters["save_seconds"] = fill_and_save();
+    state.counters["file_MB"] = static_cast<double>(std::filesystem::file_size(path)) / 1e6;
+  }
+  std::filesystem::remove(path);
 }
+
+void once(bench::Benchmark* benchmark) { benchmark->Iterations(1)->Unit(benchmark::kSecond); }
 
 #ifdef RPG_WITH_MUJOCO
 /// Over the first two iterations of each preset, with batches of 25,000 steps.
@@ -97,5 +121,6 @@ const bool robot_memory_registered = [] {
 BENCHMARK_CAPTURE(memory_growth, batch, bench::ten_times_the_batch())->Apply(once);
 BENCHMARK_CAPTURE(memory_growth, parameters, bench::ten_times_the_parameters())->Apply(once);
 BENCHMARK(million_parameters)->Apply(once);
+BENCHMARK(full_replay_buffer)->Apply(once);  // Last, since it makes this process grow.
 
 }  // namespace

@@ -56,7 +56,7 @@ void repair_cost(benchmark::State& state, const char* id) {
   state.counters["added"] = repairing / rest;
 }
 
-void threads_and_faults(benchmark::internal::Benchmark* benchmark) {
+void threads_and_faults(bench::Benchmark* benchmark) {
   benchmark->ArgNames({"threads", "percent_faults"})->ArgsProduct({{1, 2}, {0, 1}});
   benchmark->Iterations(40)->Unit(benchmark::kMillisecond);
 }
