@@ -35,25 +35,16 @@ if(RPG_NATIVE AND RPG_HAS_MARCH_NATIVE AND NOT CMAKE_CXX_FLAGS MATCHES "-march="
 endif()
 
 if(RPG_MUJOCO)
-  find_package(mujoco QUIET)
+  include(${CMAKE_CURRENT_LIST_DIR}/mujoco.cmake)
 endif()
 if(mujoco_FOUND)
-  # Debian's package names qhull's headers without depending on them.
-  get_target_property(mujoco_folders mujoco::mujoco INTERFACE_INCLUDE_DIRECTORIES)
-  foreach(folder IN LISTS mujoco_folders)
-    if(folder MATCHES "qhull" AND NOT EXISTS "${folder}")
-      message(WARNING "rpg: MuJoCo needs ${folder}; on Debian, install libqhull-dev")
-      set(mujoco_FOUND FALSE)
-    endif()
-  endforeach()
-endif()
-if(mujoco_FOUND)
-  message(STATUS "rpg: building the robots with MuJoCo ${mujoco_VERSION}")
-  target_link_libraries(rpg_program INTERFACE mujoco::mujoco)
-  target_compile_definitions(rpg_program INTERFACE
-    RPG_WITH_MUJOCO RPG_MODEL_DIR="${PROJECT_SOURCE_DIR}/examples/mujoco/models")
-else()
-  message(STATUS "rpg: building without MuJoCo, so without the robots")
+  set(rpg_installed_models ${CMAKE_INSTALL_DATADIR}/rpg/models)
+  file(RELATIVE_PATH models_from_bin
+       ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/rpg/models)
+  target_link_libraries(rpg_program INTERFACE rpg_mujoco)
+  target_compile_definitions(rpg_program INTERFACE RPG_WITH_MUJOCO
+    RPG_MODEL_DIR="${PROJECT_SOURCE_DIR}/examples/mujoco/models"
+    RPG_MODELS_FROM_BIN="${models_from_bin}")
 endif()
 
 if(RPG_MPI)

@@ -72,6 +72,7 @@ int run(const Eval& command) {
   Choices choices = saved_choices(checkpoint, eval.checkpoint);
   choices.insert(choices.end(), eval.choices.begin(), eval.choices.end());
   const Settings settings = resolve(choices);
+  warn_of_another_mujoco(checkpoint, settings);
   eval.options.max_episode_steps = settings.collector.max_episode_steps;
 
   const Eigen::VectorXd returns =

@@ -7,6 +7,7 @@
 
 #include "cli/arguments.hpp"
 #include "cli/commands.hpp"
+#include "cli/models.hpp"
 #include "cli/ranks.hpp"
 
 int main(int argc, char** argv) {
@@ -14,6 +15,7 @@ int main(int argc, char** argv) {
   constexpr int bad_usage = 2;
   cli::Ranks ranks;
   try {
+    cli::prefer_installed_models();
     if (ranks.rank() > 0) return cli::serve(ranks);
     const auto run = [&]<class C>(const C& command) {
       if constexpr (std::is_same_v<C, cli::Train>) {

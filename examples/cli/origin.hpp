@@ -2,6 +2,7 @@
 
 // What a checkpoint's notes say of the run that it came from.
 
+#include <cstdio>
 #include <fstream>
 #include <map>
 #include <rpg/io/checkpoint.hpp>
@@ -12,14 +13,30 @@
 
 #include "cli/config.hpp"
 #include "cli/join.hpp"
+#include "cli/models.hpp"
 
 namespace cli {
 
 inline std::map<std::string, std::string> origin_notes(const Settings& settings) {
   std::ostringstream model;
   if (!settings.model.empty()) model << std::ifstream{settings.model, std::ios::binary}.rdbuf();
-  return {{"settings", to_binding_config(settings)},
-          {"model_crc32", rpg::io::detail::crc32(model.str())}};
+  std::map<std::string, std::string> notes{{"settings", to_binding_config(settings)},
+                                           {"model_crc32", rpg::io::detail::crc32(model.str())}};
+  if (const std::string version = mujoco_version(settings); !version.empty())
+    notes["mujoco"] = version;
+  return notes;
+}
+
+/// The robots move differently on different versions of MuJoCo. Release 1.0 recorded none.
+inline void warn_of_another_mujoco(const rpg::io::Checkpoint& checkpoint,
+                                   const Settings& settings) {
+  const auto saved = checkpoint.notes().find("mujoco");
+  const std::string now = mujoco_version(settings);
+  if (saved == checkpoint.notes().end() || now.empty() || saved->second == now) return;
+  std::printf(
+      "Warning: this was trained on MuJoCo %s, and now runs on MuJoCo %s, where the robot "
+      "may move differently.\n",
+      saved->second.c_str(), now.c_str());
 }
 
 /// None, if another program wrote the checkpoint.

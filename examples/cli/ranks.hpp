@@ -2,6 +2,7 @@
 
 // The processes that mpirun has started, or this one alone.
 
+#include <algorithm>
 #include <cstdlib>
 #include <optional>
 #include <stdexcept>
@@ -15,16 +16,30 @@
 
 namespace cli {
 
-/// Starting MPI takes a while and opens sockets, so it is done only under a launcher.
+/// The number in an environment variable, or −1 if it is not set.
+inline long launcher_variable(const char* name) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? -1 : std::strtol(text, nullptr, 10);
+}
+
 inline bool launched() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMI_SIZE") != nullptr ||
-         std::getenv("PMIX_RANK") != nullptr;
+  return launcher_variable("OMPI_COMM_WORLD_SIZE") >= 0 || launcher_variable("PMI_SIZE") >= 0 ||
+         launcher_variable("PMIX_RANK") >= 0;
+}
+
+/// How many processes a launcher has started. It is 0 if the launcher does not say.
+inline long launched_processes() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    if (launcher_variable(name) > 0) return launcher_variable(name);
+  }
+  return launched() ? std::max(0L, launcher_variable("SLURM_STEP_NUM_TASKS")) : 1;
 }
 
 #ifdef RPG_WITH_MPI
 
 struct Ranks : rpg::mpi::World {
-  Ranks() : World{launched() ? MPI_COMM_WORLD : MPI_COMM_NULL} {}
+  /// Starting MPI takes a while and opens sockets, so a process that is alone does without.
+  Ranks() : World{launched_processes() == 1 ? MPI_COMM_NULL : MPI_COMM_WORLD} {}
 
   template <class... Arguments>
   auto collector(const Arguments&... arguments) {
@@ -38,7 +53,8 @@ struct Ranks {
   static int rank() { return 0; }
 
   static std::optional<std::string> share(const std::string& text = {}) {
-    if (launched()) throw std::invalid_argument("this rpg was built without MPI");
+    if (launched_processes() > 1 || launcher_variable("PMIX_RANK") > 0)
+      throw std::invalid_argument("this rpg was built without MPI, so it runs as one process");
     return text;
   }
 

@@ -66,7 +66,9 @@ void announce(const Plan& plan, const rpg::Progress& from) {
               s.filter.c_str(), s.preset.c_str(), s.attack.c_str());
   if (s.attack != "none") std::printf(" (eps %g, delta %g)", s.eps, s.delta);
   if (!s.faults.empty()) std::printf(", faults %s", join(s.faults, " ").c_str());
+  if (!mujoco_version(s).empty()) std::printf(", on MuJoCo %s", mujoco_version(s).c_str());
   std::printf("\n");
+  if (plan.saved) warn_of_another_mujoco(*plan.saved, s);
   if (plan.saved) std::printf("Resuming after %td steps.\n", from.steps);
   if (plan.resume && !plan.saved)
     std::printf("%s has no checkpoint, so the run starts.\n", s.out.c_str());
@@ -104,7 +106,8 @@ int train_with(A agent, const E& env, Plan plan, Ranks& ranks) {
     folder.save(checkpoint, checkpoint_name);
     if (s.algo == "sac") {  // Its checkpoint has the whole buffer, which is too much to ship.
       rpg::io::Checkpoint policy{agent.policy()};
-      policy.notes() = {{"settings", notes.at("settings")}};
+      policy.notes() = notes;
+      policy.notes().erase("model_crc32");  // That marks a checkpoint that can be resumed.
       folder.save(policy, "policy.safetensors");
     }
     saved_at = Clock::now();

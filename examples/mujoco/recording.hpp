@@ -4,7 +4,10 @@
 // then for each step `action`, `obs`, `reward` and `terminated`.
 
 #include <array>
+#include <cerrno>
 #include <charconv>
+#include <cmath>
+#include <cstdlib>
 #include <istream>
 #include <ostream>
 #include <sstream>
@@ -29,10 +32,11 @@ inline std::invalid_argument bad_line(int number, const std::string& cause) {
 }
 
 inline double read_number(const std::string& text, int line) {
-  double value = 0;
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), end, value);
-  if (error != std::errc{} || stop != end) {
+  char* stop = nullptr;
+  errno = 0;
+  const double value = std::strtod(text.c_str(), &stop);  // Older libc++ has no from_chars for it.
+  const bool overflows = errno == ERANGE && std::isinf(value);
+  if (overflows || stop != text.c_str() + text.size()) {
     throw bad_line(line,
                    "'" + text + "' is not a number; write them like -1.5, with spaces between");
   }

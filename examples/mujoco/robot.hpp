@@ -14,6 +14,9 @@
 
 namespace robots {
 
+/// Where the bundled models are. A program that ships them elsewhere sets it before it starts.
+inline std::filesystem::path model_folder = RPG_MODEL_DIR;
+
 /// A MuJoCo locomotion task as an rpg::Env. An observation lasts until the next call.
 class Robot {
  public:
@@ -102,7 +105,7 @@ class Robot {
   }
 
   static std::shared_ptr<mjModel> bundled_model(const Task& task) {
-    auto model = load_model(std::filesystem::path{RPG_MODEL_DIR} / (task.robot + ".xml"));
+    auto model = load_model(model_folder / (task.robot + ".xml"));
     if (task.adjust != nullptr) task.adjust(*model);
     return model;
   }

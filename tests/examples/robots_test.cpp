@@ -22,7 +22,13 @@ TEST_CASE("All twelve tasks replay Gymnasium's recordings") {
   const std::string name =
       GENERATE("Swimmer", "Hopper", "Walker2d", "HalfCheetah", "Ant", "Humanoid");
   const std::string id = name + GENERATE("-v4", "-v5");
-  std::ifstream file{RPG_TESTS "/examples/recordings/" + id + ".txt"};
+  // From MuJoCo 3.5 on, the margins of two geoms add up, which changes how three robots move.
+  const bool is_new =
+      mj_version() >= 350 && (name == "Hopper" || name == "Ant" || name == "Humanoid");
+  const std::string folder = is_new ? "/examples/recordings/mujoco-3.6/" : "/examples/recordings/";
+  // Humanoid differs by 2e-4 between MuJoCo 3.6 and 3.12.
+  const double tolerance = is_new && name == "Humanoid" ? 1e-3 : 1e-6;
+  std::ifstream file{RPG_TESTS + folder + id + ".txt"};
   const robots::Recording recorded = robots::read_recording(file);
   robots::Robot robot{id};
   const robots::Recording replayed = robots::replay(robot, recorded);
@@ -33,7 +39,8 @@ TEST_CASE("All twelve tasks replay Gymnasium's recordings") {
     const Eigen::ArrayXd expected = recorded[i].numbers;
     REQUIRE(replayed[i].word == recorded[i].word);
     REQUIRE(replayed[i].numbers.size() == expected.size());
-    REQUIRE(((replayed[i].numbers.array() - expected).abs() <= 1e-6 * (1 + expected.abs())).all());
+    REQUIRE(
+        ((replayed[i].numbers.array() - expected).abs() <= tolerance * (1 + expected.abs())).all());
   }
 }
 
@@ -110,6 +117,7 @@ TEST_CASE("A bad recording is refused with the line and the cause") {
   CHECK_THROWS_WITH(replay(""), says("no episode"));
   CHECK_THROWS_WITH(replay("action 0 0"), says("line 1: expected qpos"));
   CHECK_THROWS_WITH(replay(start + "action 0,5 1"), says("line 3: '0,5' is not a number"));
+  CHECK_THROWS_WITH(replay(start + "action 1e999 1"), says("'1e999' is not a number"));
   CHECK_THROWS_WITH(replay(start + "action 1"), says("line 3: action has 1 numbers"));
   CHECK_THROWS_WITH(replay(start + "acton 1 1"), says("line 3: expected action or qpos"));
   CHECK_THROWS_WITH(replay(start + "qpos 0 0 0 0 0"), says("line 3: qpos has no qvel"));

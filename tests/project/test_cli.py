@@ -223,17 +223,17 @@ class Cli(InFolder):
 
     @needs_robots
     def test_replay_fills_in_a_recording_from_states_and_actions(self):
-        recorded = (ROOT / "tests/examples/recordings/Hopper-v4.txt").read_text().splitlines()
+        recorded = (ROOT / "tests/examples/recordings/Walker2d-v4.txt").read_text().splitlines()
         script = [line for line in recorded if line.startswith(("qpos", "qvel", "action"))]
         (self.folder / "script.txt").write_text("\n".join(script))
-        printed = self.call(RPG, "replay", "--env", "Hopper-v4", "script.txt").splitlines()
+        printed = self.call(RPG, "replay", "--env", "Walker2d-v4", "script.txt").splitlines()
         self.assertEqual([len(line.split()) for line in printed],
                          [len(line.split()) for line in recorded])
         for ours, theirs in zip(printed, recorded):
             for x, y in zip(ours.split()[1:], theirs.split()[1:]):
                 self.assertAlmostEqual(float(x), float(y), places=6)
 
-        self.assertIn("script.txt: line 2: qpos has 6 numbers",
+        self.assertIn("script.txt: line 2: qpos has 9 numbers",
                       self.call(RPG, "replay", "--env", "Ant-v4", "script.txt", status=2))
         self.assertIn("gone.txt: No such file",
                       self.call(RPG, "replay", "--env", "Ant-v4", "gone.txt", status=2))

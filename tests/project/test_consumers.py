@@ -25,6 +25,7 @@ MPI_PROGRAM = """
 int main() { return rpg::mpi::World{MPI_COMM_NULL}.rank(); }
 """
 NO_JSON = "-DCMAKE_DISABLE_FIND_PACKAGE_nlohmann_json=ON"
+LIBRARY_ALONE = [f"-DRPG_BUILD_{part}=OFF" for part in ("EXAMPLES", "TESTS", "BENCHMARKS")]
 
 
 class Consumers(InFolder):
@@ -66,6 +67,36 @@ class Consumers(InFolder):
                            "-DCMAKE_DISABLE_FIND_PACKAGE_nlohmann_json=OFF")
         if MPIRUN:
             self.build_and_run(FIND_PACKAGE + WITH_MPI, MPI_PROGRAM)
+
+    def test_components_of_the_installed_package(self):
+        self.call("cmake", "-S", "rpg", "-B", "made", *LIBRARY_ALONE)
+        self.call("cmake", "--install", "made", "--prefix", "prefix")
+
+        def find(components, *settings, status=0):
+            (self.folder / "CMakeLists.txt").write_text(
+                "cmake_minimum_required(VERSION 3.21)\nproject(user CXX)\n"
+                f"find_package(rpg REQUIRED {components})\n"
+                'message("found: ${rpg_io_FOUND} ${rpg_nonsense_FOUND}")\n')
+            printed = self.call("cmake", "-B", "out", f"-DCMAKE_PREFIX_PATH={self.folder}/prefix",
+                                *settings, status=status)
+            return " ".join(printed.split())
+
+        self.assertIn("found: TRUE FALSE", find("COMPONENTS io OPTIONAL_COMPONENTS nonsense"))
+        self.assertIn("no component nonsense", find("COMPONENTS io nonsense", status=1))
+        if MPIRUN:
+            find("COMPONENTS mpi")
+        self.assertIn("io needs nlohmann-json", find("COMPONENTS io", NO_JSON, status=1))
+
+    def test_mujoco_is_found_without_its_cmake_package(self):
+        for name in "include/mujoco/mujoco.h", "lib/libmujoco.so", "lib/libmujoco.dylib":
+            (self.folder / "download" / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.folder / "download" / name).touch()
+        printed = self.call("cmake", "-S", "rpg", "-B", "out", *LIBRARY_ALONE, "-DRPG_MPI=OFF",
+                            "-DRPG_BUILD_EXAMPLES=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_mujoco=ON",
+                            f"-Dmujoco_ROOT={self.folder}/download")
+        self.assertIn(f"robots with {self.folder}/download/lib/libmujoco", printed)
+        self.assertIn(f"{self.folder}/download/include",
+                      (self.folder / "out/compile_commands.json").read_text())
 
     def test_add_subdirectory(self):
         self.build_and_run(SUBDIRECTORY, SMALL_PROGRAM, NO_JSON)

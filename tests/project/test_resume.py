@@ -1,12 +1,14 @@
 """Stopping a run in every way, and carrying it on."""
 
 import random
+import re
 import resource
 import shutil
 import signal
 import subprocess
 import time
 import tomllib
+import zlib
 
 from support import KEPT_RUN, ROOT, RPG, SMALL_SAC, InFolder, needs_robots, results
 
@@ -168,3 +170,19 @@ class Resume(InFolder):
         (self.folder / "b.xml").write_text(hopper)
         self.call(*resume, "--model=b.xml")
         self.assertEqual(self.results("parts")[:2], self.results("whole")[:2])
+
+    @needs_robots
+    def test_another_version_of_mujoco_is_named(self):
+        printed = self.call(RPG, "train", "--env=Hopper-v4", "--batch-steps=50", "--steps=1",
+                            "--out=a")
+        version = re.search(r"on MuJoCo (\S+)", printed)[1]
+        resume = [RPG, "train", "--resume", "--out=a"]
+        self.assertNotIn("trained on MuJoCo", self.call(*resume, "--steps=200"))
+
+        path, older = self.folder / "a/checkpoint.safetensors", "1" + version[1:]
+        data = path.read_bytes().replace(f'"mujoco":"{version}"'.encode(),
+                                         f'"mujoco":"{older}"'.encode())
+        path.write_bytes(data[:34] + b"%08x" % zlib.crc32(data[42:]) + data[42:])
+        change = f"trained on MuJoCo {older}, and now runs on MuJoCo {version}"
+        self.assertIn(change, self.call(RPG, "eval", "a", "--episodes=1"))
+        self.assertIn(change, self.call(*resume, "--steps=400"))

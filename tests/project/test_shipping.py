@@ -96,3 +96,13 @@ class Shipping(InFolder):
         for found, exact in zip([*sorted(torso[4::3]), abs(foot[2] - foot[5]), foot[4] - foot[7]],
                                 [1.05, 1.45, 0.39, 0]):
             self.assertAlmostEqual(found, exact, delta=0.02)
+
+    @needs_robots
+    def test_an_installed_rpg_has_its_own_models_wherever_it_is_moved(self):
+        self.call("cmake", "--install", BIN.parent, "--prefix", "prefix")
+        (self.folder / "prefix").rename(self.folder / "moved")
+        (self.folder / "link").symlink_to("moved/bin/rpg")
+        train = ["./link", "train", "--env=Hopper-v4", "--batch-steps=50", "--steps=1"]
+        self.call(*train)
+        (self.folder / "moved/share/rpg/models/hopper.xml").unlink()
+        self.assertIn("moved/share/rpg/models/hopper.xml: No such", self.call(*train, status=2))
