@@ -1,0 +1,29 @@
+# The Python package's extension module. pip builds it; see docs/python.md.
+
+cmake_minimum_required(VERSION 3.21)
+project(rpg_python LANGUAGES CXX)
+
+option(RPG_NATIVE "Build for this machine's processor. The wheel may then crash on another." OFF)
+option(RPG_WERROR "Make warnings errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Eigen3 QUIET NO_MODULE)
+find_package(nlohmann_json 3.10 QUIET)
+if(NOT Eigen3_FOUND OR NOT nlohmann_json_FOUND)
+  message(FATAL_ERROR "rpg needs Eigen and nlohmann-json. Debian calls them libeigen3-dev and "
+                      "nlohmann-json3-dev, and conda-forge eigen and nlohmann_json.")
+endif()
+add_subdirectory(../.. rpg)
+
+nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS binding/module.cpp binding/regression.cpp)
+target_link_libraries(_core PRIVATE rpg::io)
+target_include_directories(_core PRIVATE ..)
+target_compile_options(_core PRIVATE -Wall -Wextra
+  $<$<BOOL:${RPG_WERROR}>:-Werror> $<$<BOOL:${RPG_NATIVE}>:-march=native>)
+
+nanobind_add_stub(stub MODULE _core OUTPUT _core.pyi PYTHON_PATH $<TARGET_FILE_DIR:_core>
+                  DEPENDS _core)
+install(TARGETS _core LIBRARY DESTINATION rpg)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_core.pyi ../../LICENSE DESTINATION rpg)

@@ -1,0 +1,151 @@
+#pragma once
+
+#include <nanobind/nanobind.h>
+
+#include <chrono>
+#include <exception>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <rpg/algorithm/train.hpp>
+#include <rpg/io/checkpoint.hpp>
+#include <string>
+#include <utility>
+#include <variant>
+
+#include "cli/catalogue.hpp"
+#include "cli/faults.hpp"
+#include "python/binding/environment.hpp"
+#include "python/binding/options.hpp"
+#include "python/binding/policy.hpp"
+
+namespace python {
+
+/// What repair has found in all batches so far.
+struct Findings : rpg::RepairReport {
+  void serialize(rpg::Archive& archive) {
+    rpg::Index count = std::ssize(findings);
+    archive.count("findings.count", count, 1 << 20);
+    findings.resize(count);
+    for (rpg::Index i = 0; i < count; ++i) {
+      rpg::Archive entry = archive.section("findings." + std::to_string(i));
+      std::int64_t channel = findings[i].channel;
+      auto anomaly = static_cast<rpg::Index>(findings[i].anomaly);
+      entry("channel", channel);
+      entry.count("anomaly", anomaly, static_cast<rpg::Index>(rpg::Anomaly::luck_or_attack));
+      entry.count("steps", findings[i].steps);
+      findings[i] = {channel, static_cast<rpg::Anomaly>(anomaly), findings[i].steps};
+    }
+  }
+};
+
+/// An agent with its collector, whatever their types.
+class Learner {
+ public:
+  using Callback = std::function<bool(const rpg::Progress&)>;
+
+  explicit Learner(Policy first) : policy{std::move(first)} {}
+  virtual ~Learner() = default;
+
+  /// Trains until `progress.steps` reaches `steps`, or the callback returns false.
+  virtual void learn(nb::handle adapter, rpg::Index steps, const Callback& callback) = 0;
+  virtual void save(const std::filesystem::path& path, const Notes& notes) const = 0;
+  virtual void restore(const rpg::io::Checkpoint& checkpoint) = 0;
+
+  // These change only under the interpreter's lock, so any Python thread may use them at any time.
+  Policy policy;
+  rpg::Progress progress;
+  Findings findings;
+};
+
+/// An Agent that lets go of the interpreter's lock while it updates. SAC's updates are long, so
+/// they stop early if a signal's handler throws, as that of Ctrl-C does.
+template <class Agent>
+struct Unlocking {
+  Agent& agent;
+  std::exception_ptr interruption{};
+
+  const auto& policy() const { return agent.policy(); }
+
+  rpg::Report update(const rpg::Batch& batch) {
+    const nb::gil_scoped_release unlocked;
+    if constexpr (requires { agent.learn(1); }) {
+      using Clock = std::chrono::steady_clock;
+      return agent.update(batch, [this, checked = Clock::now()]() mutable {
+        if (Clock::now() - checked < std::chrono::milliseconds{100}) return true;
+        const nb::gil_scoped_acquire locked;
+        if (PyErr_CheckSignals() != 0) interruption = std::make_exception_ptr(nb::python_error{});
+        checked = Clock::now();
+        return !interruption;
+      });
+    } else {
+      return agent.update(batch);
+    }
+  }
+};
+
+template <class Agent, class P>
+class LearnerWith : public Learner {
+ public:
+  LearnerWith(const P& first, const Options& options)
+      : Learner{{first}},
+        env_{first.observation_size(), first.action_space()},
+        agent_{first, cli::make(cli::filters(), options.filter, options), options},
+        collector_{env_, adversary(options), options.collector} {}
+
+  void learn(nb::handle adapter, rpg::Index steps, const Callback& callback) override {
+    env_.connect(adapter);
+    Unlocking<Agent> agent{agent_};
+    rpg::train(agent, collector_, {steps, progress}, [&](const rpg::Progress& now) {
+      policy = {agent_.policy()};
+      progress = now;
+      for (const rpg::Finding& finding : now.report.repairs.findings) findings.add(finding);
+      if (agent.interruption) std::rethrow_exception(agent.interruption);
+      return callback(now);
+    });
+  }
+
+  void save(const std::filesystem::path& path, const Notes& notes) const override {
+    rpg::io::Checkpoint checkpoint{agent_, collector_, progress, findings};
+    checkpoint.notes() = notes;
+    checkpoint.save(path);
+  }
+
+  void restore(const rpg::io::Checkpoint& checkpoint) override {
+    checkpoint.restore(agent_, collector_, progress, findings);
+    policy = {agent_.policy()};
+  }
+
+ private:
+  rpg::Adversary<cli::AnyAttack> adversary(const Options& options) {
+    cli::Mind& mind = agent_;
+    cli::AnyAttack attack = cli::make(cli::attacks(), options.attack, options, mind);
+    for (const std::string& fault : options.faults)
+      attack.faults.push_back(cli::parse_fault(fault));
+    return {attack, {.eps = options.eps}};
+  }
+
+  Environment<typename P::Space> env_;
+  Agent agent_;
+  rpg::Collector<Environment<typename P::Space>, cli::AnyAttack> collector_;
+};
+
+inline std::unique_ptr<Learner> make_learner(const Options& options, const rpg::Box& observations,
+                                             const std::variant<rpg::Box, rpg::Discrete>& actions) {
+  const auto on_policy = [&]<class P>(const P& policy) -> std::unique_ptr<Learner> {
+    return std::make_unique<LearnerWith<cli::AnyAgent<P>, P>>(policy, options);
+  };
+  if (const auto* choices = std::get_if<rpg::Discrete>(&actions)) {
+    if (options.algo == "sac")
+      rpg::detail::refuse("Sac needs a Box of actions, but these are Discrete; use Ppo or Trpo");
+    return on_policy(rpg::CategoricalPolicy{observations, *choices, options.network});
+  }
+  const auto& box = std::get<rpg::Box>(actions);
+  if (options.algo != "sac")
+    return on_policy(rpg::GaussianPolicy{observations, box, options.network, options.gaussian});
+  using P = rpg::SquashedGaussianPolicy;
+  return std::make_unique<LearnerWith<cli::SacAgent<cli::AnyFilter>, P>>(
+      P{observations, box, options.network}, options);
+}
+
+}  // namespace python

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <nanobind/eigen/dense.h>
+#include <nanobind/nanobind.h>
+
+#include <filesystem>
+#include <map>
+#include <rpg/algorithm/evaluate.hpp>
+#include <rpg/io/checkpoint.hpp>
+#include <string>
+#include <variant>
+
+#include "python/binding/environment.hpp"
+
+namespace python {
+
+using Notes = std::map<std::string, std::string>;
+
+/// A policy of any of the three types.
+struct Policy {
+  std::variant<rpg::GaussianPolicy, rpg::CategoricalPolicy, rpg::SquashedGaussianPolicy> chosen;
+
+  static Policy from(const rpg::io::Checkpoint& checkpoint) {
+    if (checkpoint.holds<rpg::CategoricalPolicy>())
+      return {checkpoint.policy<rpg::CategoricalPolicy>()};
+    if (checkpoint.holds<rpg::SquashedGaussianPolicy>())
+      return {checkpoint.policy<rpg::SquashedGaussianPolicy>()};
+    return {checkpoint.policy<rpg::GaussianPolicy>()};
+  }
+
+  rpg::Index observation_size() const {
+    return std::visit([](const auto& policy) { return policy.observation_size(); }, chosen);
+  }
+
+  std::variant<rpg::Box, rpg::Discrete> action_space() const {
+    using Either = std::variant<rpg::Box, rpg::Discrete>;
+    return std::visit([](const auto& policy) { return Either{policy.action_space()}; }, chosen);
+  }
+
+  std::variant<Eigen::VectorXd, int> act(const Eigen::VectorXd& observation) {
+    using Either = std::variant<Eigen::VectorXd, int>;
+    return std::visit([&](auto& policy) { return Either{policy.act(observation)}; }, chosen);
+  }
+
+  Eigen::VectorXd evaluate(nb::handle adapter, const rpg::EvaluateOptions& options) const {
+    const auto play = [&](const auto& policy) {
+      Environment env{policy.observation_size(), policy.action_space()};
+      env.connect(adapter);
+      return rpg::evaluate(env, policy, options);
+    };
+    return std::visit(play, chosen);
+  }
+
+  void save(const std::filesystem::path& path, const Notes& notes) const {
+    auto checkpoint =
+        std::visit([](const auto& policy) { return rpg::io::Checkpoint{policy}; }, chosen);
+    checkpoint.notes() = notes;
+    checkpoint.save(path);
+  }
+};
+
+}  // namespace python
