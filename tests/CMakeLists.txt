@@ -68,29 +68,27 @@ foreach(tests rpg_tests rpg_thread_tests)
 endforeach()
 
 include(${Catch2_DIR}/Catch.cmake)
-catch_discover_tests(rpg_tests TEST_SPEC "~[slow]~[mpi]~[robustbase]" PROPERTIES TIMEOUT 300 LABELS quick)
+catch_discover_tests(rpg_tests TEST_SPEC "~[slow]~[mpi]~[finalize]~[robustbase]" PROPERTIES TIMEOUT 300 LABELS quick)
 catch_discover_tests(rpg_tests TEST_SPEC "[slow]" PROPERTIES TIMEOUT 300)
 add_test(NAME regression/robustbase COMMAND rpg_tests [robustbase])
 set_property(TEST regression/robustbase PROPERTY SKIP_REGULAR_EXPRESSION "no robustbase data")
 
-# Each header is compiled alone. Linking the lot shows that any two may be in one program.
+# All headers are compiled once and linked twice, which fails if one defines what is not inline.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS
      RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
 if(NOT MPI_FOUND)
   list(FILTER headers EXCLUDE REGEX "^rpg/mpi/")
 endif()
-list(REMOVE_ITEM headers rpg/rpg.hpp)  # It comes first in main.cpp instead.
-foreach(header IN LISTS headers)
-  file(CONFIGURE OUTPUT alone/${header}.cpp CONTENT "#include <${header}>\n")
-  list(APPEND alone ${CMAKE_CURRENT_BINARY_DIR}/alone/${header}.cpp)
-endforeach()
 list(JOIN headers ">\n#include <" all_headers)
-file(CONFIGURE OUTPUT alone/main.cpp CONTENT
-     "#include <rpg/rpg.hpp>\n#include <${all_headers}>\nint main() {}\n")
-rpg_add_program(rpg_headers ${CMAKE_CURRENT_BINARY_DIR}/alone/main.cpp ${alone})
-target_compile_options(rpg_headers PRIVATE -O0)
-target_precompile_headers(rpg_headers PRIVATE <rpg/core/types.hpp>)  # Eigen, which all of them need
-set_target_properties(rpg_headers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+file(CONFIGURE OUTPUT headers/all.cpp CONTENT "#include <${all_headers}>\n")
+file(CONFIGURE OUTPUT headers/main.cpp CONTENT "int main() {}\n")
+add_library(rpg_all_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/headers/all.cpp)
+target_link_libraries(rpg_all_headers PRIVATE rpg_program)
+target_compile_options(rpg_all_headers PRIVATE -O0)
+rpg_add_program(rpg_headers ${CMAKE_CURRENT_BINARY_DIR}/headers/main.cpp
+                $<TARGET_OBJECTS:rpg_all_headers>)
+target_link_options(rpg_headers PRIVATE $<TARGET_OBJECTS:rpg_all_headers>)
+set_target_properties(rpg_headers rpg_all_headers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 # These use the project from outside, as a user does.
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
@@ -104,6 +102,9 @@ endif()
 if(RPG_BUILD_BENCHMARKS)
   list(APPEND project_tests sever_synthetic sever_qsar)
 endif()
+if(MPI_FOUND)
+  list(APPEND project_tests ranks)
+endif()
 set(RPG_QSAR_DIR ${PROJECT_SOURCE_DIR}/../shared/qsar CACHE PATH "The qsar data; see docs/results-linear.md")
 foreach(name IN LISTS project_tests)
   add_test(NAME project/${name} COMMAND Python3::Interpreter -B -m unittest -v test_${name}
@@ -116,3 +117,12 @@ foreach(name IN LISTS project_tests)
   set_property(TEST project/${name} PROPERTY COST 1)  # so that these long ones start first
   set_property(TEST project/${name} PROPERTY SKIP_REGULAR_EXPRESSION "skipped 'no qsar data")
 endforeach()
+if(MPI_FOUND)
+  set_property(TEST project/ranks PROPERTY LABELS ranks)
+endif()
+
+# They say that they skip unless this Python has Gymnasium and the package; see `./run python`.
+add_test(NAME python COMMAND Python3::Interpreter -B -m unittest discover -v
+         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
+set_tests_properties(python PROPERTIES ENVIRONMENT RPG_PROGRAM=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/rpg
+                     SKIP_REGULAR_EXPRESSION "is not installed; ./run python")

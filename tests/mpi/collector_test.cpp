@@ -1,4 +1,4 @@
-// Every rank runs these, in one order. tests/project/test_mpi.py starts them.
+// Every rank runs these, in one order. tests/project/test_ranks.py starts them.
 
 #include <rpg/mpi/collector.hpp>
 #include <stdexcept>
@@ -88,4 +88,20 @@ TEST_CASE("No rank waits for a rank 0 that has ended", "[.mpi]") {
   CHECK_FALSE(world.share());
   const fixtures::Walk env;
   rpg::mpi::Collector{world, env}.serve(rpg::GaussianPolicy{env});
+}
+
+// It needs a process of its own, since MPI cannot start again.
+TEST_CASE("MPI_Finalize ends the worlds that still live", "[.finalize]") {
+  rpg::mpi::World owner;
+  rpg::mpi::World world;
+  const fixtures::Walk env;
+  const rpg::GaussianPolicy policy{env};
+  rpg::mpi::Collector collector{world, env};
+  if (world.rank() == 0) {
+    CHECK(collector.collect(policy).batch.steps() >= 4000);
+  } else {
+    collector.serve(policy);
+  }
+  MPI_Finalize();
+  if (world.rank() == 0) CHECK_THROWS_WITH(collector.collect(policy), says("MPI_Finalize"));
 }

@@ -16,10 +16,6 @@ def mpirun(ranks):
 
 
 class Mpi(InFolder):
-    def test_the_collector(self):
-        for ranks in 1, 2, 4:
-            self.call(*mpirun(ranks), BIN / "rpg_tests", "[mpi]")
-
     def test_the_example_is_the_one_in_the_docs(self):
         source = (ROOT / "examples/ranks.cpp").read_text(encoding="utf-8")
         (block,) = [text for kind, text in code_blocks(ROOT / "docs/mpi.md") if kind == "cpp"]

@@ -18,7 +18,7 @@ std::vector<Index> listed_sever(const Problem& problem, Index rounds, Index per_
   std::vector<Index> rows(problem.y.size());
   std::iota(rows.begin(), rows.end(), 0);
   for (Index round = 0; round < rounds; ++round) {
-    const MatrixXd x = problem.x(rows, Eigen::all);
+    const MatrixXd x = problem.x(rows, Eigen::indexing::all);
     const VectorXd y = problem.y(rows);
     const VectorXd w = MatrixXd{x.transpose() * x}.llt().solve(x.transpose() * y);
     MatrixXd gradients = VectorXd{2 * (x * w - y)}.asDiagonal() * x;
@@ -55,7 +55,7 @@ TEST_CASE("Plain SEVER keeps the rows that the paper's listing keeps") {
   const rpg::Fit fit = sever.fit(problem.x, problem.y, rng);
   CHECK(fit.kept == listed_sever(problem, 4, 20));
 
-  const MatrixXd x = problem.x(fit.kept, Eigen::all);
+  const MatrixXd x = problem.x(fit.kept, Eigen::indexing::all);
   CHECK(distance(fit.weights, rpg::LeastSquares{}.fit(x, problem.y(fit.kept), rng).weights) <
         1e-10);
 }

@@ -41,7 +41,7 @@ class Collector : private rpg::Collector<E, A> {
   Collector(const Collector&) = delete;
   Collector& operator=(const Collector&) = delete;
   ~Collector() {
-    if (world_.rank() == 0) tell_all(Subject::dismissed, {});
+    if (world_.rank() == 0 && world_.post_) tell_all(Subject::dismissed, {});
   }
 
   using Local::adversary;
@@ -78,7 +78,7 @@ class Collector : private rpg::Collector<E, A> {
         briefing.reset();
         answer(letter.bytes, policy);
       } catch (const std::exception& error) {
-        world_.post_->send(0, Subject::failed, error.what());
+        world_.post().send(0, Subject::failed, error.what());
       }
     }
   }
@@ -93,11 +93,11 @@ class Collector : private rpg::Collector<E, A> {
   }
 
   void tell_all(Subject subject, const std::string& bytes) {
-    for (int rank = 1; rank < world_.size(); ++rank) world_.post_->send(rank, subject, bytes);
+    for (int rank = 1; rank < world_.size(); ++rank) world_.post().send(rank, subject, bytes);
   }
 
   std::optional<detail::Played> ask(const Turn& turn) {
-    detail::Post& post = *world_.post_;
+    detail::Post& post = world_.post();
     const int rank = static_cast<int>(turn.seat) + 1;
     post.send(rank, Subject::play, detail::Writer::bytes_of(turn.episode, turn.permitted));
     if (!post.await(rank, [&] { return turn.cancelled.load(); }))
@@ -126,7 +126,7 @@ class Collector : private rpg::Collector<E, A> {
 
   template <class P>
   void answer(const std::string& order, P& policy) {
-    detail::Post& post = *world_.post_;
+    detail::Post& post = world_.post();
     const std::atomic<bool> never = false;
     Turn turn{0, false, 0, true, never};
     detail::Reader{order}(turn.episode, turn.permitted);

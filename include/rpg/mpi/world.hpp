@@ -10,7 +10,7 @@
 namespace rpg::mpi {
 
 /// The processes of a run. Each makes one, and rank 0 leads. It starts and ends MPI, unless you
-/// have started it yourself, with MPI_THREAD_SERIALIZED or more.
+/// have started it yourself, with MPI_THREAD_SERIALIZED or more. A call of MPI_Finalize ends it.
 class World {
  public:
   /// MPI_COMM_NULL gives a world of this process alone, and leaves MPI untouched.
@@ -27,18 +27,18 @@ class World {
     MPI_Comm_rank(ranks, &rank_);
     MPI_Comm_size(ranks, &size_);
     post_.emplace(ranks);
+    // MPI_Finalize begins by deleting the attributes of MPI_COMM_SELF, while MPI still works.
+    MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, on_deletion, &key_, nullptr);
+    MPI_Comm_set_attr(MPI_COMM_SELF, key_, this);
   }
   World(const World&) = delete;
   World& operator=(const World&) = delete;
 
   /// The other ranks wait here for rank 0. If it still counts on one of them, it gets an error.
   ~World() {
-    for (int rank = 1; rank_ == 0 && rank < size_; ++rank) post_->send(rank, Subject::ended);
-    while (rank_ > 0 && !ended_) {
-      if (from_leader().subject == Subject::play)
-        post_->send(0, Subject::failed, "it has stopped, or never called serve()");
-    }
-    post_.reset();
+    if (!post_) return;
+    MPI_Comm_delete_attr(MPI_COMM_SELF, key_);
+    MPI_Comm_free_keyval(&key_);
     if (owns_mpi_) MPI_Finalize();
   }
 
@@ -48,7 +48,7 @@ class World {
   /// Gives rank 0's text to every rank. The others get nothing if rank 0 ends without this call.
   std::optional<std::string> share(const std::string& text = {}) {
     if (rank_ == 0) {
-      for (int rank = 1; rank < size_; ++rank) post_->send(rank, Subject::text, text);
+      for (int rank = 1; rank < size_; ++rank) post().send(rank, Subject::text, text);
       return text;
     }
     const detail::Letter letter = from_leader();
@@ -62,6 +62,25 @@ class World {
   template <Env E, Attack A>
   friend class Collector;
 
+  static int on_deletion(MPI_Comm /*self*/, int /*key*/, void* world, void* /*unused*/) {
+    static_cast<World*>(world)->end();
+    return MPI_SUCCESS;
+  }
+
+  void end() {
+    for (int rank = 1; rank_ == 0 && rank < size_; ++rank) post_->send(rank, Subject::ended);
+    while (rank_ > 0 && !ended_) {
+      if (from_leader().subject == Subject::play)
+        post_->send(0, Subject::failed, "it has stopped, or never called serve()");
+    }
+    post_.reset();
+  }
+
+  detail::Post& post() {
+    if (!post_) throw std::logic_error("rpg: MPI_Finalize has ended this World");
+    return *post_;
+  }
+
   detail::Letter from_leader() {
     if (ended_) return {Subject::ended, {}};
     detail::Letter letter = post_->receive(0);
@@ -71,6 +90,7 @@ class World {
 
   int rank_ = 0;
   int size_ = 1;
+  int key_ = MPI_KEYVAL_INVALID;
   bool owns_mpi_ = false;
   bool ended_ = false;
   std::optional<detail::Post> post_;

@@ -1,0 +1,24 @@
+# The newest versions that conda-forge has, for `./run current` and `./run python`.
+channels: [conda-forge, nodefaults]
+dependencies:
+  - gxx
+  - cmake >=4
+  - make
+  - eigen >=5
+  - catch2 >=3
+  - libmujoco >=3.5
+  - nlohmann_json
+  - cli11
+  - tomlplusplus
+  - benchmark
+  - openmpi >=5
+  - python
+  - pip
+  - nanobind
+  - scikit-build-core
+  - gymnasium
+  - mujoco-python
+  - imageio
+  - tqdm
+  - safetensors
+  - mypy
