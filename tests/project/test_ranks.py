@@ -6,7 +6,8 @@ from support import BIN, MPIRUN, InFolder
 class Ranks(InFolder):
     def test_the_collector(self):
         for ranks in 1, 2, 4:
-            self.call(MPIRUN, "-n", ranks, BIN / "rpg_tests", "[mpi]")
+            # Left alone, Catch2 3 shuffles the tests differently on each rank.
+            self.call(MPIRUN, "-n", ranks, BIN / "rpg_tests", "[mpi]", "--order", "decl")
 
     def test_finalizing_mpi_before_the_world_ends(self):
         self.call(MPIRUN, "-n", 2, BIN / "rpg_tests", "[finalize]")
