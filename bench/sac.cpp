@@ -34,7 +34,7 @@ void sac_speed(benchmark::State& state, rpg::Index width, rpg::Index minibatch,
   readings.report(state);
 }
 
-// The first has the defaults of Stable-Baselines3, and the last those of the tuned preset.
+// Stable-Baselines3 has a policy delay of 1, and by default the larger sizes.
 BENCHMARK_CAPTURE(sac_speed, large, 256, 256, 1)->Apply(bench::rounds<3>);
 BENCHMARK_CAPTURE(sac_speed, small, 128, 128, 1)->Apply(bench::rounds<3>);
 BENCHMARK_CAPTURE(sac_speed, preset, 128, 128, 2)->Apply(bench::rounds<3>);

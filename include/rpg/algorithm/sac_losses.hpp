@@ -102,17 +102,33 @@ class SacLosses {
   Matrix slopes_of_the_lesser_critic(const Twins& critics, const Matrix& inputs) {
     const Matrix& first = critic_.forward(critics[0], inputs, passes_[0]);
     const Matrix& second = critic_.forward(critics[1], inputs, passes_[1]);
-    Matrix slopes = Matrix::Zero(actions(), inputs.cols());
+    std::array<std::vector<Index>, 2> columns;  // in which each twin is the lesser
+    for (Index t = 0; t < inputs.cols(); ++t) columns[second(t) < first(t) ? 1 : 0].push_back(t);
+
+    Matrix slopes(actions(), inputs.cols());
     for (const std::size_t twin : {0, 1}) {
-      Mlp::Pass& pass = passes_[twin];
-      Matrix& errors = pass.errors.back();
-      errors.resize(1, inputs.cols());
-      for (Index t = 0; t < inputs.cols(); ++t)
-        errors(t) = (second(t) < first(t)) == (twin == 1) ? 1 : 0;
-      critic_.backward(critics[twin], pass);
-      add_product(transposed(critic_.layer(0).weights(critics[twin]).rightCols(actions())),
-                  Strided::of(pass.errors.front()), {slopes.data(), actions(), inputs.cols()});
+      if (columns[twin].empty()) continue;
+      const Matrix own = slopes_of(critics[twin], passes_[twin], columns[twin]);
+      for (Index i = 0; i < own.cols(); ++i) slopes.col(columns[twin][i]) = own.col(i);
     }
+    return slopes;
+  }
+
+  /// The derivatives of one critic by the action, for just some columns of its forward pass.
+  Matrix slopes_of(const Vector& critic, const Mlp::Pass& whole,
+                   const std::vector<Index>& columns) const {
+    const Index count = std::ssize(columns);
+    Mlp::Pass pass;
+    for (const Matrix& layer : whole.activations) {
+      Matrix& part = pass.activations.emplace_back(layer.rows(), count);
+      for (Index i = 0; i < count; ++i) part.col(i) = layer.col(columns[i]);
+    }
+    pass.errors.resize(critic_.depth());
+    pass.errors.back().setOnes(1, count);
+    critic_.backward(critic, pass);
+    Matrix slopes = Matrix::Zero(actions(), count);
+    add_product(transposed(critic_.layer(0).weights(critic).rightCols(actions())),
+                Strided::of(pass.errors.front()), {slopes.data(), actions(), count});
     return slopes;
   }
 
