@@ -114,3 +114,42 @@ TEST_CASE("An outage that the guard came to believe leaves the buffer when it en
   CHECK(resumed.weights() == std::pair{52'000.0, 0.0});
   CHECK(resumed.policy.normaliser().mean()[0] == near(mean, 0.01));
 }
+
+TEST_CASE("A policy that suddenly holds its state near 0 does not empty the buffer") {
+  Intake intake;
+  // Both kinds start alike. The first drifts away, and the second comes to rest.
+  const auto regulated = [&](float later_size) {
+    rpg::Episode episode = intake.honest();
+    episode.observations.rightCols(990) *= later_size;
+    for (Index t = 0; t < 1000; ++t) episode.rewards[t] = -std::abs(episode.observations(t + 1));
+    return episode;
+  };
+  for (Index e = 0; e < 16; ++e) intake.add(regulated(10));
+  for (Index e = 0; e < 8; ++e) intake.add(regulated(0.01F));
+  CHECK(intake.weights().first == 24'000);
+}
+
+TEST_CASE("A policy that suddenly goes to strange states still has them stored") {
+  Intake intake;
+  for (Index e = 0; e < 24; ++e) intake.add(intake.honest());
+  for (Index e = 0; e < 8; ++e) {
+    rpg::Episode episode = intake.honest();
+    episode.observations.array() += 20;
+    CHECK(intake.add(episode).weights.minCoeff() == 1);
+  }
+  CHECK(intake.policy.normaliser().mean()[0] < 1);  // At full weight it would be 5.
+}
+
+TEST_CASE("Rewards that were usual before a setback are believed when they return") {
+  Intake intake;
+  const auto play = [&](Index episodes, double reward_factor) {
+    for (Index e = 0; e < episodes; ++e) intake.add(intake.scaled(reward_factor));
+  };
+  play(16, 1);
+  play(4, 2.5);
+  play(4, 6.5);
+  play(12, 1);
+  REQUIRE(intake.weights().first == 36'000);
+  play(4, 6.5);
+  CHECK(intake.weights().first == 40'000);
+}

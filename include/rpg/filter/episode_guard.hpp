@@ -12,6 +12,7 @@
 #include <rpg/filter/guard_rules.hpp>
 #include <rpg/filter/profile.hpp>
 #include <rpg/repair/options.hpp>
+#include <span>
 #include <string>
 #include <string_view>
 #include <tuple>
@@ -61,19 +62,20 @@ class EpisodeGuard {
           detail::part_of(evidence.values, batch, stats.episode).norm() / std::sqrt(stats.length);
     }
     const Profile now = detail::typical({episodes.begin(), episodes.end()});
-    if (const auto reason = history_.review(now, moving_channels(episodes), verdict))
+    if (const auto reason = history_.review(now, moving_signals(episodes), verdict))
       return cut_all(episodes, *reason, verdict);
-    const std::optional<Baseline> usual = compare_with_history(batch, now, episodes, verdict);
-    if (!usual) return;
+    const Baseline usual = compare_with_history(batch, now, Reach::latest, episodes, verdict);
+    if (!has_ordinary(episodes, usual)) return cut_all(episodes, unlike_reason, verdict);
 
-    bound_observations(*usual, episodes, verdict);
+    bound_observations(usual, episodes, verdict);
     detail::measure_pull(evidence, episodes);
-    bound_pull(*usual, evidence.advantage_decay, episodes, verdict);
+    bound_pull(usual, evidence.advantage_decay, episodes, verdict);
     remember(episodes);
   }
 
-  /// For Sac. It has the same rules on rewards, observations and whole batches, but none on
-  /// advantages, gradients or lengths.
+  /// For Sac. It has the rules on rewards and observations, but none on advantages, gradients or
+  /// lengths. No trust region holds SAC's policy, so its honest data can change all at once. The
+  /// rules on whole batches therefore ask for more evidence than they do in `inspect`.
   void screen(const Batch& batch, Verdict& verdict) {
     Eigen::VectorXd rewards = batch.rewards();
     for (double& reward : rewards) {
@@ -82,19 +84,25 @@ class EpisodeGuard {
     Episodes episodes = possible_episodes(batch, rewards, verdict);
     if (episodes.empty()) return;
     const Profile now = detail::typical({episodes.begin(), episodes.end()});
+    const Profile openings = detail::typical_opening(batch, episodes);
     // What the review finds may spoil a batch's advantages, but not its data.
-    history_.review(now, moving_channels(episodes), verdict);
-    const std::optional<Baseline> usual = compare_with_history(batch, now, episodes, verdict);
-    if (!usual) return;
+    history_.review(now, moving_signals(episodes) && history_.has_shrunk(openings), verdict);
+    const Baseline usual = compare_with_history(batch, now, Reach::all, episodes, verdict);
+    const bool is_accepted = has_ordinary(episodes, usual);
 
-    bound_observations(*usual, episodes, verdict);
+    bound_observations(usual, episodes, verdict);
     for (const Stats& stats : episodes) {
-      if (!stats.far_rewards) continue;
-      const double distance = stats.reward.distance(0, usual->reward.centre[0]);
-      verdict.scale_episode(stats.episode, detail::rules::replay_weight(distance, usual->band),
-                            far_rewards_reason);
+      if (!is_accepted && is_loud(stats, usual)) {
+        verdict.scale_episode(stats.episode, 0, unlike_reason);
+      } else if (stats.far_rewards) {
+        const double distance = stats.reward.distance(0, usual.reward.centre[0]);
+        verdict.scale_episode(stats.episode, detail::rules::replay_weight(distance, usual.band),
+                              far_rewards_reason);
+      }
     }
+    if (!is_accepted) return;
     remember(episodes);
+    history_.accept_openings(openings);
   }
 
   void serialize(Archive& archive) { history_.serialize(archive); }
@@ -105,44 +113,50 @@ class EpisodeGuard {
   using Episodes = std::vector<Stats>;
 
   static constexpr std::string_view far_rewards_reason = "most rewards are far from the usual";
+  static constexpr std::string_view unlike_reason = "no episode is like the usual ones";
 
-  /// What is usual. Each size is the larger of the recent batches' and the latest one's, so as to
-  /// keep up with a learner that improves.
+  /// What is usual. Each size is the largest of the recent batches' median and of those in Reach,
+  /// so as to keep up with a learner that improves.
   struct Baseline : Profile {
     RewardRange band{};  ///< A point, if rewards are not to be judged by their size.
   };
 
-  Baseline baseline(const Profile& now) const {
-    Baseline usual{history_.empty() ? now : history_.usual()};
-    const Profile& latest = history_.empty() ? now : history_.latest();
-    usual.observation.width = usual.observation.width.max(latest.observation.width);
-    for (double Profile::*size :
-         {&Profile::length, &Profile::advantage, &Profile::gradient, &Profile::strangeness}) {
-      usual.*size = std::max(usual.*size, latest.*size);
-    }
-    if (options_.reward_range) return usual;
-    const auto band = [](const detail::Spread& reward) {
-      return detail::rules::reward_band(reward.centre[0], reward.width[0]);
+  /// Which remembered batches the learner may resemble. SAC can fall back to any of them.
+  enum class Reach { latest, all };
+
+  Baseline baseline(const Profile& now, Reach reach) const {
+    const auto band = [&](const detail::Spread& reward) {
+      return options_.reward_range ? RewardRange{}
+                                   : detail::rules::reward_band(reward.centre[0], reward.width[0]);
     };
-    usual.band = {std::min(band(usual.reward).low, band(latest.reward).low),
-                  std::max(band(usual.reward).high, band(latest.reward).high)};
+    Baseline usual{history_.empty() ? now : history_.usual()};
+    usual.band = band(usual.reward);
+    std::span<const Profile> earlier = history_.batches();
+    if (reach == Reach::latest && !earlier.empty()) earlier = earlier.last(1);
+    for (const Profile& past : earlier) {
+      usual.observation.width = usual.observation.width.max(past.observation.width);
+      for (double Profile::*size :
+           {&Profile::length, &Profile::advantage, &Profile::gradient, &Profile::strangeness}) {
+        usual.*size = std::max(usual.*size, past.*size);
+      }
+      usual.band = {std::min(usual.band.low, band(past.reward).low),
+                    std::max(usual.band.high, band(past.reward).high)};
+    }
     return usual;
   }
 
-  /// Returns what is usual, unless it cuts the whole batch as unlike the earlier ones.
-  std::optional<Baseline> compare_with_history(const Batch& batch, const Profile& now,
-                                               Episodes& episodes, Verdict& verdict) {
-    Baseline usual = baseline(now);
+  /// Returns what is usual. A batch with no ordinary episode counts against the guard's patience.
+  Baseline compare_with_history(const Batch& batch, const Profile& now, Reach reach,
+                                Episodes& episodes, Verdict& verdict) {
+    Baseline usual = baseline(now, reach);
     compare(batch, usual, episodes);
     if (!has_ordinary(episodes, usual) && history_.is_out_of_patience(options_.patience)) {
       history_.believe_change(now, verdict);
-      usual = baseline(now);
+      usual = baseline(now, reach);
       compare(batch, usual, episodes);
     }
-    if (has_ordinary(episodes, usual)) return usual;
-    history_.refuse();
-    cut_all(episodes, "no episode is like the usual ones", verdict);
-    return {};
+    if (!has_ordinary(episodes, usual)) history_.refuse();
+    return usual;
   }
 
   void remember(const Episodes& episodes) {
@@ -173,11 +187,15 @@ class EpisodeGuard {
     return episodes;
   }
 
-  /// For each channel, whether it moves in every episode, as a contact force does not.
-  static Eigen::ArrayX<bool> moving_channels(const Episodes& episodes) {
+  /// True for the reward, and then for each channel that moves in every episode, as a contact force
+  /// does not.
+  static Eigen::ArrayX<bool> moving_signals(const Episodes& episodes) {
     Eigen::ArrayXd least = episodes.front().observation.width;
     for (const Stats& stats : episodes) least = least.min(stats.observation.width);
-    return least > 0;
+    Eigen::ArrayX<bool> moving(1 + least.size());
+    moving[0] = true;
+    for (Index j = 0; j < least.size(); ++j) moving[1 + j] = least[j] > 0;
+    return moving;
   }
 
   static void cut_all(const Episodes& episodes, std::string_view reason, Verdict& verdict) {
@@ -198,9 +216,13 @@ class EpisodeGuard {
       stats.ordinary = !stats.far_rewards && !detail::rules::is_strange(stats.strangeness, limit);
   }
 
+  static bool is_loud(const Stats& stats, const Baseline& usual) {
+    return detail::rules::is_loud(stats.reward.distance(0, 0), usual.band);
+  }
+
   static bool has_ordinary(const Episodes& episodes, const Baseline& usual) {
     return std::any_of(episodes.begin(), episodes.end(), [&](const Stats& stats) {
-      return stats.ordinary && !detail::rules::is_loud(stats.reward.distance(0, 0), usual.band);
+      return stats.ordinary && !is_loud(stats, usual);
     });
   }
 

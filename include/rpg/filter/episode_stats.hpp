@@ -40,6 +40,18 @@ inline EpisodeStats measure_episode(const Batch& batch, Index e) {
   return stats;
 }
 
+/// The median size of some episodes' first reward, and of the observation that came with it.
+inline Profile typical_opening(const Batch& batch, const std::vector<EpisodeStats>& episodes) {
+  std::vector<Profile> openings;
+  openings.reserve(episodes.size());
+  for (const EpisodeStats& stats : episodes) {
+    const Episode& episode = batch[stats.episode];
+    openings.push_back({Spread::of(Eigen::ArrayXXd::Constant(1, 1, std::abs(episode.rewards[0]))),
+                        Spread::of(episode.observations.col(1).cast<double>().cwiseAbs())});
+  }
+  return typical(openings);
+}
+
 /// The ordinary ones among some episodes.
 inline std::vector<Profile> ordinary_profiles(const std::vector<EpisodeStats>& episodes) {
   std::vector<Profile> profiles;

@@ -33,11 +33,28 @@ class GuardHistory {
   Index observation_size() const { return empty() ? 0 : latest().observation.centre.size(); }
   Profile usual() const { return typical(batches_); }
   const Profile& latest() const { return batches_.back(); }
+  const std::vector<Profile>& batches() const { return batches_; }
 
   void accept(Profile batch) {
     refused_ = 0;
     batches_.push_back(std::move(batch));
     if (std::ssize(batches_) > memory) batches_.erase(batches_.begin());
+  }
+
+  /// Remembers how the episodes of the batch that it has just accepted began.
+  void accept_openings(Profile openings) { openings_ = std::move(openings); }
+
+  /// For the reward and then each channel, whether episodes now begin with it under a quarter of
+  /// the size that they did. A broken sensor changes an episode's first step as much as any other,
+  /// but a better policy hardly can.
+  Eigen::ArrayX<bool> has_shrunk(const Profile& openings) const {
+    constexpr double drop = 4;
+    Eigen::ArrayX<bool> shrunk(1 + openings.observation.centre.size());
+    shrunk[0] = openings_ && has_fallen(openings.reward, openings_->reward, 0, drop);
+    for (Index j = 0; j + 1 < shrunk.size(); ++j)
+      shrunk[1 + j] =
+          openings_ && has_fallen(openings.observation, openings_->observation, j, drop);
+    return shrunk;
   }
 
   void refuse() { ++refused_; }
@@ -61,8 +78,9 @@ class GuardHistory {
   }
 
   /// Whether `now` shows that the learner has learnt from false data. If so it tells the learner
-  /// what to undo, and may give a reason why the batch's advantages cannot be used.
-  std::optional<std::string_view> review(const Profile& now, const Eigen::ArrayX<bool>& moving,
+  /// what to undo, and may give a reason why the batch's advantages cannot be used. `suspect` says
+  /// for the reward and then each channel whether its collapse would show that.
+  std::optional<std::string_view> review(const Profile& now, const Eigen::ArrayX<bool>& suspect,
                                          Verdict& verdict) {
     if (empty()) return {};
     if (is_back_in_other_world(now)) {
@@ -73,9 +91,9 @@ class GuardHistory {
     }
     if (probation_ == 0) return {};
     --probation_;
-    if (has_collapsed(now.reward, latest().reward, 0)) verdict.forget_values();
-    for (Index j = 0; j < moving.size(); ++j) {
-      if (moving[j] && has_collapsed(now.observation, latest().observation, j))
+    if (suspect[0] && has_fallen(now.reward, latest().reward, 0, collapse)) verdict.forget_values();
+    for (Index j = 0; j + 1 < suspect.size(); ++j) {
+      if (suspect[1 + j] && has_fallen(now.observation, latest().observation, j, collapse))
         verdict.forget_observations();
     }
     if (verdict.forgets_values() || verdict.forgets_observations()) batches_.clear();
@@ -85,7 +103,10 @@ class GuardHistory {
 
   void serialize(Archive& archive) {
     Index batches = std::ssize(batches_);
-    Index size = other_world_ ? other_world_->observation.centre.size() : observation_size();
+    Index size = observation_size();
+    for (const auto* kept : {&other_world_, &openings_}) {
+      if (*kept) size = (*kept)->observation.centre.size();
+    }
     archive.count("batches", batches, memory);
     archive.count("observation_size", size, static_cast<Index>(limits::space.high));
     archive.count("doubted", refused_);
@@ -95,6 +116,11 @@ class GuardHistory {
       Archive batch = archive.section("history." + std::to_string(i));
       batches_[i].serialize(batch, size);
     }
+
+    if (archive.restoring()) openings_.reset();
+    if (archive.restoring() && archive.has("openings")) openings_.emplace();
+    Archive openings = archive.section("openings");
+    if (openings_) openings_->serialize(openings, size);
 
     if (archive.restoring()) other_world_.reset();
     if (archive.restoring() && archive.has("other_world")) other_world_.emplace();
@@ -108,9 +134,10 @@ class GuardHistory {
   static constexpr Index memory = 9;      // batches, so that four bad ones do not move the median
   static constexpr Index probation = 20;  // batches after a start, for which nothing vouches
 
-  /// The RMS of signal j has fallen to under an eighth, which learning does not do in one batch.
-  static bool has_collapsed(const Spread& now, const Spread& before, Index j) {
-    constexpr double drop = 8;
+  static constexpr double collapse = 8;  // a drop that on-policy learning never makes in one batch
+
+  /// The RMS of signal j has fallen by a factor of more than `drop`.
+  static bool has_fallen(const Spread& now, const Spread& before, Index j, double drop) {
     return drop * now.distance(j, 0) < before.distance(j, 0);
   }
 
@@ -144,6 +171,7 @@ class GuardHistory {
   /// What was usual when the learner was saved, and the signal that then changed most.
   std::optional<Profile> other_world_;
   Index changed_signal_ = 0;
+  std::optional<Profile> openings_;  // only for Sac
 };
 
 }  // namespace rpg::detail
