@@ -15,7 +15,8 @@ import weakref
 from support import ROOT, SMALL, SMALL_SAC, InFolder, Scripted, gymnasium, np, rpg
 
 INTERRUPTED = """
-import rpg
+import rpg, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job would ignore it.
 agent = rpg.{}
 try:
     agent.learn(1e9, lambda progress: print("learning", flush=True))
