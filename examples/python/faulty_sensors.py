@@ -28,7 +28,7 @@ class FaultySensors(gymnasium.Wrapper[Any, Any, Any, Any]):
 
 
 if __name__ == "__main__":
-    task = sys.argv[1] if len(sys.argv) > 1 else "Acrobot-v1"
+    task = sys.argv[1] if len(sys.argv) > 1 else "InvertedDoublePendulum-v5"
     agent = rpg.Ppo(FaultySensors(gymnasium.make(task)), seed=1).learn(200_000)
     print(agent.report())
     print(f"The mean return with sound sensors is {agent.policy.evaluate(task).mean():.1f}.")
