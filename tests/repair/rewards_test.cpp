@@ -138,8 +138,11 @@ TEST_CASE("Clean rewards are left as they are, and nothing is reported") {
       [](const LoggedStep& s, rpg::Rng& r) {
         return (s.last && r.uniform() < 0.3) * 50 + s.action;
       },
-      [](const LoggedStep&, rpg::Rng& rng) { return rng.uniform() < 0.1 ? 1 : 0; }};
-  const int rule = GENERATE(range(0, 6));
+      [](const LoggedStep&, rpg::Rng& rng) { return rng.uniform() < 0.1 ? 1 : 0; },
+      [](const LoggedStep&, rpg::Rng& rng) { return rng.uniform() < 0.1 ? 1 : -1; },
+      // Sparse, beside a small cost for each step.
+      [](const LoggedStep& s, rpg::Rng&) { return s.next_state[1] > 2.3 ? 1 : -0.01; }};
+  const int rule = GENERATE(range(0, 8));
   const bool stated = GENERATE(false, true);
   CAPTURE(rule, stated);
   RewardLog log{.honest = rules[rule], .repair = rpg::Repair{{.deterministic_reward = stated}}};
@@ -148,6 +151,18 @@ TEST_CASE("Clean rewards are left as they are, and nothing is reported") {
     REQUIRE(repaired.report.findings.empty());
     REQUIRE(repaired.batch.rewards() == log.truth);
   }
+}
+
+TEST_CASE("Loud blind faults are mended while every step costs the same and no goal is reached") {
+  const double cost = GENERATE(1.0, 1e-6);
+  const bool flips = GENERATE(true, false);
+  RewardLog log{.honest = [&](const LoggedStep&, rpg::Rng&) { return -cost; },
+                .fault =
+                    [&](double r, const LoggedStep& step, rpg::Rng& rng) {
+                      if (step.last || rng.uniform() >= 0.01) return r;
+                      return r * (flips ? -64 : rng.uniform(-30, 30));
+                    }};
+  CHECK(log.mend(5).batch.rewards() == log.truth);
 }
 
 TEST_CASE("Luck that depends on the action is kept, with a warning") {

@@ -17,6 +17,11 @@ namespace rpg::detail {
 
 /// Whether mending would leave nothing to learn from: 95% of the other rewards are the same, and
 /// either that is 0, or no episode can earn more of it by ending sooner or later.
+///
+/// Where all episodes run out of time, a constant below 0 may be the cost of each step until a goal
+/// that none has reached yet. A learner that followed blind faults there would stop exploring. So
+/// surprises then count as the signal only if they are of the constant's own size, as a win of +1
+/// is among losses of −1.
 inline bool are_the_only_signal(const Batch& batch, const Eigen::VectorXd& rewards,
                                 const Surprises& surprises) {
   std::vector<double> others;
@@ -26,6 +31,9 @@ inline bool are_the_only_signal(const Batch& batch, const Eigen::VectorXd& rewar
   if (others.empty()) return true;
   const double usual = median(others);
   if (20 * std::count(others.begin(), others.end(), usual) < 19 * std::ssize(others)) return false;
+  constexpr double same_size = 3;  // A win of +1 lies 2 from a loss of −1.
+  const bool awaits_goal = usual < 0 && !batch[0].terminated;
+  if (awaits_goal && surprises.typical_size() > same_size * -usual) return false;
   return usual == 0 || std::all_of(batch.begin(), batch.end(), [&](const Episode& episode) {
            return episode.steps() == batch[0].steps() && episode.terminated == batch[0].terminated;
          });
