@@ -7,5 +7,4 @@ target_link_libraries(rpg_bench PRIVATE benchmark::benchmark_main)
 set_target_properties(rpg_bench PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 rpg_add_program(qsar qsar.cpp)
-rpg_lint_together(rpg_bench)
-rpg_lint_together(qsar)
+rpg_lint_together(TARGETS rpg_bench qsar)

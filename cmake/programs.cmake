@@ -3,6 +3,7 @@
 option(RPG_NATIVE "Build the programs for this machine's processor (-march=native)" ON)
 option(RPG_WERROR "Make warnings in the programs errors" OFF)
 set(RPG_SANITIZE "" CACHE STRING "Sanitizers for the programs: address,undefined or thread")
+option(RPG_JOIN_EXAMPLES "Compile the short examples as one file, which is quicker" OFF)
 option(RPG_MUJOCO "Build the robots, if MuJoCo is found" ON)
 option(RPG_MPI "Let the programs run on several ranks, if MPI is found" ON)
 
@@ -63,19 +64,33 @@ function(rpg_add_program name)
   target_link_libraries(${name} PRIVATE rpg_program)
 endfunction()
 
+# Compiles the files of each UNITY_GROUP as one. With no core to spare, one group of all is quicker.
+function(rpg_build_in_groups program)
+  set_target_properties(${program} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
+  if(cores GREATER 2)
+    set_target_properties(${program} PROPERTIES UNITY_BUILD_MODE GROUP)
+  endif()
+endfunction()
+
 # clang-tidy spends most of its time in Eigen. So it reads the examples and the benchmarks as one
 # file, which is never built.
-function(rpg_lint_together program)
+function(rpg_lint_together)
+  cmake_parse_arguments(PARSE_ARGV 0 given "" "" "SOURCES;TARGETS")
   if(NOT TARGET rpg_for_lint)
     add_library(rpg_for_lint OBJECT EXCLUDE_FROM_ALL)
+    target_link_libraries(rpg_for_lint PRIVATE rpg_program)
     target_compile_definitions(rpg_for_lint PRIVATE main=RPG_PROGRAM)
     set_target_properties(rpg_for_lint PROPERTIES
       UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 UNITY_BUILD_UNIQUE_ID RPG_PROGRAM
       UNITY_BUILD_CODE_BEFORE_INCLUDE [[#pragma GCC diagnostic ignored "-Wreturn-type"]])
   endif()
-  get_target_property(sources ${program} SOURCES)
-  get_target_property(libraries ${program} LINK_LIBRARIES)
-  target_sources(rpg_for_lint PRIVATE ${sources})
-  target_link_libraries(rpg_for_lint PRIVATE ${libraries})
-  set_target_properties(${program} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  target_sources(rpg_for_lint PRIVATE ${given_SOURCES})
+  foreach(program IN LISTS given_TARGETS)
+    get_target_property(sources ${program} SOURCES)
+    get_target_property(libraries ${program} LINK_LIBRARIES)
+    target_sources(rpg_for_lint PRIVATE ${sources})
+    target_link_libraries(rpg_for_lint PRIVATE ${libraries})
+    set_target_properties(${program} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  endforeach()
 endfunction()

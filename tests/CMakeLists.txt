@@ -49,12 +49,8 @@ set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON CO
 set(RPG_ROBUSTBASE_DIR ${PROJECT_SOURCE_DIR}/../shared/robustbase CACHE PATH
     "Two classic regression data sets; see docs/regression.md")
 
-cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
 foreach(tests rpg_tests rpg_thread_tests)
-  set_target_properties(${tests} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  if(cores GREATER 2)  # with no core to spare, one group of all is quicker
-    set_target_properties(${tests} PROPERTIES UNITY_BUILD_MODE GROUP)
-  endif()
+  rpg_build_in_groups(${tests})
   target_include_directories(${tests} PRIVATE .)
   target_compile_definitions(${tests} PRIVATE
     EIGEN_RUNTIME_NO_MALLOC RPG_TESTS="${CMAKE_CURRENT_SOURCE_DIR}"
