@@ -22,16 +22,16 @@ set(learner_tests
   replay/buffer_test.cpp replay/memory_test.cpp
   io/checkpoint_test.cpp io/safetensors_test.cpp
   algorithm/evaluate_test.cpp algorithm/faults_test.cpp algorithm/gae_test.cpp
-  algorithm/oppose_test.cpp algorithm/ppo_test.cpp
+  adversary/oppose_test.cpp algorithm/ppo_test.cpp
   algorithm/robustness_test.cpp algorithm/sac_losses_test.cpp algorithm/sac_test.cpp
   algorithm/train_test.cpp algorithm/trpo_test.cpp
   algorithm/trust_region_test.cpp algorithm/units_test.cpp algorithm/warnings_test.cpp
   sampling/device_test.cpp)
 set(linear_tests
   regression/least_squares_test.cpp regression/ordinary_data_test.cpp regression/sever_test.cpp
-  mdp/exact_test.cpp mdp/models_test.cpp policy/softmax_test.cpp
-  adversary/sampler_attacks_test.cpp sampling/sampler_test.cpp
-  algorithm/lower_bound_test.cpp algorithm/npg_test.cpp algorithm/pc_pg_test.cpp)
+  mdp/exact_test.cpp mdp/models_test.cpp linear/softmax_test.cpp
+  adversary/sampler_attacks_test.cpp linear/sampler_test.cpp
+  linear/lower_bound_test.cpp linear/npg_test.cpp linear/pc_pg_test.cpp)
 
 rpg_add_program(rpg_tests main.cpp ${data_tests} ${learner_tests} ${linear_tests})
 set_source_files_properties(${data_tests} PROPERTIES UNITY_GROUP data)
@@ -42,7 +42,7 @@ set_source_files_properties(${linear_tests} PROPERTIES UNITY_GROUP linear)
 rpg_add_program(rpg_thread_tests main.cpp
   core/thread_pool_test.cpp adversary/attacks_test.cpp adversary/faults_test.cpp
   sampling/collector_test.cpp sampling/device_test.cpp sampling/schedule_test.cpp
-  policy/scores_test.cpp algorithm/sac_test.cpp algorithm/train_test.cpp sampling/sampler_test.cpp)
+  policy/scores_test.cpp algorithm/sac_test.cpp algorithm/train_test.cpp linear/sampler_test.cpp)
 set_target_properties(rpg_thread_tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 

@@ -6,12 +6,12 @@
 #include <functional>
 #include <optional>
 #include <rpg/adversary/burst.hpp>
-#include <rpg/adversary/faults.hpp>
+#include <rpg/adversary/episode_attacks.hpp>
 #include <rpg/adversary/flip.hpp>
+#include <rpg/adversary/oppose.hpp>
 #include <rpg/adversary/outage.hpp>
 #include <rpg/adversary/reward_faults.hpp>
 #include <rpg/adversary/sensor_faults.hpp>
-#include <rpg/algorithm/oppose.hpp>
 #include <rpg/algorithm/sac.hpp>
 #include <rpg/filter/filtered_cg.hpp>
 #include <utility>

@@ -5,16 +5,14 @@
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/adversary/burst.hpp>
 #include <rpg/adversary/combined.hpp>
-#include <rpg/adversary/faults.hpp>
+#include <rpg/adversary/episode_attacks.hpp>
 #include <rpg/adversary/flip.hpp>
+#include <rpg/adversary/oppose.hpp>
 #include <rpg/adversary/outage.hpp>
 #include <rpg/adversary/reward_faults.hpp>
 #include <rpg/adversary/sampler_attacks.hpp>
 #include <rpg/adversary/sensor_faults.hpp>
 #include <rpg/algorithm/evaluate.hpp>
-#include <rpg/algorithm/npg.hpp>
-#include <rpg/algorithm/oppose.hpp>
-#include <rpg/algorithm/pc_pg.hpp>
 #include <rpg/algorithm/ppo.hpp>
 #include <rpg/algorithm/sac.hpp>
 #include <rpg/algorithm/train.hpp>
@@ -24,6 +22,9 @@
 #include <rpg/filter/episode_guard.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/filter/filtered_cg.hpp>
+#include <rpg/linear/npg.hpp>
+#include <rpg/linear/pc_pg.hpp>
+#include <rpg/linear/sampler.hpp>
 #include <rpg/mdp/exact.hpp>
 #include <rpg/mdp/instances.hpp>
 #include <rpg/policy/categorical.hpp>
@@ -32,4 +33,3 @@
 #include <rpg/regression/sever.hpp>
 #include <rpg/repair/repair.hpp>
 #include <rpg/sampling/collector.hpp>
-#include <rpg/sampling/sampler.hpp>

@@ -1,6 +1,6 @@
 #include <algorithm>
 #include <cmath>
-#include <rpg/adversary/faults.hpp>
+#include <rpg/adversary/episode_attacks.hpp>
 #include <rpg/adversary/flip.hpp>
 #include <rpg/sampling/collector.hpp>
 #include <utility>

@@ -8,7 +8,7 @@
 #include <rpg/core/cores.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/limits.hpp>
-#include <rpg/core/signal.hpp>
+#include <rpg/core/spin_condition.hpp>
 #include <rpg/core/types.hpp>
 #include <thread>
 #include <utility>

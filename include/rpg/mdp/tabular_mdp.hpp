@@ -5,7 +5,7 @@
 #include <memory>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
-#include <rpg/math/lottery.hpp>
+#include <rpg/math/discrete_sampler.hpp>
 #include <rpg/mdp/features.hpp>
 #include <rpg/mdp/simulator.hpp>
 #include <string_view>

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 #include <rpg/core/archive.hpp>
-#include <rpg/sampling/player.hpp>
+#include <rpg/sampling/episode_runner.hpp>
 #include <stdexcept>
 #include <string>
 #include <string_view>

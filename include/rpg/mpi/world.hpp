@@ -3,7 +3,7 @@
 #include <optional>
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/core/env.hpp>
-#include <rpg/mpi/post.hpp>
+#include <rpg/mpi/communicator.hpp>
 #include <stdexcept>
 #include <string>
 

@@ -11,10 +11,10 @@
 #include <rpg/core/limits.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/policy/policy.hpp>
+#include <rpg/sampling/batch_attack.hpp>
+#include <rpg/sampling/device_schedule.hpp>
 #include <rpg/sampling/env_handle.hpp>
-#include <rpg/sampling/hindsight.hpp>
-#include <rpg/sampling/player.hpp>
-#include <rpg/sampling/rounds.hpp>
+#include <rpg/sampling/episode_runner.hpp>
 #include <rpg/sampling/schedule.hpp>
 #include <rpg/sampling/truth.hpp>
 #include <utility>

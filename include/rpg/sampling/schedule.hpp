@@ -11,7 +11,7 @@
 #include <rpg/adversary/budget.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/core/types.hpp>
-#include <rpg/sampling/player.hpp>
+#include <rpg/sampling/episode_runner.hpp>
 #include <utility>
 #include <vector>
 

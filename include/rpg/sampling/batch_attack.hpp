@@ -1,10 +1,10 @@
 #pragma once
 
 #include <rpg/adversary/adversary.hpp>
-#include <rpg/adversary/intruder.hpp>
+#include <rpg/adversary/attack_monitor.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
-#include <rpg/sampling/player.hpp>
+#include <rpg/sampling/episode_runner.hpp>
 #include <utility>
 #include <vector>
 

@@ -6,7 +6,7 @@
 #include <rpg/adversary/budget.hpp>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/thread_pool.hpp>
-#include <rpg/sampling/player.hpp>
+#include <rpg/sampling/episode_runner.hpp>
 #include <rpg/sampling/schedule.hpp>
 #include <utility>
 #include <vector>

@@ -1,0 +1,115 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <rpg/core/batch.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/filter/filter.hpp>
+#include <rpg/math/location_scale.hpp>
+#include <rpg/policy/natural_gradient.hpp>
+
+// Attacks that read the learner's mind. Each refers to a Trpo, Ppo or Sac, which must outlive it.
+
+namespace rpg {
+namespace detail {
+
+/// Works out what a learner would make of a clean batch, and which steps agree with its update.
+class Insider {
+ public:
+  template <class Agent>
+  explicit Insider(Agent& agent)
+      : examine_{[&agent](const Batch& batch, const Reader& read) { agent.examine(batch, read); }} {
+  }
+
+  /// The batch's rewards, as change(evidence, agreement, rewards) leaves them. `agreement` is +1
+  /// for an action that the clean update makes more likely, and −1 for one that it makes less.
+  template <class Change>
+  Eigen::VectorXd rewrite(const Batch& batch, const Change& change) const {
+    Eigen::VectorXd rewards = batch.rewards();
+    examine_(batch, [&](const Evidence& evidence) {
+      if (!evidence.advantages.allFinite()) return;
+      const Vector all = Vector::Ones(batch.steps());
+      const Vector advantages =
+          standardise(evidence.advantages, all, mean_and_deviation(evidence.advantages, all));
+      const Vector update = natural_gradient(evidence.scores, advantages, all, evidence.cg,
+                                             Vector::Zero(evidence.scores.parameters()))
+                                .direction;
+      const Eigen::VectorXd agreement =
+          evidence.scores.times(update).cwiseSign().template cast<double>();
+      change(evidence, agreement, rewards);
+    });
+    return rewards;
+  }
+
+ private:
+  using Reader = std::function<void(const Evidence&)>;
+  std::function<void(const Batch&, const Reader&)> examine_;
+};
+
+}  // namespace detail
+
+/// Picks rewards for which every advantage lies δ deviations from the mean, on the side that points
+/// against the clean update.
+class Oppose {
+ public:
+  template <class Agent>
+  explicit Oppose(Agent& agent, double delta = 1) : insider_{agent}, delta_{delta} {
+    detail::require_in("delta", delta, detail::non_negative);
+  }
+
+  Eigen::VectorXd rewrite(const Batch& batch) const {
+    return insider_.rewrite(batch, [&](const Evidence& evidence, const Eigen::VectorXd& agreement,
+                                       Eigen::VectorXd& rewards) {
+      const auto [mean, deviation] =
+          detail::mean_and_deviation(evidence.advantages, Vector::Ones(batch.steps()));
+      const Eigen::VectorXd shift =
+          mean - delta_ * deviation * agreement.array() - evidence.advantages.array();
+      // An advantage is its own step's surprise, plus γλ times the next advantage.
+      rewards += shift;
+      for (Index e = 0; e < batch.size(); ++e) {
+        const Index first = batch.first_step(e);
+        const Index others = batch[e].steps() - 1;
+        rewards.segment(first, others) -=
+            evidence.advantage_decay * shift.segment(first + 1, others);
+      }
+    });
+  }
+
+ private:
+  detail::Insider insider_;
+  double delta_;
+};
+
+/// Made for EpisodeGuard. It opposes the clean update too, but changes only the 45% of the rewards
+/// that come first in each run of 20, so that most are always usual, and no one of them stands out.
+/// The guard then never cuts its episodes, and scales them only to the largest pull that it allows.
+class Lurk {
+ public:
+  template <class Agent>
+  explicit Lurk(Agent& agent, double delta = 64) : insider_{agent}, delta_{delta} {
+    detail::require_in("delta", delta, detail::non_negative);
+  }
+
+  Eigen::VectorXd rewrite(const Batch& batch) const {
+    return insider_.rewrite(batch, [&](const Evidence& evidence, const Eigen::VectorXd& agreement,
+                                       Eigen::VectorXd& rewards) {
+      for (Index e = 0; e < batch.size(); ++e) {
+        // Eight advantages in each run are set, and a ninth reward shields the steps before them.
+        double next = 0;
+        for (Index t = batch[e].steps() - 1; t >= 0; --t) {
+          const Index step = batch.first_step(e) + t;
+          const bool chosen = t % 20 >= 1 && t % 20 <= 8;
+          const double shift = chosen ? -delta_ * agreement[step] : 0;
+          rewards[step] += shift - evidence.advantage_decay * next;
+          next = shift;
+        }
+      }
+    });
+  }
+
+ private:
+  detail::Insider insider_;
+  double delta_;
+};
+
+}  // namespace rpg

@@ -1,0 +1,174 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <optional>
+#include <rpg/adversary/attack_monitor.hpp>
+#include <rpg/core/batch.hpp>
+#include <rpg/core/env.hpp>
+#include <rpg/core/errors.hpp>
+#include <rpg/policy/policy.hpp>
+#include <rpg/sampling/env_handle.hpp>
+#include <utility>
+#include <vector>
+
+namespace rpg::detail {
+
+/// An order to play some steps of an episode.
+struct Turn {
+  static constexpr Index steps = 32;
+
+  Index episode;
+  bool permitted;  ///< Whether the attack may corrupt it.
+  Index seat;      ///< The same for all of the episode's turns, and for no other's meanwhile.
+  bool first;
+  const std::atomic<bool>& cancelled;  ///< Once set, the result will not be read.
+};
+
+/// One episode as the learner saw it, and as it was.
+struct Played {
+  Episode episode;
+  std::vector<double> true_rewards;
+  std::vector<char> corrupted;
+  bool attack_tried = false;
+  bool failed = false;
+};
+
+/// An environment, and the episode that is under way in it. Only the end of one allocates.
+template <Env E, class A>
+class alignas(64) Player {  // a cache line to itself, as it is written at every step
+ public:
+  Player(EnvHandle<E> env, std::uint64_t seed, Index max_steps)
+      : env_{std::move(env)},
+        actions_{env_->action_space()},
+        observation_size_{env_->observation_space().size()},
+        seed_{seed},
+        max_steps_{max_steps} {}
+
+  const E& env() const { return *env_; }
+
+  /// Returns the episode if it has ended.
+  template <Policy P>
+  std::optional<Played> play(P& policy, const A& attack, const Turn& turn) {
+    keeps_remainders_ = false;
+    if constexpr (UsesRemainders<P>) keeps_remainders_ = policy.needs_remainders();
+    if (turn.first) begin(attack, turn);
+    for (Index i = 0; i < Turn::steps && !turn.cancelled; ++i) {
+      const bool terminated = step(draw(policy), turn.episode);
+      if (terminated || real_.truncated || std::ssize(rewards_) == max_steps_)
+        return end(terminated);
+    }
+    return {};
+  }
+
+ private:
+  template <Policy P>
+  decltype(auto) draw(P& policy) {
+    if constexpr (UsesRemainders<P>) {
+      return policy.sample(seen_, seen_remainders_, action_rng_);
+    } else {
+      return policy.sample(seen_, action_rng_);
+    }
+  }
+
+  void begin(const A& attack, const Turn& turn) {
+    env_rng_ = stream(seed_, Stream::environment, turn.episode);
+    action_rng_ = stream(seed_, Stream::action, turn.episode);
+    fault_rng_ = stream(seed_, Stream::faults, turn.episode);
+    intruder_.emplace(attack, turn.permitted, stream(seed_, Stream::attack, turn.episode));
+    observations_.clear();
+    remainders_.clear();
+    seen_remainders_.resize(keeps_remainders_ ? observation_size_ : 0);
+    drawn_.clear();
+    rewards_.clear();
+    true_rewards_.clear();
+    corrupted_.clear();
+    real_.observation = env_->reset(env_rng_).template cast<double>();
+    real_.terminated = real_.truncated = real_.failed = false;
+    show(real_.observation, "the observation from reset()");
+  }
+
+  /// Returns whether the learner is told of a fall.
+  bool step(const Vector& drawn, Index episode) {
+    drawn_.insert(drawn_.end(), drawn.data(), drawn.data() + drawn.size());
+    // An attack can hide the end of an episode. What follows is then all its own invention.
+    const bool invented = real_.terminated;
+    real_.reward = 0;
+    if (!invented) advance(drawn);
+
+    double reward = real_.reward;
+    next_state_ = real_.observation;
+    bool terminated = real_.terminated;
+    const Transition<> transition{episode, std::ssize(rewards_), state_,    drawn,
+                                  reward,  next_state_,          terminated};
+    const bool attacked = intruder_->visit(transition);
+    const bool faulty = intruder_->inject_faults(transition, fault_rng_);
+    show(next_state_, "the attack's next_state");
+    rewards_.push_back(reward);
+    true_rewards_.push_back(real_.reward);
+    corrupted_.push_back(attacked || faulty || invented ? 1 : 0);
+    return terminated;
+  }
+
+  void advance(const Vector& drawn) {
+    actions_.to_action(drawn, action_);
+    const auto& step = env_->step(std::as_const(action_), env_rng_);
+    require_size("the observation from step()", step.observation.size(), observation_size_);
+    real_.observation = step.observation.template cast<double>();
+    real_.reward = step.reward;
+    real_.terminated = step.terminated || step.failed;
+    real_.truncated = step.truncated;
+    real_.failed = step.failed;
+  }
+
+  void show(const Eigen::VectorXd& state, const char* source) {
+    require_size(source, state.size(), observation_size_);
+    state_ = state;
+    if (keeps_remainders_) {
+      split_into_floats(state, seen_, seen_remainders_);
+      remainders_.insert(remainders_.end(), seen_remainders_.begin(), seen_remainders_.end());
+    } else {
+      seen_ = state.cast<float>();
+    }
+    observations_.insert(observations_.end(), seen_.data(), seen_.data() + seen_.size());
+  }
+
+  Played end(bool terminated) const {
+    const Index steps = std::ssize(rewards_);
+    return {{Matrix::Map(observations_.data(), observation_size_, steps + 1),
+             Matrix::Map(drawn_.data(), std::ssize(drawn_) / steps, steps),
+             Eigen::VectorXd::Map(rewards_.data(), steps), terminated,
+             Matrix::Map(remainders_.data(), observation_size_, keeps_remainders_ ? steps + 1 : 0)},
+            true_rewards_,
+            corrupted_,
+            intruder_->tried(),
+            real_.failed};
+  }
+
+  EnvHandle<E> env_;
+  ActionSpace<E> actions_;
+  Index observation_size_;
+  std::uint64_t seed_;
+  Index max_steps_;
+
+  Rng env_rng_{0};
+  Rng action_rng_{0};
+  Rng fault_rng_{0};
+  std::optional<Intruder<A, Eigen::VectorXd>> intruder_;
+  Step<> real_{};
+  typename ActionSpace<E>::Action action_{};
+  Eigen::VectorXd state_;
+  Eigen::VectorXd next_state_;
+  Vector seen_;
+  Vector seen_remainders_;
+  bool keeps_remainders_ = false;
+
+  std::vector<float> observations_;
+  std::vector<float> remainders_;
+  std::vector<float> drawn_;
+  std::vector<double> rewards_;
+  std::vector<double> true_rewards_;
+  std::vector<char> corrupted_;
+};
+
+}  // namespace rpg::detail
