@@ -6,7 +6,6 @@ be stopped and started at will. Delete a row to repeat its run. bench/tables.py 
 """
 
 import argparse
-import csv
 import os
 import re
 import subprocess
@@ -17,10 +16,10 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from runs import RESULTS
+import store
 
 RPG = Path(__file__).resolve().parents[1] / "build/bin/rpg"
-FILE = RESULTS / "faults.csv"
+FILE = store.RESULTS / "faults.csv"
 STEPS = 400_000
 COLUMNS = ["env", "condition", "seed", "clean_return", "true_return", "corrupted_mended",
            "clean_mended", "warnings"]
@@ -70,20 +69,18 @@ def jobs() -> list[Job]:
             *grid(BOTH, list(UNMENDED), 3), *grid(BOTH, list(ATTACKS), 5)]
 
 
-def read_csv(path: Path) -> list[dict[str, str]]:
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file))
+def job_of(row: store.Record) -> Job:
+    return Job(row["env"], row["condition"], int(row["seed"]))
 
 
-def finished() -> dict[Job, dict[str, str]]:
-    rows = read_csv(FILE) if FILE.exists() else []
-    return {Job(row["env"], row["condition"], int(row["seed"])): row for row in rows}
+def finished() -> dict[Job, store.Record]:
+    return {job_of(row): row for row in store.read(FILE)}
 
 
 def summarise(job: Job, folder: Path, printed: str) -> dict[str, str]:
     """The row of a finished run. Its clean return is that of the likeliest actions."""
     scored = subprocess.check_output([RPG, "eval", folder], text=True)
-    metrics = read_csv(folder / "metrics.csv")
+    metrics = store.read(folder / "metrics.csv")
     late = [row for row in metrics if int(row["steps"]) >= 0.9 * int(metrics[-1]["steps"])]
     corrupted = sum(int(row["corrupted_steps"]) for row in metrics)
     mended = sum(int(row["corrupted_steps"]) * float(row["corrupted_mended"])
@@ -105,15 +102,6 @@ def train(job: Job) -> dict[str, str]:
         return summarise(job, Path(folder), printed)
 
 
-def record(rows: dict[Job, dict[str, str]]) -> None:
-    partial = FILE.with_suffix(".partial")
-    with partial.open("w", newline="") as file:
-        writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows[job] for job in sorted(rows))
-    partial.replace(FILE)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="run what matches this in 'ENV CONDITION SEED'")
@@ -127,9 +115,8 @@ def main() -> None:
               if job not in done and re.search(arguments.only, " ".join(map(str, job)))]
     pool = ThreadPoolExecutor(arguments.jobs)
     try:
-        running = {pool.submit(train, job): job for job in wanted}
-        for future in as_completed(running):
-            record({**finished(), running[future]: future.result()})
+        for future in as_completed([pool.submit(train, job) for job in wanted]):
+            store.add(FILE, [future.result()], job_of)
     finally:
         pool.shutdown(cancel_futures=True)
 

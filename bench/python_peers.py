@@ -6,7 +6,6 @@ bench/results/python_peers.csv and is not run again. Both learners get one threa
 """
 
 import argparse
-import csv
 import itertools
 import re
 import sys
@@ -16,11 +15,11 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from runs import RESULTS
+import store
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "examples/python"))
 
-FILE = RESULTS / "python_peers.csv"
+FILE = store.RESULTS / "python_peers.csv"
 COLUMNS = ["task", "sensors", "library", "seed", "clean_return", "seconds"]
 STEPS = {"CartPole-v1": 100_000, "Pendulum-v1": 400_000, "Acrobot-v1": 100_000,
          "InvertedDoublePendulum-v5": 200_000, "Reacher-v5": 300_000}
@@ -74,8 +73,8 @@ def run(task: str, sensors: str, library: str, seed: str) -> list[str]:
     return [f"{mean(returns):.2f}", f"{seconds:.1f}"]
 
 
-def finished() -> list[list[str]]:
-    return list(csv.reader(FILE.read_text().splitlines()))[1:] if FILE.exists() else []
+def job_of(row: store.Record) -> list[str]:
+    return [row[name] for name in COLUMNS[:4]]
 
 
 def main() -> None:
@@ -86,11 +85,10 @@ def main() -> None:
     for seed, task, sensors, library in itertools.product("123", STEPS, ["clean", "faulty"],
                                                           ["rpg", "sb3"]):
         job = [task, sensors, library, seed]
-        if re.search(only, " ".join(job)) and job not in [row[:4] for row in finished()]:
+        if re.search(only, " ".join(job)) and job not in map(job_of, store.read(FILE)):
             row = job + run(*job)
             print(*row)
-            rows = [COLUMNS, *sorted([*finished(), row])]
-            FILE.write_text("".join(",".join(cells) + "\n" for cells in rows))
+            store.add(FILE, [dict(zip(COLUMNS, row))], job_of)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
-"""The result files of sweep.py, and the figures that sum them up."""
+"""The learning curves that sweep.py records, and the figures that sum them up."""
 
-import csv
 import math
+import random
 from pathlib import Path
 from statistics import mean
 
-RESULTS = Path(__file__).resolve().parent / "results"
+import store
+
 KEPT_COLUMNS = ["steps", "true_return", "corrupted_steps", "corrupted_cut", "clean_cut"]
 KEPT_ROWS = 60
 
@@ -13,14 +14,26 @@ Row = dict[str, float]
 Run = list[Row]
 
 
-def read(path: Path) -> Run:
-    with path.open(newline="") as file:
-        return [{name: float(row[name]) for name in KEPT_COLUMNS} for row in csv.DictReader(file)]
+def numbers(records: list[store.Record]) -> Run:
+    return [{name: float(record[name]) for name in KEPT_COLUMNS} for record in records]
 
 
-def write(run: Run, path: Path) -> None:
-    rows = [[f"{row[name]:.7g}" for name in KEPT_COLUMNS] for row in run]
-    path.write_text("".join(",".join(row) + "\n" for row in [KEPT_COLUMNS, *rows]))
+def load(path: Path) -> dict[tuple[str, int], Run]:
+    """The runs in an experiment's file, by condition and seed."""
+    records: dict[tuple[str, int], list[store.Record]] = {}
+    for record in store.read(path):
+        records.setdefault((record["condition"], int(record["seed"])), []).append(record)
+    # Release 1.0 wrote a file for each run, in a folder with the experiment's name.
+    for file in path.with_suffix("").glob("*_*.csv"):
+        condition, seed = file.stem.rsplit("_", 1)
+        records.setdefault((condition, int(seed)), store.read(file))
+    return {key: numbers(rows) for key, rows in records.items()}
+
+
+def save(path: Path, condition: str, seed: int, run: Run) -> None:
+    records = [{"condition": condition, "seed": str(seed),
+                **{name: f"{row[name]:.7g}" for name in KEPT_COLUMNS}} for row in run]
+    store.add(path, records, lambda record: (record["condition"], int(record["seed"])))
 
 
 def merge(rows: Run) -> Row:
@@ -52,6 +65,20 @@ def scores(runs: list[Run], baseline: list[Run], tail: float) -> list[float]:
     untrained = mean(run[0]["true_return"] for run in baseline)
     trained = mean(finals(baseline, tail))
     return [(final - untrained) / (trained - untrained) for final in finals(runs, tail)]
+
+
+def ratio_interval(values: list[float], baseline: list[float]) -> tuple[float, float]:
+    """A 95% percentile bootstrap interval for mean(values) / mean(baseline).
+
+    The seeds of both are resampled, 10,000 times. With only a few seeds it is somewhat too narrow.
+    """
+    rng = random.Random(1)
+
+    def resampled_mean(sample: list[float]) -> float:
+        return sum(rng.choices(sample, k=len(sample))) / len(sample)
+
+    ratios = sorted(resampled_mean(values) / resampled_mean(baseline) for _ in range(10_000))
+    return ratios[249], ratios[-250]
 
 
 def peak(runs: list[Run]) -> float:

@@ -1,13 +1,18 @@
 #!/usr/bin/env python3
-"""Prints a table of docs/results.md from the files in bench/results."""
+"""Prints a table of the manual from the files in bench/results."""
 
 import argparse
+import functools
+import math
 import sys
 from statistics import mean, stdev
 
 import faults
+import python_peers
+import runs
+import store
 from experiments import EXPERIMENTS, PAPER_DELTAS, ROBOTS, baseline_of
-from runs import RESULTS, Run, finals, markdown, peak, read, scores, total
+from runs import Run, finals, markdown, peak, ratio_interval, scores, total
 
 FULLY_ATTACKED = {"guard-halfcheetah": "HalfCheetah", "guard-hopper": "Hopper"}
 
@@ -19,10 +24,24 @@ PUBLISHED_PPO = {"Swimmer": "67", "Hopper": "2609", "Walker2d": "3589", "HalfChe
                  "Ant": "3258", "Humanoid": "787"}
 
 
+@functools.cache
+def recorded(experiment: str) -> dict[tuple[str, int], Run]:
+    return runs.load(store.RESULTS / f"{experiment}.csv")
+
+
 def load(experiment: str, condition: str, seeds: int = 0) -> list[Run]:
     """The first `seeds` runs; by default, all that the experiment has."""
-    return [read(RESULTS / experiment / f"{condition}_{seed}.csv")
-            for seed in range(1, (seeds or EXPERIMENTS[experiment].seeds) + 1)]
+    keys = [(condition, seed) for seed in range(1, (seeds or EXPERIMENTS[experiment].seeds) + 1)]
+    for key in keys:
+        if key not in recorded(experiment):
+            sys.exit(f"error: {experiment} lacks seed {key[1]} of {condition}; run bench/sweep.py")
+    return [recorded(experiment)[key] for key in keys]
+
+
+def ratio(values: list[float], baseline: list[float]) -> str:
+    """The ratio of two means, with its bootstrap interval."""
+    low, high = ratio_interval(values, baseline)
+    return f"{mean(values) / mean(baseline):.2f} ({low:.2f} to {high:.2f})".replace("-", "−")
 
 
 def spread(values: list[float], digits: int = 0) -> str:
@@ -35,8 +54,8 @@ def final_return(experiment: str, condition: str, seeds: int = 0) -> str:
 
 
 def score(experiment: str, condition: str, seeds: int = 0) -> str:
-    runs, baseline = load(experiment, condition, seeds), load(experiment, baseline_of(condition))
-    return spread(scores(runs, baseline, EXPERIMENTS[experiment].tail), 2)
+    own, baseline = load(experiment, condition, seeds), load(experiment, baseline_of(condition))
+    return spread(scores(own, baseline, EXPERIMENTS[experiment].tail), 2)
 
 
 def detection(experiment: str, condition: str, seeds: int = 0) -> str:
@@ -80,8 +99,8 @@ def tuned() -> str:
 
 def ppo_returns(condition: str, steps: float) -> list[float]:
     """Each seed's mean return over the tenth of the steps before `steps`."""
-    runs = [[row for row in run if row["steps"] <= 1.02 * steps] for run in load("ppo", condition)]
-    return finals(runs, EXPERIMENTS["ppo"].tail)
+    early = [[row for row in run if row["steps"] <= 1.02 * steps] for run in load("ppo", condition)]
+    return finals(early, EXPERIMENTS["ppo"].tail)
 
 
 def tuned_ppo() -> str:
@@ -156,18 +175,56 @@ def other_tasks() -> str:
                     [[fault_score(*case) for case in cases]])
 
 
+def sac() -> str:
+    """Each row's returns by seed, and their mean over that of the row that it is compared with."""
+    rows = [("clean, defences off", "none_none", 3, ""), ("clean", "none_guard", 3, "none_none"),
+            *[(f"`{name}`{words}", f"{name}_{defence}", seeds, "none_guard")
+              for name in ("flip", "uniform", "sensors")
+              for words, defence, seeds in [("", "guard", 3), (", defences off", "none", 1)]],
+            ("clean, by tuned TRPO", "trpo", 3, "none_guard")]
+
+    def cells(experiment: str, condition: str, seeds: int, against: str) -> list[str]:
+        tail = EXPERIMENTS[experiment].tail
+        returns = finals(load(experiment, condition, seeds), tail)
+        baseline = finals(load(experiment, against), tail) if against else []
+        share = ("" if not baseline else ratio(returns, baseline) if seeds > 1
+                 else spread([returns[0] / mean(baseline)], 2))
+        return [", ".join(spread([x]) for x in returns), share]
+
+    return markdown(["", "HalfCheetah, by seed", "ratio", "Hopper, by seed", "ratio"],
+                    [[row[0], *cells("sac-halfcheetah", *row[1:]), *cells("sac-hopper", *row[1:])]
+                     for row in rows])
+
+
+def gymnasium() -> str:
+    def column(name: str, *job: str) -> list[float]:
+        return [float(row[name]) for row in store.read(python_peers.FILE)
+                if python_peers.job_of(row)[:3] == list(job)]
+
+    def returns(*job: str) -> str:
+        return ", ".join("fails" if math.isnan(x) else spread([x], 1 if abs(x) < 20 else 0)
+                         for x in column("clean_return", *job))
+
+    def row(task: str, steps: int) -> list[str]:
+        ours, theirs = [mean(column("seconds", task, "clean", name)) for name in ("rpg", "sb3")]
+        return [task, f"{steps:,}",
+                *[returns(task, sensors, library)
+                  for library in ("rpg", "sb3") for sensors in ("clean", "faulty")],
+                f"{ours:.0f}", f"{theirs:.0f}", f"{theirs / ours:.1f}"]
+
+    return markdown(["", "steps", "rpg", "rpg, faulty", "SB3", "SB3, faulty", "rpg, s", "SB3, s",
+                     "times as fast"], [row(*item) for item in python_peers.STEPS.items()])
+
+
 TABLES = {table.__name__: table for table in
           (paper, deltas, tuned, tuned_ppo, humanoid, attacks, ppo, step_faults, loud_attacks,
-           other_tasks)}
+           other_tasks, sac, gymnasium)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=TABLES)
-    try:
-        print(TABLES[parser.parse_args().table]())
-    except FileNotFoundError as error:
-        sys.exit(f"error: {error.filename} is missing; bench/sweep.py makes it")
+    print(TABLES[parser.parse_args().table]())
 
 
 if __name__ == "__main__":

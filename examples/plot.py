@@ -4,6 +4,7 @@
 import argparse
 import importlib.util
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -32,6 +33,9 @@ def parse() -> argparse.Namespace:
         picture.add_argument("inputs", type=Path, nargs="+", help=reads)
         picture.add_argument("--out", type=Path, default=Path(f"{name}.png"),
                              help="a .png, .svg or .pdf; for robots, a .gif is an animation")
+        if name in ("sweep", "deltas"):
+            picture.add_argument("--only", default="",
+                                 help="draw the conditions that match this regular expression")
         if name == "robots":
             picture.add_argument("--seconds", type=float, default=4, help="how much to show")
     return parser.parse_args()
@@ -45,11 +49,13 @@ def main() -> None:
     try:
         if arguments.picture == "robots":
             robots.draw(arguments.inputs, arguments.out, arguments.seconds)
+        elif arguments.picture in ("sweep", "deltas"):
+            draw = sweep.draw if arguments.picture == "sweep" else sweep.draw_deltas
+            draw(arguments.inputs, arguments.out, arguments.only)
         else:
-            pictures = {"curves": curves.draw, "sweep": sweep.draw, "deltas": sweep.draw_deltas,
-                        "gap": gap.draw}
-            pictures[arguments.picture](arguments.inputs, arguments.out)
-    except (OSError, ValueError) as error:
+            (gap.draw if arguments.picture == "gap" else curves.draw)(arguments.inputs,
+                                                                      arguments.out)
+    except (OSError, ValueError, re.error) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     print(arguments.out)

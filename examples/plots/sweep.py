@@ -1,4 +1,4 @@
-"""The result files of bench/sweep.py, which are named EXPERIMENT/ATTACK_FILTER_SEED.csv."""
+"""The result files of bench/sweep.py, whose conditions are named ATTACK_FILTER."""
 
 import math
 import re
@@ -16,15 +16,28 @@ Conditions = dict[tuple[str, str], list[curves.Run]]  # by attack and filter
 COLOURS = {"none": "C3", "fpg": "C0", "guard": "C2"}
 
 
-def group(files: list[Path]) -> dict[str, Conditions]:
+def runs_in(file: Path) -> dict[tuple[str, str, int], curves.Run]:
+    """A file's runs, by experiment, condition and seed."""
+    numbers: dict[str, Any] = dict.fromkeys(curves.COLUMNS, float)
+    # Release 1.0 wrote a file for each run, as EXPERIMENT/ATTACK_FILTER_SEED.csv.
+    if name := re.fullmatch(r"(.+_.+)_(\d+)", file.stem):
+        return {(file.resolve().parent.name, name[1], int(name[2])): table.read(file, numbers)}
+    runs: dict[tuple[str, str, int], curves.Run] = {}
+    for row in table.read(file, {"condition": str, "seed": int, **numbers}):
+        runs.setdefault((file.stem, row["condition"], row["seed"]), []).append(row)
+    return runs
+
+
+def group(files: list[Path], only: str) -> dict[str, Conditions]:
+    """The runs of the conditions that match the pattern `only`, by experiment."""
     experiments: dict[str, Conditions] = {}
     for file in files:
-        name = re.fullmatch(rf"(.+)_({'|'.join(COLOURS)})_\d+", file.stem)
-        if not name:
-            raise ValueError(f"{file} is not named ATTACK_FILTER_SEED.csv")
-        conditions = experiments.setdefault(file.resolve().parent.name, {})
-        run = table.read(file, dict.fromkeys(curves.COLUMNS, float))
-        conditions.setdefault((name[1], name[2]), []).append(run)
+        for (experiment, condition, _seed), run in runs_in(file).items():
+            attack, _, defence = condition.rpartition("_")
+            if defence in COLOURS and re.search(only, condition):
+                experiments.setdefault(experiment, {}).setdefault((attack, defence), []).append(run)
+    if not experiments:
+        raise ValueError(f"no condition is named ATTACK_FILTER and matches '{only}'")
     return experiments
 
 
@@ -45,14 +58,15 @@ def finish(figure: Figure, out: Path, columns: int) -> None:
     figure.savefig(out, dpi=90)
 
 
-def draw(files: list[Path], out: Path) -> None:
+def draw(files: list[Path], out: Path, only: str = "") -> None:
     """A panel for each experiment. The colour is the filter's, and an attack breaks the line."""
-    experiments = group(files)
+    experiments = group(files, only)
     attacks = sorted({attack for conditions in experiments.values() for attack, _ in conditions},
                      key=lambda attack: (attack != "none", attack))
     styles = ["-", "--", ":", "-."]
     if len(attacks) > len(styles):
-        raise ValueError(f"one picture has room for {len(styles)} attacks, not {len(attacks)}")
+        raise ValueError(f"one picture has room for {len(styles)} attacks, not {len(attacks)}; "
+                         "choose some with --only")
 
     columns = min(3, len(experiments))
     rows = math.ceil(len(experiments) / columns)
@@ -65,9 +79,9 @@ def draw(files: list[Path], out: Path) -> None:
     finish(figure, out, columns if columns < 3 else 4)
 
 
-def draw_deltas(files: list[Path], out: Path) -> None:
+def draw_deltas(files: list[Path], out: Path, only: str = "") -> None:
     """A row for each experiment: each filter's returns, then its detection. The colour is δ's."""
-    experiments = group(files)
+    experiments = group(files, only)
     names = [name for conditions in experiments.values() for name in conditions]
     attacks = sorted({attack for attack, _ in names} - {"none"}, key=delta_of)
     colours: dict[str, Any] = dict(zip(

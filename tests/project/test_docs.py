@@ -61,12 +61,13 @@ class Docs(InFolder):
                     self.call(BIN / program.removeprefix("build/bin/"), *words, *shorter)
 
     def test_the_results_are_those_of_the_files(self):
-        page = (ROOT / "docs/results.md").read_text(encoding="utf-8")
-        tables = re.findall(r"^bench/tables.py (\w+)", page, re.M)
+        texts = [page.read_text(encoding="utf-8") for page in PAGES]
+        tables = [(table, text) for text in texts
+                  for table in re.findall(r"^bench/tables.py (\w+)", text, re.M)]
         self.assertTrue(tables)
-        for table in tables:
+        for table, text in tables:
             with self.subTest(table):
-                self.assertIn(self.call(ROOT / "bench/tables.py", table), page)
+                self.assertIn(self.call(ROOT / "bench/tables.py", table), text)
 
     def test_links(self):
         for page in PAGES:

@@ -36,14 +36,23 @@ class Plots(InFolder):
         self.call(PLOT, "curves", "1", "2", "--out=curves.svg")
         self.assertIn("attack flip, filter guard (2 seeds)",
                       (self.folder / "curves.svg").read_text())
-        self.call(PLOT, "gap", *(ROOT / "bench/results/eps").glob("*.csv"), "--out=gap.svg")
+        self.call(PLOT, "gap", ROOT / "bench/results/eps.csv", "--out=gap.svg")
         self.assertIn("lower bound", (self.folder / "gap.svg").read_text())
 
     def test_the_kept_run_of_format_1_is_drawn(self):
         self.call(PLOT, "curves", KEPT_RUN, "--out=curves.svg")
         self.assertIn("attack flip, filter guard", (self.folder / "curves.svg").read_text())
 
-    def test_sweeps_are_grouped_by_folder_attack_and_filter(self):
+    def test_only_the_chosen_conditions_of_an_experiment_are_drawn(self):
+        (self.folder / "a.csv").write_text("condition,seed," + HEADING + "".join(
+            f"{name},{seed},10,1,5,1\n" for name in ("none_none", "flip_fpg", "nan_fpg")
+            for seed in (1, 2)))
+        self.call(PLOT, "sweep", "a.csv", "--only=^none|flip", "--out=out.svg")
+        self.assertEqual(re.findall("<!-- (a|attack.*) -->", (self.folder / "out.svg").read_text()),
+                         ["a", "attack none, filter none", "attack flip, filter fpg"])
+        self.assertIn("no condition", self.call(PLOT, "sweep", "a.csv", "--only=x", status=2))
+
+    def test_the_sweeps_of_release_1_are_grouped_by_folder_attack_and_filter(self):
         files = ["a/none_none_1.csv", "a/flip-16_fpg_1.csv", "a/flip-16_fpg_2.csv",
                  "a/flip-2_fpg_1.csv", "b/none_guard_1.csv"]
         for file in files:
@@ -60,8 +69,8 @@ class Plots(InFolder):
         self.assertEqual(labels("deltas", "none|flip.*"), ["none", "flip-2", "flip-16"])
 
     def test_bad_input_is_named(self):
-        self.assertIn("ATTACK_FILTER_SEED", self.call(PLOT, "sweep", "metrics.csv", status=2))
         self.made_up_run("a", "", "10,x,0,0\n")
+        self.assertIn("no column condition", self.call(PLOT, "sweep", "a/metrics.csv", status=2))
         self.assertIn("a/metrics.csv, line 2", self.call(PLOT, "curves", "a", status=2))
         self.assertIn("gone", self.call(PLOT, "curves", "gone", status=2))
         self.assertIn("no column time", self.call(PLOT, "robots", "a/metrics.csv", status=2))

@@ -1,9 +1,10 @@
-"""bench/sweep.py's arithmetic."""
+"""bench/sweep.py's arithmetic, and its files."""
 
 import sys
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 
-from support import ROOT
+from support import ROOT, InFolder
 
 sys.path.append(str(ROOT / "bench"))
 import runs  # noqa: E402
@@ -30,3 +31,23 @@ class Summaries(unittest.TestCase):
         self.assertEqual((len(thinned), thinned[0], thinned[-1]["steps"]), (51, run[0], 2010))
         self.assertEqual(thinned[1]["true_return"], 2.5)
         self.assertAlmostEqual(runs.total([thinned])["corrupted_cut"], 10000 / 20100)
+
+    def test_the_bootstrap_interval_is_that_of_the_exact_distribution(self):
+        # The mean of 10 draws from five 0s and five 1s is binomial, and 95% lie in [0.2, 0.8].
+        self.assertEqual(runs.ratio_interval([0, 1] * 5, [2]), (0.1, 0.4))
+        self.assertEqual(runs.ratio_interval([6], [1, 3]), (2, 6))
+
+
+class Files(InFolder):
+    def test_runs_that_end_at_once_all_reach_the_experiments_file(self):
+        path = self.folder / "a.csv"
+        expected = {("flip_guard", seed): made_up_run(seed, 0.5) for seed in range(1, 21)}
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(lambda key: runs.save(path, *key, expected[key]), expected))
+        self.assertEqual(runs.load(path), expected)
+
+    def test_the_folder_of_release_1_is_read_too(self):
+        (self.folder / "a").mkdir()
+        (self.folder / "a/flip-2_fpg_3.csv").write_text(
+            "steps,true_return,corrupted_steps,corrupted_cut,clean_cut\n10,7,0,0,0\n")
+        self.assertEqual(runs.load(self.folder / "a.csv"), {("flip-2_fpg", 3): made_up_run(7)})
