@@ -162,7 +162,10 @@ TEST_CASE("Loud blind faults are mended while every step costs the same and no g
                       if (step.last || rng.uniform() >= 0.01) return r;
                       return r * (flips ? -64 : rng.uniform(-30, 30));
                     }};
-  CHECK(log.mend(5).batch.rewards() == log.truth);
+  const rpg::Repaired repaired = log.mend(5);
+  CHECK(repaired.batch.rewards() == log.truth);
+  REQUIRE(repaired.report.findings.size() == 1);
+  CHECK(repaired.report.findings[0].steps <= 35);  // There are about 20 faults.
 }
 
 TEST_CASE("Luck that depends on the action is kept, with a warning") {

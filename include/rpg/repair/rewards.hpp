@@ -5,6 +5,7 @@
 #include <limits>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
+#include <rpg/math/robust_scale.hpp>
 #include <rpg/repair/blindness.hpp>
 #include <rpg/repair/features.hpp>
 #include <rpg/repair/luck.hpp>
@@ -22,6 +23,7 @@ inline std::vector<bool> spoilt_episodes(const Batch& batch, const Eigen::ArrayX
   constexpr double least_excess = 0.2;  // in shares of the episode's steps
   constexpr double deviations = 4;      // of the binomial count, so that chance does not explain it
   std::vector<double> shares;
+  shares.reserve(batch.size());
   for (Index e = 0; e < batch.size(); ++e)
     shares.push_back(faulty.segment(batch.first_step(e), batch[e].steps()).mean());
   std::vector<double> sorted = shares;
@@ -37,6 +39,20 @@ inline std::vector<bool> spoilt_episodes(const Batch& batch, const Eigen::ArrayX
                      shares[e] - usual > std::max(least_excess, deviations * chance));
   }
   return spoilt;
+}
+
+/// What a false reward at each step is replaced by: its prediction. But if most rewards are one
+/// exact value, a prediction near that becomes that value. Where the honest reward is constant, the
+/// model's small errors would otherwise be all that a learner has to follow.
+inline Eigen::VectorXd replacements(const Eigen::VectorXd& rewards, Eigen::VectorXd predictions) {
+  constexpr double near = 0.02;  // in median distances of the other rewards from that value
+  const auto [usual, distance] = median_and_distance(rewards);
+  if (2 * std::count(rewards.begin(), rewards.end(), usual) <= (!rewards.array().isNaN()).count())
+    return predictions;
+  for (double& prediction : predictions) {
+    if (std::abs(prediction - usual) <= near * distance) prediction = usual;
+  }
+  return predictions;
 }
 
 /// Replaces false rewards by their predictions. docs/repair.md gives the rules.
@@ -63,6 +79,7 @@ class RewardRepair {
     }
     const std::vector<bool> false_surprises = judge(batch, features, usable, surprises, report);
 
+    const Eigen::VectorXd mended = replacements(usable, predictions);
     for (Index e = 0, i = 0; e < batch.size(); ++e) {
       for (; i < batch.first_step(e + 1); ++i) {
         Anomaly anomaly = Anomaly::surprising;
@@ -70,11 +87,11 @@ class RewardRepair {
           anomaly = Anomaly::not_finite;
         } else if (!possible(rewards[i]) && !spoilt[e]) {
           anomaly = Anomaly::out_of_range;
-        } else if (!false_surprises[i]) {
+        } else if (!false_surprises[i] || mended[i] == rewards[i]) {
           continue;
         }
         const auto& range = options_.reward_range;
-        rewards[i] = range ? std::clamp(predictions[i], range->low, range->high) : predictions[i];
+        rewards[i] = range ? std::clamp(mended[i], range->low, range->high) : mended[i];
         report.add({Finding::reward, anomaly, 1});
         report.mended[i] = true;
       }
