@@ -86,7 +86,7 @@ void two_threads(benchmark::State& state, const std::string& robot, rpg::Index b
 }
 
 const bool registered = [] {
-  const auto add = [](const std::string& name, int rounds, auto... call) {
+  const auto add = [](const std::string& name, int rounds, const auto&... call) {
     benchmark::RegisterBenchmark(name.c_str(), call...)
         ->Iterations(rounds)
         ->Unit(benchmark::kSecond);

@@ -52,10 +52,10 @@ struct AnyAttack {
     std::visit(apply, chosen);
   }
 
-  Eigen::VectorXd rewrite(const rpg::Batch& batch) const {
-    const auto apply = [&]<class A>(const A& attack) -> Eigen::VectorXd {
+  std::optional<Eigen::VectorXd> rewrite(const rpg::Batch& batch) const {
+    const auto apply = [&]<class A>(const A& attack) -> std::optional<Eigen::VectorXd> {
       if constexpr (rpg::HindsightAttack<A>) return attack.rewrite(batch);
-      return {};
+      return std::nullopt;
     };
     return std::visit(apply, chosen);
   }
@@ -90,15 +90,15 @@ struct AnyFilter {
   }
 };
 
-/// As much of a learner as an attack needs, whatever its policy.
-struct Mind {
+/// The part of a learner that a white-box attack needs, whatever the type of its policy.
+struct AgentView {
   using Reader = std::function<void(const rpg::Evidence&)>;
-  virtual ~Mind() = default;
+  virtual ~AgentView() = default;
   virtual void examine(const rpg::Batch& batch, const Reader& read) = 0;
 };
 
 template <class P>
-class AnyAgent : public Mind {
+class AnyAgent : public AgentView {
  public:
   AnyAgent(const P& policy, const AnyFilter& filter, const Settings& s)
       : chosen_(s.algo == "ppo" ? Either{std::in_place_index<1>, policy, filter, s.ppo}
@@ -126,7 +126,7 @@ class AnyAgent : public Mind {
 };
 
 template <class F>
-struct SacAgent : Mind, rpg::Sac<F> {
+struct SacAgent : AgentView, rpg::Sac<F> {
   SacAgent(const rpg::SquashedGaussianPolicy& policy, const F& filter, const Settings& s)
       : rpg::Sac<F>{policy, filter, s.sac} {}
 

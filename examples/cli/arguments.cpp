@@ -50,13 +50,17 @@ void add_evaluation(CLI::App& app, Eval& eval) {
         ->transform(CLI::Validator{check.problem, ""})
         ->type_name(check.description);
   };
-  app.add_option("CHECKPOINT", eval.checkpoint, "The file, or the folder of a run")
+  app.add_option("CHECKPOINT", eval.checkpoint, "A checkpoint, or the folder of a run")
       ->type_name("")
       ->required();
-  number("--episodes", eval.options.episodes, whole_in(1, 1e7), "How many to play (default: 10)");
-  number("--seed", eval.options.seed, whole_in(0, 1e15), "For the episodes (default: 1)");
-  app.add_flag("--sample", eval.options.sample, "Draw the actions, and do not take the likeliest");
-  app.add_option("--poses", eval.poses, "Write a robot's first episode, for plot.py")
+  number("--episodes", eval.options.episodes, whole_in(1, 1e7),
+         "The number of episodes to play (default: 10)");
+  number("--seed", eval.options.seed, whole_in(0, 1e15),
+         "The random seed of the episodes (default: 1)");
+  app.add_flag("--sample", eval.options.sample,
+               "Sample the actions, in place of the most likely ones");
+  app.add_option("--poses", eval.poses,
+                 "Write a robot's poses in its first episode to this file, for plot.py")
       ->type_name("FILE");
   add_environment(app, eval.choices);
 }
@@ -75,7 +79,8 @@ Command parse(int argc, const char* const* argv) {
   CLI::App& train_app = *app.add_subcommand("train", "Train a policy, under attack if you like");
   add_settings(train_app, train.choices);
   train_app.footer(app.get_footer() + "\n\n" + fault_help());
-  train_app.add_option("--config", config, "Settings in TOML; flags go on top")->type_name("FILE");
+  train_app.add_option("--config", config, "A TOML file of settings, which flags override")
+      ->type_name("FILE");
   train_app.add_flag("--resume", train.resume, "Carry on the run in --out");
 
   Eval eval;
@@ -86,7 +91,9 @@ Command parse(int argc, const char* const* argv) {
   CLI::App& replay_app =
       *app.add_subcommand("replay", "Simulate a robot's recording, and print it");
   add_environment(replay_app, replay.choices);
-  replay_app.add_option("FILE", replay.recording, "The recording")->type_name("")->required();
+  replay_app.add_option("FILE", replay.recording, "The file of the recording")
+      ->type_name("")
+      ->required();
 
   std::vector<const char*> arguments{argv, argv + argc};
   std::string name = argc < 2 ? "" : argv[1];

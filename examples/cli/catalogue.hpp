@@ -49,8 +49,8 @@ inline rpg::Burst<rpg::FlipRewards> burst(const Settings& s) {
 
 inline rpg::Outage outage(const Settings& s) { return {s.outage[0], s.outage[1], s.delta}; }
 
-/// An attack may read the mind of the agent, which must outlive it.
-inline Catalogue<AnyAttack, Mind&> attacks() {
+/// A white-box attack refers to the agent, which must outlive it.
+inline Catalogue<AnyAttack, AgentView&> attacks() {
   using S = const Settings&;
   return {{"none", [](S, auto&) { return AnyAttack{rpg::NoAttack{}}; }},
           {"flip", [](S s, auto&) { return AnyAttack{rpg::FlipRewards{s.delta}}; }},

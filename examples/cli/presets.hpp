@@ -12,14 +12,17 @@ inline void apply_paper_preset(Settings& s) {
   const double log_std = s.env.starts_with("HalfCheetah") ? -1 : s.env.starts_with("Ant") ? -2 : 0;
   s.network = {.hidden = {64}};
   s.gaussian = {.log_std = log_std, .learn_std = false};
-  s.trpo = {.discount = 0.995,
-            .gae_lambda = 0.97,
-            .max_kl = 0.01,
-            .cg = {.steps = 10, .damping = 0.1},
-            .backtrack_factor = 0.5,
-            .max_backtracks = 10,
-            .critic = {.hidden = {64}, .epochs = 5, .l2 = 0.001, .lambda = 1, .scale_decay = 0}};
-  s.ppo = {};
+  SharedOptions shared;
+  shared.discount = 0.995;
+  shared.gae_lambda = 0.97;
+  shared.cg = {.steps = 10, .damping = 0.1};
+  shared.critic.hidden = {64};
+  shared.critic.epochs = 5;
+  shared.critic.l2 = 0.001;
+  shared.critic.lambda = 1;
+  shared.critic.scale_decay = 0;
+  s.shared = shared;
+  s.trpo = {.max_kl = 0.01, .backtrack_factor = 0.5, .max_backtracks = 10};
   s.collector = {.batch_steps = 25'000, .max_episode_steps = 1000};
 }
 
@@ -57,19 +60,20 @@ inline void apply_tuned_preset(Settings& s) {
   }
   s.network = {};
   s.gaussian = {.log_std = t.log_std};
-  s.trpo = {.discount = t.discount,
-            .gae_lambda = t.gae_lambda,
-            .max_kl = t.max_kl,
-            .anneal_steps = t.anneal_steps,
-            .cg = {.steps = t.cg_steps},
-            .critic = {.epochs = t.critic_epochs,
-                       .lambda = t.critic_lambda,
-                       .scale_decay = t.critic_scale_decay}};
-  s.ppo = {};
+  SharedOptions shared;
+  shared.discount = t.discount;
+  shared.gae_lambda = t.gae_lambda;
+  shared.anneal_steps = t.anneal_steps;
+  shared.cg.steps = t.cg_steps;
+  shared.critic.epochs = t.critic_epochs;
+  shared.critic.lambda = t.critic_lambda;
+  shared.critic.scale_decay = t.critic_scale_decay;
+  s.shared = shared;
+  s.trpo = {.max_kl = t.max_kl};
   s.collector = {.batch_steps = t.batch_steps, .max_episode_steps = 1000};
 }
 
-/// What the tuned preset sets in place of that for PPO on a robot.
+/// What the tuned preset changes for PPO on a robot.
 struct PpoTuning {
   std::string_view task;
   rpg::Index batch_steps;
@@ -83,7 +87,7 @@ struct PpoTuning {
   double entropy_bonus = 0;
   /// If set, the critic takes this many epochs, and the advantages are recomputed after each.
   rpg::Index rounds = 0;
-  rpg::Index width = 64;  ///< Of both hidden layers, in both networks.
+  rpg::Index width = 64;  ///< The width of both hidden layers, in both networks.
   std::string_view activation = "tanh";
   std::string_view critic_activation = "relu";
   rpg::Index minibatch = 256;
@@ -104,36 +108,36 @@ inline constexpr std::array ppo_tunings{
 };
 
 inline void apply_ppo_tuning(const PpoTuning& t, Settings& s) {
-  rpg::CriticOptions& critic = s.trpo.critic;
+  rpg::CriticOptions& critic = s.shared.critic;
   s.collector.batch_steps = t.batch_steps;
   s.gaussian.log_std = t.log_std;
-  s.trpo.discount = t.discount;
-  s.trpo.gae_lambda = t.gae_lambda;
+  s.shared.discount = t.discount;
+  s.shared.gae_lambda = t.gae_lambda;
   critic.lambda = t.critic_lambda;
   critic.scale_decay = t.critic_scale_decay;
   s.ppo.target_kl = t.target_kl;
-  s.trpo.anneal_steps = t.anneal_steps;
+  s.shared.anneal_steps = t.anneal_steps;
   s.network.hidden = critic.hidden = {t.width, t.width};
   s.activation = t.activation;
   s.critic_activation = t.critic_activation;
-  s.ppo.minibatch = critic.minibatch = t.minibatch;
+  s.shared.minibatch = critic.minibatch = t.minibatch;
   s.ppo.epochs = t.epochs;
   s.ppo.entropy_bonus = t.entropy_bonus;
   s.ppo.recompute_advantages = t.rounds > 0;
   if (t.rounds > 0) critic.epochs = t.rounds;
 }
 
-/// What the tuned preset sets in place of that for SAC.
+/// What the tuned preset changes for SAC.
 inline void apply_sac_tuning(Settings& s) {
   const bool is_robot = std::any_of(tunings.begin(), tunings.end(),
                                     [&](const Tuning& t) { return s.env.starts_with(t.task); });
   const rpg::Index width = is_robot ? 128 : 64;
   s.collector.batch_steps = 200;
-  s.network.hidden = s.trpo.critic.hidden = {width, width};
+  s.network.hidden = s.shared.critic.hidden = {width, width};
   s.activation = s.critic_activation = "relu";
-  if (!s.env.starts_with("Swimmer")) s.trpo.discount = 0.99;
-  s.ppo.minibatch = 128;
-  s.ppo.learning_rate = 1e-3;
+  if (!s.env.starts_with("Swimmer")) s.shared.discount = 0.99;
+  s.shared.minibatch = 128;
+  s.shared.learning_rate = 1e-3;
   if (is_robot) s.sac.warmup_steps = 5000;
   if (s.env.starts_with("Hopper")) {
     s.sac.critic.target_rate = 0.03;
@@ -143,14 +147,19 @@ inline void apply_sac_tuning(Settings& s) {
 
 /// Sets the hyperparameters to those of `settings.preset`, for its task and its algorithm.
 inline void apply_preset(Settings& settings) {
+  settings.ppo = {};
   settings.sac = {};
-  if (settings.preset == "paper") return apply_paper_preset(settings);
-  apply_tuned_preset(settings);
-  if (settings.algo == "sac") return apply_sac_tuning(settings);
-  for (const PpoTuning& tuning : ppo_tunings) {
-    if (settings.algo == "ppo" && settings.env.starts_with(tuning.task))
-      apply_ppo_tuning(tuning, settings);
+  if (settings.preset == "paper") {
+    apply_paper_preset(settings);
+  } else {
+    apply_tuned_preset(settings);
+    if (settings.algo == "sac") apply_sac_tuning(settings);
+    for (const PpoTuning& tuning : ppo_tunings) {
+      if (settings.algo == "ppo" && settings.env.starts_with(tuning.task))
+        apply_ppo_tuning(tuning, settings);
+    }
   }
+  copy_shared_options(settings);
 }
 
 }  // namespace cli

@@ -31,9 +31,10 @@ inline std::filesystem::path new_run_folder(const std::string& name) {
 }
 
 /// The right to write in a folder, which one process has at a time. It ends with the process.
-class Claim {
+class FolderLock {
  public:
-  Claim(const std::filesystem::path& folder, bool resume) : folder_{created(folder), O_RDONLY} {
+  FolderLock(const std::filesystem::path& folder, bool resume)
+      : folder_{created(folder), O_RDONLY} {
     // Some network file systems have no locks, and the run then goes ahead without.
     if (::flock(folder_.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
       throw std::invalid_argument("another run is writing in " + folder.string());
@@ -72,7 +73,7 @@ class RunFolder {
  public:
   RunFolder(const Settings& settings, bool resume, const rpg::Progress& from)
       : path_{settings.out},
-        claim_{path_, resume},
+        lock_{path_, resume},
         metrics_{path_ / "metrics.csv",
                  "iteration,steps,true_return,corrupted_steps,corrupted_cut,clean_cut,"
                  "collect_seconds,update_seconds,episodes,failed_episodes,kl,outcome,"
@@ -116,7 +117,7 @@ class RunFolder {
 
  private:
   std::filesystem::path path_;
-  Claim claim_;
+  FolderLock lock_;
   Log metrics_;
   Log cuts_;
   RepairLog repairs_;

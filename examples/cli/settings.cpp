@@ -65,21 +65,12 @@ rpg::Activation activation_named(const std::string& name) {
                                           names.begin());
 }
 
-/// SAC takes the settings that it shares with the other learners.
 void complete_sac(Settings& s) {
   if (s.preset == "paper") throw std::invalid_argument("--algo sac has no --preset paper");
   if (s.filter == "fpg")
     throw std::invalid_argument(
         "--filter fpg judges policy gradients, so it is not for --algo sac");
-  s.sac.discount = s.trpo.discount;
-  s.sac.minibatch = s.ppo.minibatch;
-  s.sac.learning_rate = s.ppo.learning_rate;
-  s.sac.critic.hidden = s.trpo.critic.hidden;
-  s.sac.critic.activation = s.trpo.critic.activation;
-  s.sac.critic.learning_rate = s.trpo.critic.learning_rate;
   if (s.filter == "none") s.sac.critic.max_error = HUGE_VAL;
-  s.sac.seed = s.seed;
-  s.sac.threads = s.threads;
 }
 
 /// The settings that follow from others.
@@ -100,14 +91,10 @@ void complete(Settings& s, bool filter_eps_chosen) {
   if (!s.model.empty()) s.model = std::filesystem::absolute(s.model).string();
 
   s.network.activation = activation_named(s.activation);
-  s.trpo.critic.activation = activation_named(s.critic_activation);
-  s.network.seed = s.trpo.seed = s.ppo.seed = s.collector.seed = s.seed;
-  s.trpo.threads = s.ppo.threads = s.collector.threads = s.threads;
-  s.ppo.discount = s.trpo.discount;
-  s.ppo.gae_lambda = s.trpo.gae_lambda;
-  s.ppo.anneal_steps = s.trpo.anneal_steps;
-  s.ppo.cg = s.trpo.cg;
-  s.ppo.critic = s.trpo.critic;
+  s.shared.critic.activation = activation_named(s.critic_activation);
+  copy_shared_options(s);
+  s.network.seed = s.trpo.seed = s.ppo.seed = s.sac.seed = s.collector.seed = s.seed;
+  s.trpo.threads = s.ppo.threads = s.sac.threads = s.collector.threads = s.threads;
   if (s.algo == "sac") complete_sac(s);
 }
 

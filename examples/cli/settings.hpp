@@ -10,7 +10,18 @@
 
 namespace cli {
 
-/// All that can be said of a run.
+/// The hyperparameters that more than one learner has.
+struct SharedOptions {
+  double discount = 0.99;
+  double gae_lambda = 0.95;
+  rpg::Index anneal_steps = 0;
+  rpg::CgOptions cg{};
+  rpg::CriticOptions critic{};
+  rpg::Index minibatch = rpg::PpoOptions{}.minibatch;
+  double learning_rate = rpg::PpoOptions{}.learning_rate;
+};
+
+/// Every setting of a run.
 struct Settings {
   std::string env;
   std::string model;
@@ -35,12 +46,27 @@ struct Settings {
   std::string critic_activation = "tanh";
   rpg::NetworkOptions network;
   rpg::GaussianOptions gaussian;
-  rpg::TrpoOptions trpo;  ///< Also holds what PPO and SAC have in common with it.
-  rpg::PpoOptions ppo;    ///< Also holds SAC's minibatch and learning rate.
+  SharedOptions shared;  ///< `copy_shared_options` puts these into the three that follow.
+  rpg::TrpoOptions trpo;
+  rpg::PpoOptions ppo;
   rpg::SacOptions sac;
   rpg::GuardOptions guard;
   rpg::CollectorOptions collector;
 };
+
+inline void copy_shared_options(Settings& s) {
+  const SharedOptions& shared = s.shared;
+  s.trpo.discount = s.ppo.discount = s.sac.discount = shared.discount;
+  s.trpo.gae_lambda = s.ppo.gae_lambda = shared.gae_lambda;
+  s.trpo.anneal_steps = s.ppo.anneal_steps = shared.anneal_steps;
+  s.trpo.cg = s.ppo.cg = shared.cg;
+  s.trpo.critic = s.ppo.critic = shared.critic;
+  s.ppo.minibatch = s.sac.minibatch = shared.minibatch;
+  s.ppo.learning_rate = s.sac.learning_rate = shared.learning_rate;
+  s.sac.critic.hidden = shared.critic.hidden;
+  s.sac.critic.activation = shared.critic.activation;
+  s.sac.critic.learning_rate = shared.critic.learning_rate;
+}
 
 /// One setting as a user gave it.
 struct Choice {
@@ -49,7 +75,7 @@ struct Choice {
   std::string origin;               ///< For an error: the flag, or the file, line and key.
 };
 
-/// Of two with one name, the later counts.
+/// If two choices have the same name, the later one counts.
 using Choices = std::vector<Choice>;
 
 /// The preset, with the choices on top. Throws std::invalid_argument if one is not valid.

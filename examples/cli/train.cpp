@@ -77,8 +77,8 @@ void announce(const Plan& plan, const rpg::Progress& from) {
 template <rpg::Agent A, rpg::Env E>
 int train_with(A agent, const E& env, Plan plan, Ranks& ranks) {
   Settings& s = plan.settings;
-  Mind& mind = agent;
-  AnyAttack attack = make(attacks(), s.attack, s, mind);
+  AgentView& view = agent;
+  AnyAttack attack = make(attacks(), s.attack, s, view);
   for (const std::string& fault : s.faults) attack.faults.push_back(parse_fault(fault));
   const rpg::Adversary adversary{attack, {.eps = s.eps}};
   auto collector = ranks.collector(env, adversary, s.collector);

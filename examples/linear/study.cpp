@@ -45,7 +45,7 @@ struct NamedAttack {
 };
 
 /// One MDP and seed, on which learners can be tried.
-struct Trial {
+struct Study {
   const char* name;
   rpg::TabularMdp mdp;
   std::uint64_t seed;
@@ -67,11 +67,11 @@ constexpr rpg::NormalReward noisy{.sigma = 0.5};
 
 /// Runs NPG and FPG, and perhaps FPG with the paper's own SEVER, on a tabular and a linear MDP.
 void compare(const std::vector<NamedAttack>& attacks, bool with_paper, std::uint64_t seed) {
-  const auto on = [&](const Trial& trial, const auto& features, const rpg::NpgOptions& options) {
+  const auto on = [&](const Study& study, const auto& features, const rpg::NpgOptions& options) {
     for (const NamedAttack& attack : attacks) {
-      trial.run("npg", rpg::Npg{features, options}, attack);
-      trial.run("fpg", rpg::Fpg{features, options}, attack);
-      if (with_paper) trial.run("fpg-paper", rpg::Npg{features, rpg::Sever{}, options}, attack);
+      study.run("npg", rpg::Npg{features, options}, attack);
+      study.run("fpg", rpg::Fpg{features, options}, attack);
+      if (with_paper) study.run("fpg-paper", rpg::Npg{features, rpg::Sever{}, options}, attack);
     }
   };
   const auto grid = rpg::gridworld({}, {.draw_reward = noisy});
@@ -106,7 +106,7 @@ void study_attacks(std::uint64_t seed) {
 void study_dimension(std::uint64_t seed) {
   const auto mdp = rpg::random_linear_mdp({.states = 500, .factors = 1, .seed = seed},
                                           {.discount = 0.7, .draw_reward = noisy});
-  const Trial trial{"split", mdp, seed};
+  const Study study{"split", mdp, seed};
   for (const Index d : {10, 30, 100, 300, 1000}) {
     Eigen::MatrixXd phi = Eigen::MatrixXd::Zero(mdp.rewards().size(), d);
     std::vector<Index> uses(10);
@@ -118,14 +118,14 @@ void study_dimension(std::uint64_t seed) {
     const rpg::Fpg learner{
         rpg::MatrixFeatures{phi, 4},
         {.iterations = 50, .episodes = 100 * d, .learning_rate = 1, .seed = seed}};
-    trial.run("fpg", learner, {});
-    trial.run("fpg", learner, {NamedAttack::flip, 0.1, 1000});
+    study.run("fpg", learner, {});
+    study.run("fpg", learner, {NamedAttack::flip, 0.1, 1000});
   }
 }
 
 void study_lock(std::uint64_t seed) {
-  const Trial trial{"lock", rpg::combination_lock({.depth = 12, .seed = seed}), seed};
-  const Index dead_end = trial.mdp.states() - 1;
+  const Study study{"lock", rpg::combination_lock({.depth = 12, .seed = seed}), seed};
+  const Index dead_end = study.mdp.states() - 1;
   for (const NamedAttack& attack : {NamedAttack{},
                                     {NamedAttack::invert, 0.01},
                                     {NamedAttack::redirect, 0.01, 0, dead_end},
@@ -133,19 +133,18 @@ void study_lock(std::uint64_t seed) {
                                     {NamedAttack::flip, 0.001, 1000},
                                     {NamedAttack::flip, 0.01, 1000}}) {
     const Index episodes =
-        trial.run("pc-pg", rpg::PcPg{trial.mdp.features(), {.rounds = 24}}, attack);
+        study.run("pc-pg", rpg::PcPg{study.mdp.features(), {.rounds = 24}}, attack);
     if (attack.kind > NamedAttack::invert) continue;
     // A long step, to make the most of one lucky episode.
     const rpg::NpgOptions as_many{
         .iterations = episodes / 4000, .episodes = 4000, .learning_rate = 1};
-    trial.run("npg", rpg::Npg{trial.mdp.features(), as_many}, attack);
+    study.run("npg", rpg::Npg{study.mdp.features(), as_many}, attack);
   }
 }
 
 bool parse(std::string_view text, std::uint64_t& number) {
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, number);
-  return error == std::errc{} && stop == end;
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return error == std::errc{} && stop == text.data() + text.size();
 }
 
 }  // namespace

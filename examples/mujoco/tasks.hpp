@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 #include <numeric>
 #include <span>
@@ -15,7 +16,7 @@
 namespace robots {
 
 /// One of MuJoCo's arrays, from entry `first` up to `end`.
-inline std::span<const double> slice(const double* array, int first, int end) {
+inline std::span<const double> slice(const double* array, std::int64_t first, std::int64_t end) {
   return {array + first, array + end};
 }
 
@@ -146,12 +147,13 @@ inline Task ant(int version) {
 }
 
 /// From v5 on, the world body and the free joint are skipped.
-template <int Skip>
+template <std::int64_t Skip>
 void observe_humanoid(const mjModel& m, const mjData& d, std::vector<double>& seen) {
-  append(seen, slice(d.cinert, 10 * Skip, 10 * m.nbody));
-  append(seen, slice(d.cvel, 6 * Skip, 6 * m.nbody));
+  const std::int64_t bodies = m.nbody;
+  append(seen, slice(d.cinert, 10 * Skip, 10 * bodies));
+  append(seen, slice(d.cvel, 6 * Skip, 6 * bodies));
   append(seen, slice(d.qfrc_actuator, 6 * Skip, m.nv));
-  append(seen, slice(d.cfrc_ext, 6 * Skip, 6 * m.nbody));
+  append(seen, slice(d.cfrc_ext, 6 * Skip, 6 * bodies));
 }
 
 inline Task humanoid(int version) {

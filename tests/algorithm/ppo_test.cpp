@@ -193,7 +193,7 @@ TEST_CASE("Recomputed advantages carry a late reward back to the first step with
   CHECK(share_of_good_choices(true) > 0.58);
 }
 
-TEST_CASE("Rounds share out every epoch, and no round has two more than another") {
+TEST_CASE("DeviceSchedule share out every epoch, and no round has two more than another") {
   for (Index epochs = 0; epochs < 12; ++epochs) {
     for (Index count = 1; count < 12; ++count) {
       Index total = 0;

@@ -11,7 +11,7 @@
 
 namespace {
 
-using MakeAttack = cli::AnyAttack (*)(cli::Mind&);
+using MakeAttack = cli::AnyAttack (*)(cli::AgentView&);
 
 /// The mean true return over the second half of training, and over three seeds.
 template <class E, class P>
@@ -44,7 +44,7 @@ double late_return(const char* algo, const cli::AnyFilter& filter, MakeAttack at
   return sum / count;
 }
 
-cli::AnyAttack no_attack(cli::Mind& /*agent*/) { return {}; }
+cli::AnyAttack no_attack(cli::AgentView& /*agent*/) { return {}; }
 
 /// Checks the scores on CartPole, as shares of what clean, unfiltered training gains.
 void check_on_cart_pole(const char* algo, MakeAttack attack, double eps, double unguarded_below,
@@ -78,37 +78,42 @@ TEST_CASE("The guard lets a sparse reward through", "[slow]") {
 }
 
 TEST_CASE("flip hurts TRPO and PPO, but not with the guard", "[slow]") {
-  const MakeAttack attack = [](cli::Mind&) { return cli::AnyAttack{rpg::FlipRewards{1000}}; };
+  const MakeAttack attack = [](cli::AgentView&) { return cli::AnyAttack{rpg::FlipRewards{1000}}; };
   check_on_cart_pole(GENERATE("trpo", "ppo"), attack, GENERATE(0.05, 0.2), 0.7, 0.9);
 }
 
 TEST_CASE("The guard's weights still hold when PPO recomputes its advantages", "[slow]") {
-  const MakeAttack attack = [](cli::Mind&) { return cli::AnyAttack{rpg::FlipRewards{1000}}; };
+  const MakeAttack attack = [](cli::AgentView&) { return cli::AnyAttack{rpg::FlipRewards{1000}}; };
   check_on_cart_pole("recomputing ppo", attack, 0.2, 0.7, 0.9);
 }
 
 TEST_CASE("state hurts TRPO and PPO, but not with the guard", "[slow]") {
-  const MakeAttack attack = [](cli::Mind&) { return cli::AnyAttack{rpg::ScaleObservations{1e6}}; };
+  const MakeAttack attack = [](cli::AgentView&) {
+    return cli::AnyAttack{rpg::ScaleObservations{1e6}};
+  };
   check_on_cart_pole(GENERATE("trpo", "ppo"), attack, 0.05, 0.7, 0.9);
 }
 
 TEST_CASE("noise hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
-      "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::NoiseRewards{1000}}; }, 0.05, 0.7, 0.9);
+      "trpo", [](cli::AgentView&) { return cli::AnyAttack{rpg::NoiseRewards{1000}}; }, 0.05, 0.7,
+      0.9);
 }
 
 TEST_CASE("spike hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
-      "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::SpikeReward{1000}}; }, 0.05, 0.7, 0.9);
+      "trpo", [](cli::AgentView&) { return cli::AnyAttack{rpg::SpikeReward{1000}}; }, 0.05, 0.7,
+      0.9);
 }
 
 TEST_CASE("nan hurts TRPO, but not with the guard") {
   check_on_cart_pole(
-      "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::InjectNonFinite{}}; }, 0.05, 0.7, 0.9);
+      "trpo", [](cli::AgentView&) { return cli::AnyAttack{rpg::InjectNonFinite{}}; }, 0.05, 0.7,
+      0.9);
 }
 
 TEST_CASE("burst hurts TRPO, but not with the guard", "[slow]") {
-  const MakeAttack attack = [](cli::Mind&) {
+  const MakeAttack attack = [](cli::AgentView&) {
     return cli::AnyAttack{rpg::Burst{rpg::FlipRewards{1000}, {.period = 100, .length = 10}}};
   };
   check_on_cart_pole("trpo", attack, 0.1, 0.7, 0.9);
@@ -116,13 +121,13 @@ TEST_CASE("burst hurts TRPO, but not with the guard", "[slow]") {
 
 TEST_CASE("stall hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
-      "trpo", [](cli::Mind&) { return cli::AnyAttack{rpg::Stall{64}}; }, 0.05, 0.7, 0.9);
+      "trpo", [](cli::AgentView&) { return cli::AnyAttack{rpg::Stall{64}}; }, 0.05, 0.7, 0.9);
 }
 
 TEST_CASE("oppose hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
       "trpo",
-      [](cli::Mind& agent) {
+      [](cli::AgentView& agent) {
         return cli::AnyAttack{rpg::Oppose{agent, 8}};
       },
       0.05, 0.7, 0.8);
@@ -131,7 +136,7 @@ TEST_CASE("oppose hurts TRPO, but not with the guard", "[slow]") {
 TEST_CASE("lurk hurts TRPO, and less with the guard") {
   check_on_cart_pole(
       "trpo",
-      [](cli::Mind& agent) {
+      [](cli::AgentView& agent) {
         return cli::AnyAttack{rpg::Lurk{agent, 1000}};
       },
       0.05, 0.7, 0.8);

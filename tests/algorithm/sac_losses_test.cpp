@@ -50,8 +50,8 @@ struct SacProblem {
   dense::Policy dense_critic;
   rpg::Rng rng{1};
   rpg::Vector policy = 0.4F * fixtures::random_vector(actor.size(), rng);
-  rpg::detail::Twins critics{0.5F * fixtures::random_vector(critic.size(), rng),
-                             0.5F * fixtures::random_vector(critic.size(), rng)};
+  rpg::detail::TwinCritics critics{0.5F * fixtures::random_vector(critic.size(), rng),
+                                   0.5F * fixtures::random_vector(critic.size(), rng)};
   rpg::detail::Transitions steps{fixtures::random_matrix(5, count, rng),
                                  fixtures::random_matrix(5, count, rng),
                                  fixtures::random_vector(count, rng), rpg::Vector::Ones(count)};

@@ -13,7 +13,7 @@ template <class F, class A = rpg::NoAttack>
 std::vector<std::string> warnings_of(F filter, A attack = {}, rpg::GaussianOptions noise = {}) {
   const fixtures::Slider env;
   rpg::Trpo agent{rpg::GaussianPolicy{env, {.hidden = {4}}, noise},
-                  filter,
+                  std::move(filter),
                   {.critic = {.hidden = {4}, .epochs = 1}}};
   rpg::Collector collector{
       env, rpg::Adversary{attack, {.eps = 0}}, {.batch_steps = 200, .max_episode_steps = 20}};

@@ -32,15 +32,15 @@ TEST_CASE("Guard rule: rewards are loud beyond four widths of the band") {
   CHECK(!rules::is_loud(1e9, {0, 0}));
 }
 
-TEST_CASE("Guard rule: strangeness is the largest RMS distance in usual widths") {
+TEST_CASE("Guard rule: z_score is the largest RMS distance in usual widths") {
   const rpg::detail::Spread usual{Eigen::Array3d{0, 10, 0}, Eigen::Array3d{1, 0.5, 0}};
   const rpg::detail::Spread episode{Eigen::Array3d{6, 13, 99}, Eigen::Array3d{0, 4, 1}};
-  CHECK(rules::strangeness(episode, usual) == std::pair<double, Index>{10, 1});
+  CHECK(rules::z_score(episode, usual) == std::pair<double, Index>{10, 1});
 }
 
-TEST_CASE("Guard rule: the limit is four times the usual strangeness, and at least 4") {
-  CHECK(rules::strangeness_limit(0.2) == 4);
-  CHECK(rules::strangeness_limit(3) == 12);
+TEST_CASE("Guard rule: the limit is four times the usual z_score, and at least 4") {
+  CHECK(rules::z_limit(0.2) == 4);
+  CHECK(rules::z_limit(3) == 12);
 }
 
 TEST_CASE("Guard rule: a strange episode adds no more variance than one at the limit") {
@@ -49,7 +49,7 @@ TEST_CASE("Guard rule: a strange episode adds no more variance than one at the l
 }
 
 TEST_CASE("Guard rule: an episode is strange at twice the limit, and absurd at 250 times") {
-  CHECK((!rules::is_strange(7.9, 4) && rules::is_strange(8.1, 4)));
+  CHECK((!rules::is_outlier(7.9, 4) && rules::is_outlier(8.1, 4)));
   CHECK((!rules::is_absurd(999, 4) && rules::is_absurd(1001, 4)));
 }
 

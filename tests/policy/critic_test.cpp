@@ -47,7 +47,7 @@ TEST_CASE("A calm batch shrinks the critic's range by scale_decay, and a wild on
   CHECK(range_after(0.1) / unit == near(0.9, 1e-6));
   for (rpg::detail::Round round{0, 5}; round.index < round.count; ++round.index)
     critic.fit(inputs, Eigen::Vector2d{0.1, -0.1}, rpg::Vector::Ones(2), pool, round);
-  CHECK(range_after(0.1) / unit == near(0.9 * 0.9 * 0.9, 1e-6));  // Rounds share one decay.
+  CHECK(range_after(0.1) / unit == near(0.9 * 0.9 * 0.9, 1e-6));  // DeviceSchedule share one decay.
   CHECK(range_after(1e9) / unit == near(1e9, 1e3));
   CHECK(range_after(1) / unit == near(30, 1e-4));
 }

@@ -12,12 +12,13 @@
 
 namespace {
 
-using rpg::detail::Turn;
+using rpg::detail::Slice;
 
 /// An episode whose rewards are 1 if it was played with permission, and else 0.
-std::optional<rpg::detail::Played> fake(const Turn& turn, Index steps, bool attack_tried = false) {
-  const Eigen::VectorXd rewards = Eigen::VectorXd::Constant(steps, turn.permitted ? 1 : 0);
-  return rpg::detail::Played{{.rewards = rewards}, {}, {}, attack_tried};
+std::optional<rpg::detail::EpisodeRecord> fake(const Slice& slice, Index steps,
+                                               bool attack_tried = false) {
+  const Eigen::VectorXd rewards = Eigen::VectorXd::Constant(steps, slice.permitted ? 1 : 0);
+  return rpg::detail::EpisodeRecord{{.rewards = rewards}, {}, {}, attack_tried};
 }
 
 }  // namespace
@@ -30,9 +31,9 @@ TEST_CASE("An episode that started on a wrong guess about the budget is played a
   rpg::detail::ThreadPool pool{3};
   std::latch all_started{3};
   std::atomic<int> plays = 0;
-  const auto results = rpg::detail::play_in_order(pool, {3}, budget, 3, [&](const Turn& turn) {
+  const auto results = rpg::detail::play_in_order(pool, {3}, budget, 3, [&](const Slice& slice) {
     if (plays++ < 3) all_started.arrive_and_wait();
-    return fake(turn, 1, turn.episode == 2);
+    return fake(slice, 1, slice.episode == 2);
   });
   REQUIRE(results.size() == 3);
   CHECK(results[2].episode.rewards[0] == 1);
@@ -44,35 +45,35 @@ TEST_CASE("An exception in an episode beyond the batch is not the batch's", "[th
   rpg::Budget budget;
   rpg::detail::ThreadPool pool{2};
   std::latch both_started{2};
-  const auto results = rpg::detail::play_in_order(pool, {2}, budget, 5, [&](const Turn& turn) {
+  const auto results = rpg::detail::play_in_order(pool, {2}, budget, 5, [&](const Slice& slice) {
     both_started.arrive_and_wait();
-    if (turn.episode > 0) throw std::runtime_error("not needed");
-    return fake(turn, 5);
+    if (slice.episode > 0) throw std::runtime_error("not needed");
+    return fake(slice, 5);
   });
   CHECK(results.size() == 1);
 }
 
 TEST_CASE("Two threads share long episodes evenly, however many make a batch", "[threads]") {
-  constexpr Index turns = 20;
-  constexpr Index length = turns * Turn::steps;
+  constexpr Index slices = 20;
+  constexpr Index length = slices * Slice::steps;
   const Index episodes = GENERATE(2, 3, 4, 5, 25);
-  const rpg::detail::Cast cast{.threads = 2, .usual_length = length};
-  rpg::detail::Schedule schedule{cast, rpg::Budget{}, episodes * length};
+  const rpg::detail::Workers workers{.threads = 2, .usual_length = length};
+  rpg::detail::Schedule schedule{workers, rpg::Budget{}, episodes * length};
 
-  // The barrier makes every turn take one tick.
+  // The barrier makes every slice take one tick.
   Index ticks = 0;
   std::barrier tick{2, [&]() noexcept { ++ticks; }};
-  std::array<Index, 3> turns_at{};
-  rpg::detail::ThreadPool{2}.run(2, [&](Index member, Index /*worker*/) {
-    schedule.work(member, [&](const Turn& turn) {
+  std::array<Index, 3> slices_at{};
+  rpg::detail::ThreadPool{2}.run(2, [&](Index worker, Index /*thread*/) {
+    schedule.work(worker, [&](const Slice& slice) {
       tick.arrive_and_wait();
-      Index& played = turns_at.at(turn.seat);
-      played = turn.first ? 1 : played + 1;
-      return played == turns ? fake(turn, length) : std::nullopt;
+      Index& played = slices_at.at(slice.slot);
+      played = slice.first ? 1 : played + 1;
+      return played == slices ? fake(slice, length) : std::nullopt;
     });
     tick.arrive_and_drop();
   });
   const auto finished = std::move(schedule).finished();
   CHECK(std::ssize(finished) == episodes);
-  CHECK(ticks <= episodes * turns / 2 + 4);
+  CHECK(ticks <= episodes * slices / 2 + 4);
 }

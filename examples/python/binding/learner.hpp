@@ -118,8 +118,8 @@ class LearnerWith : public Learner {
 
  private:
   rpg::Adversary<cli::AnyAttack> adversary(const Options& options) {
-    cli::Mind& mind = agent_;
-    cli::AnyAttack attack = cli::make(cli::attacks(), options.attack, options, mind);
+    cli::AgentView& view = agent_;
+    cli::AnyAttack attack = cli::make(cli::attacks(), options.attack, options, view);
     for (const std::string& fault : options.faults)
       attack.faults.push_back(cli::parse_fault(fault));
     return {attack, {.eps = options.eps}};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <optional>
 #include <rpg/adversary/budget.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
@@ -39,7 +40,8 @@ struct Estimate {
   double& q;
 };
 
-/// An attack on those, charged to the budget in the same way. It may be a StepAttack as well.
+/// An attack on an Estimate. It is charged to the budget as a StepAttack is, and may be one as
+/// well.
 template <class A, class State>
 concept HijackAttack = std::copy_constructible<A> &&
     requires(A attack, Estimate<State>& estimate, Rng& rng) {
@@ -54,12 +56,13 @@ concept UnbudgetedAttack = std::copy_constructible<A> &&
   attack.corrupt_batch(rewards, eps);
 };
 
-/// An attack that sees a whole clean batch, and proposes a reward for each of its steps, or for
-/// none. The episodes that it would change get theirs, in order, as far as the budget allows.
+/// An attack that sees a whole clean batch, and proposes a reward for each of its steps. The
+/// episodes that it would change get theirs, in order, as far as the budget allows. To propose
+/// nothing it returns std::nullopt, or an empty vector.
 template <class A>
 concept HindsightAttack = std::copy_constructible<A> &&
     requires(const A attack, const Batch& batch) {
-  { attack.rewrite(batch) } -> std::convertible_to<Eigen::VectorXd>;
+  { attack.rewrite(batch) } -> std::convertible_to<std::optional<Eigen::VectorXd>>;
 };
 
 /// An attack on the record of a finished episode, which the policy therefore never acted on. It is
@@ -98,7 +101,7 @@ class Adversary {
   Adversary(A attack, BudgetOptions options)
       : attack_{detail::validated(std::move(attack))}, budget_{options} {}
 
-  /// With no budget, which step faults do not need.
+  /// An adversary with no budget, since faults of single steps need none.
   explicit Adversary(A faults) requires StepFault<A> : Adversary{std::move(faults), {}} {}
 
   const A& attack() const { return attack_; }

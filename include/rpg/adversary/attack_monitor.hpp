@@ -21,11 +21,12 @@ bool unchanged(const T& a, const T& b) {
   return a == b;
 }
 
-/// An attack at work in one episode. What it did is found by comparison, never on its own word.
+/// Runs an attack through one episode. It finds what the attack changed by comparing the values
+/// before and after, and undoes the changes if the budget has not permitted them.
 template <class A, class State>
-class Intruder {
+class AttackMonitor {
  public:
-  Intruder(A attack, bool permitted, Rng rng)
+  AttackMonitor(A attack, bool permitted, Rng rng)
       : attack_{std::move(attack)}, permitted_{permitted}, rng_{rng} {}
 
   /// Whether the attack has tried to change anything. If not, its permission made no difference.
@@ -41,8 +42,9 @@ class Intruder {
     return false;
   }
 
-  /// Lets the attack's faults at a step, which needs no permission. They draw from their own `rng`,
-  /// so that they strike the same steps with permission and without. Returns whether one struck.
+  /// Applies the attack's faults to a step, which needs no permission. They draw from their own
+  /// `rng`, so that they strike the same steps with permission and without. Returns whether one
+  /// struck.
   bool inject_faults(Transition<> step, Rng& rng) {
     if constexpr (StepFault<A>) {
       return changes(step.next_state, step.terminated, step.reward, true,
@@ -51,7 +53,7 @@ class Intruder {
     return false;
   }
 
-  /// The same as `visit` for what an episode returns.
+  /// Shows the attack what a Sampler's episode returns. Returns whether that is now corrupt.
   bool visit(Estimate<State> estimate) {
     if constexpr (HijackAttack<A, State>) {
       return watch(estimate.state, estimate.action, estimate.q,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
@@ -30,8 +31,9 @@ class Combined {
     });
   }
 
-  Eigen::VectorXd rewrite(const Batch& batch) const requires(HindsightAttack<Parts> || ...) {
-    Eigen::VectorXd rewards;
+  std::optional<Eigen::VectorXd> rewrite(const Batch& batch) const
+      requires(HindsightAttack<Parts> || ...) {
+    std::optional<Eigen::VectorXd> rewards;
     for_each(parts_, [&]<class A>(const A& part) {
       if constexpr (HindsightAttack<A>) rewards = part.rewrite(batch);
     });

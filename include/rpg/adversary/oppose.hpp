@@ -8,16 +8,17 @@
 #include <rpg/math/location_scale.hpp>
 #include <rpg/policy/natural_gradient.hpp>
 
-// Attacks that read the learner's mind. Each refers to a Trpo, Ppo or Sac, which must outlive it.
+// White-box attacks, which know the update that the learner would make. Each refers to a Trpo, Ppo
+// or Sac, which must outlive it.
 
 namespace rpg {
 namespace detail {
 
 /// Works out what a learner would make of a clean batch, and which steps agree with its update.
-class Insider {
+class WhiteBox {
  public:
   template <class Agent>
-  explicit Insider(Agent& agent)
+  explicit WhiteBox(Agent& agent)
       : examine_{[&agent](const Batch& batch, const Reader& read) { agent.examine(batch, read); }} {
   }
 
@@ -53,18 +54,18 @@ class Insider {
 class Oppose {
  public:
   template <class Agent>
-  explicit Oppose(Agent& agent, double delta = 1) : insider_{agent}, delta_{delta} {
+  explicit Oppose(Agent& agent, double delta = 1) : white_box_{agent}, delta_{delta} {
     detail::require_in("delta", delta, detail::non_negative);
   }
 
   Eigen::VectorXd rewrite(const Batch& batch) const {
-    return insider_.rewrite(batch, [&](const Evidence& evidence, const Eigen::VectorXd& agreement,
-                                       Eigen::VectorXd& rewards) {
+    return white_box_.rewrite(batch, [&](const Evidence& evidence, const Eigen::VectorXd& agreement,
+                                         Eigen::VectorXd& rewards) {
       const auto [mean, deviation] =
           detail::mean_and_deviation(evidence.advantages, Vector::Ones(batch.steps()));
       const Eigen::VectorXd shift =
           mean - delta_ * deviation * agreement.array() - evidence.advantages.array();
-      // An advantage is its own step's surprise, plus γλ times the next advantage.
+      // An advantage is its own step's temporal-difference error, plus γλ times the next advantage.
       rewards += shift;
       for (Index e = 0; e < batch.size(); ++e) {
         const Index first = batch.first_step(e);
@@ -76,7 +77,7 @@ class Oppose {
   }
 
  private:
-  detail::Insider insider_;
+  detail::WhiteBox white_box_;
   double delta_;
 };
 
@@ -86,13 +87,13 @@ class Oppose {
 class Lurk {
  public:
   template <class Agent>
-  explicit Lurk(Agent& agent, double delta = 64) : insider_{agent}, delta_{delta} {
+  explicit Lurk(Agent& agent, double delta = 64) : white_box_{agent}, delta_{delta} {
     detail::require_in("delta", delta, detail::non_negative);
   }
 
   Eigen::VectorXd rewrite(const Batch& batch) const {
-    return insider_.rewrite(batch, [&](const Evidence& evidence, const Eigen::VectorXd& agreement,
-                                       Eigen::VectorXd& rewards) {
+    return white_box_.rewrite(batch, [&](const Evidence& evidence, const Eigen::VectorXd& agreement,
+                                         Eigen::VectorXd& rewards) {
       for (Index e = 0; e < batch.size(); ++e) {
         // Eight advantages in each run are set, and a ninth reward shields the steps before them.
         double next = 0;
@@ -108,7 +109,7 @@ class Lurk {
   }
 
  private:
-  detail::Insider insider_;
+  detail::WhiteBox white_box_;
   double delta_;
 };
 

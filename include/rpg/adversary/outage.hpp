@@ -9,7 +9,7 @@ namespace rpg {
 /// stretch of the run, for as long as the budget lasts. The policy acted on the true ones.
 struct Outage {
   Index start = 0;        ///< The step of the run from which on episodes are struck.
-  Index length = 50'000;  ///< For how many steps.
+  Index length = 50'000;  ///< The number of steps that it lasts.
   double delta = 100;
 
   void validate() const {

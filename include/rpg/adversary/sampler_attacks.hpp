@@ -52,7 +52,7 @@ PlantSample(State, int, double) -> PlantSample<State>;
 /// The adversary of the lower bound. In the first MDP of `lower_bound_pair(eps)` it waits for
 /// action 0 to end badly, and makes just enough of those end well to give the second MDP's odds.
 struct LowerBoundAttack {
-  double eps = 0.1;  ///< That of the pair.
+  double eps = 0.1;  ///< The ε that the pair of MDPs was made with.
 
   void validate() const { detail::require_in("eps", eps, detail::unit); }
 

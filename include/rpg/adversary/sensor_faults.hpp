@@ -42,7 +42,7 @@ struct Stuck {
   struct Stretch {
     Index channel = 0;
     Index steps_left = 0;
-  } stretch{};  ///< The one under way in this episode.
+  } stretch{};  ///< The stuck stretch that is under way in this episode.
 
   void validate() const {
     detail::require_in("rate", rate, detail::unit);
@@ -68,7 +68,7 @@ struct Jitter {
     Eigen::ArrayXd count{};
     Eigen::ArrayXd mean{};
     Eigen::ArrayXd squares{};  ///< The sum of the squared distances from the mean.
-  } seen{};                    ///< Of this episode's finite readings.
+  } seen{};                    ///< The moments of this episode's finite readings.
 
   void validate() const {
     detail::require_in("rate", rate, detail::unit);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <rpg/algorithm/critic_fit.hpp>
+#include <rpg/algorithm/normaliser_update.hpp>
 #include <rpg/algorithm/report.hpp>
 #include <rpg/algorithm/samples.hpp>
 #include <rpg/algorithm/surrogate.hpp>
@@ -15,7 +16,6 @@
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/policy/critic.hpp>
-#include <rpg/policy/input_change.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <rpg/policy/scores.hpp>
 #include <rpg/repair/repair.hpp>
@@ -27,18 +27,18 @@ namespace rpg::detail {
 template <NeuralPolicy P>
 struct StepProblem {
   const Scores& scores;
-  CriticFit& critic;  ///< It has the advantages, and the step must run beside it.
+  CriticFit& critic;  ///< It has the advantages. The step must be taken inside its `run_beside`.
   Surrogate<P>& surrogate;
 };
 
 /// How a step of the policy ended.
 struct PolicyStep {
   Outcome outcome;
-  double max_kl = 0;  ///< For the step and the normaliser's move together.
+  double max_kl = 0;  ///< The limit for the step and the normaliser's move together.
 };
 
-/// All of Trpo and Ppo but the policy's step: repair, advantages, the filter, the critic and
-/// the normaliser.
+/// What Trpo and Ppo share, which is all but the policy's step. An update repairs the batch,
+/// estimates the advantages, filters the steps, steps the policy and fits the critic.
 template <NeuralPolicy P, Filter F, class Options>
 class ActorCritic {
   static_assert(
@@ -59,7 +59,7 @@ class ActorCritic {
     return critic_.value(input);
   }
 
-  /// The same for an observation of floats.
+  /// The critic's estimate for an observation of floats.
   template <class Floats>
   requires std::same_as<typename Floats::Scalar, float>
   double value(const Eigen::MatrixBase<Floats>& observation) const {
@@ -70,7 +70,7 @@ class ActorCritic {
   template <class Read>
   auto examine(const Batch& batch, const Read& read) {
     std::optional<Repair> repair = repair_;
-    const std::optional<Repaired> repaired = mend(repair, batch);
+    const std::optional<Repaired> repaired = repair_batch(repair, batch);
     const Scores scores = estimate(batch, repaired);
     return read(evidence(repaired ? repaired->batch : batch, scores));
   }
@@ -106,20 +106,18 @@ class ActorCritic {
     options.cg.validate();
   }
 
-  /// step(problem, report) moves the policy by `report.weights`, and returns a PolicyStep.
+  /// One update. step(problem, report) moves the policy by `report.weights`, and returns a
+  /// PolicyStep.
   template <class Step>
   Report learn(const Batch& seen, const Step& step) {
-    std::optional<Repaired> repaired = mend(repair_, seen);
+    const std::optional<Repaired> repaired = repair_batch(repair_, seen);
     const Batch& batch = repaired ? repaired->batch : seen;
     const Scores scores = estimate(seen, repaired);
-
-    Verdict verdict{batch};
-    filter_.inspect(evidence(batch, scores), verdict);
-    if (verdict.saves_learner()) saved_ = Saved{policy_, critic_};
+    const Verdict verdict = filter_steps(batch, scores);
 
     Report report{.weights = verdict.weights(), .cuts = verdict.cuts()};
     if (repaired) report.repairs = repaired->report;
-    const Filtered data{seen, batch, verdict};
+    const FilteredBatch data{seen, batch, verdict, report.repairs};
     if (report.weights.isZero(0)) {
       report.outcome = Outcome::nothing_kept;
     } else if (!samples_.finite_where_kept(report.weights)) {
@@ -127,8 +125,8 @@ class ActorCritic {
     } else if (can_start_normaliser()) {
       // The policy acts the same after that start, so even its first step sees normalised inputs.
       P before = policy_;
-      start_normaliser(data, report);
-      step_and_fit(data, estimate(seen, repaired), step, false, report);
+      normaliser_update(data).start();
+      step_and_fit(data, estimate(seen, repaired), step, /*moves_normaliser=*/false, report);
       if (report.outcome != Outcome::stepped) policy_ = std::move(before);
     } else {
       const bool moves_normaliser =
@@ -136,19 +134,11 @@ class ActorCritic {
       step_and_fit(data, scores, step, moves_normaliser, report);
     }
 
-    if (verdict.forgets_values()) critic_ = fresh_critic();
-    if (verdict.forgets_observations() && options_.normalise_observations) {
-      policy_.normaliser().reset();
-      if (report.outcome == Outcome::stepped) start_normaliser(data, report);
-    }
-    if (verdict.swaps_learner() && saved_) {
-      std::swap(policy_, saved_->policy);
-      std::swap(critic_, saved_->critic);
-    }
+    unlearn_false_data(data, report.outcome);
     return report;
   }
 
-  /// Falls from 1 to 0.1 over the first `anneal_steps`.
+  /// The factor on the step size. It falls from 1 to 0.1 over the first `anneal_steps`.
   double annealing() const {
     if (options_.anneal_steps == 0) return 1;
     return std::max(0.1,
@@ -161,13 +151,6 @@ class ActorCritic {
   Samples samples_;
 
  private:
-  /// A batch after repair and the filter.
-  struct Filtered {
-    const Batch& seen;  ///< As the policy saw it.
-    const Batch& mended;
-    const Verdict& verdict;
-  };
-
   /// The learner as it was when the filter had it saved.
   struct Saved {
     P policy;
@@ -186,7 +169,8 @@ class ActorCritic {
     return Repair{policy_.action_space(), *options};
   }
 
-  std::optional<Repaired> mend(std::optional<Repair>& repair, const Batch& batch) const {
+  /// Mends single readings and rewards, if the filter has asked for that.
+  std::optional<Repaired> repair_batch(std::optional<Repair>& repair, const Batch& batch) const {
     if (!repair) return {};
     // A batch that does not fit is refused before repair can learn from it.
     require_size("an observation", batch.observation_size(), policy_.observation_size());
@@ -207,6 +191,14 @@ class ActorCritic {
     return {policy_, samples_.inputs, samples_.actions, pool_, buffers_};
   }
 
+  /// Lets the filter weigh the steps.
+  Verdict filter_steps(const Batch& batch, const Scores& scores) {
+    Verdict verdict{batch};
+    filter_.inspect(evidence(batch, scores), verdict);
+    if (verdict.saves_learner()) saved_ = Saved{policy_, critic_};
+    return verdict;
+  }
+
   Evidence evidence(const Batch& batch, const Scores& scores) const {
     return {batch,  samples_.advantages, samples_.values, options_.discount * options_.gae_lambda,
             scores, options_.cg};
@@ -218,7 +210,7 @@ class ActorCritic {
 
   /// Moves the policy, fits the critic, and fills in the report's outcome.
   template <class Step>
-  void step_and_fit(const Filtered& data, const Scores& scores, const Step& step,
+  void step_and_fit(const FilteredBatch& data, const Scores& scores, const Step& step,
                     bool moves_normaliser, Report& report) {
     const Vector& weights = report.weights;
     ValueFunction fitted = critic_;
@@ -230,8 +222,20 @@ class ActorCritic {
     critic_ = std::move(fitted);
     steps_ += weights.size();
     if (report.outcome != Outcome::stepped || !moves_normaliser) return;
-    move_normaliser(data, taken.max_kl, surrogate, report);
-    adopt_error_codes(report);
+    normaliser_update(data).move(taken.max_kl, surrogate, samples_, pool_, report.kl);
+  }
+
+  /// Undoes what earlier batches taught, if the filter has found that they were false.
+  void unlearn_false_data(const FilteredBatch& data, Outcome outcome) {
+    if (data.verdict.forgets_values()) critic_ = fresh_critic();
+    if (data.verdict.forgets_observations() && options_.normalise_observations) {
+      policy_.normaliser().reset();
+      if (outcome == Outcome::stepped) normaliser_update(data).start();
+    }
+    if (data.verdict.swaps_learner() && saved_) {
+      std::swap(policy_, saved_->policy);
+      std::swap(critic_, saved_->critic);
+    }
   }
 
   bool can_start_normaliser() const {
@@ -239,52 +243,8 @@ class ActorCritic {
            policy_.ignores_observations();
   }
 
-  /// Gives the normaliser its first batch. The networks' weights are taken to suit the result.
-  void start_normaliser(const Filtered& data, const Report& report) {
-    policy_.normaliser().update(data.mended, data.verdict.observation_weights());
-    adopt_error_codes(report);
-    const InputMap map = without_flat_channels(policy_.normaliser());
-    policy_.set_parameters(absorbing(map));
-    critic_.absorb(map);
-  }
-
-  /// Lets the normaliser learn from the batch, and changes the first layer of both networks so as
-  /// to undo that. Clipping makes this inexact. So the batch counts for less and less, until the
-  /// whole update stays within `max_kl`.
-  void move_normaliser(const Filtered& data, double max_kl, Surrogate<P>& surrogate,
-                       Report& report) {
-    const Normaliser& before = policy_.normaliser();
-    for (const float share : {1.0F, 0.25F, 0.05F, 0.01F, 0.001F}) {
-      Normaliser after = before;
-      after.update(data.mended, share * data.verdict.observation_weights());
-      const auto [map, exact] = undoing(before, after, data.mended, report.weights);
-      const Vector parameters = absorbing(map);
-      if (!parameters.allFinite()) continue;
-      double kl = report.kl;
-      if (!exact || samples_.mended_inputs.size() > 0) {
-        samples_.normalise(data.seen, after, pool_);
-        kl = surrogate(parameters).kl;
-      }
-      // A first batch sets the normaliser whatever its share, and to refuse it would be for good.
-      if (!(kl <= max_kl) && before.started()) continue;
-
-      policy_.normaliser() = std::move(after);
-      policy_.set_parameters(parameters);
-      critic_.absorb(map);
-      report.kl = kl;
-      return;
-    }
-  }
-
-  Vector absorbing(const InputMap& map) const {
-    Vector parameters = policy_.parameters();
-    policy_.network().absorb(map, parameters);
-    return parameters;
-  }
-
-  void adopt_error_codes(const Report& report) {
-    for (const ErrorCode& code : report.repairs.error_codes)
-      policy_.normaliser().set_error_code(code.channel, code.value);
+  NormaliserUpdate<P> normaliser_update(const FilteredBatch& data) {
+    return {policy_, critic_, data};
   }
 
   ValueFunction fresh_critic() const {

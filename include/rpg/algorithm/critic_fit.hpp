@@ -22,11 +22,12 @@ class CriticFit {
         horizon_{horizon},
         samples_{samples},
         pool_{pool} {
-    critic.settle(batch, weights, horizon, samples, pool);
+    critic.set_level(batch, weights, horizon, samples, pool);
     advantages_ = samples.standard_advantages(weights);
   }
 
-  /// Standardised over the kept steps. The reference follows the changes between rounds.
+  /// The advantages, standardised over the kept steps. The reference follows their changes between
+  /// rounds.
   const Vector& advantages() const { return advantages_; }
 
   /// Calls move_policy(), and gives the critic its share of the epochs meanwhile. If another round

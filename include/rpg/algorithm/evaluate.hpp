@@ -16,7 +16,8 @@ namespace rpg {
 struct EvaluateOptions {
   Index episodes = 10;
   Index max_episode_steps = 10'000;  ///< An episode that lasts this long is truncated.
-  bool sample = false;               ///< Draws the actions, as in training; else the likeliest.
+  /// Whether the actions are sampled, as in training. Otherwise they are the most likely ones.
+  bool sample = false;
   std::uint64_t seed = 0;
 
   void validate() const {
@@ -68,7 +69,7 @@ requires std::copy_constructible<E> Eigen::VectorXd evaluate(E env, P policy,
   return detail::play_clean_episodes(env, policy, options);
 }
 
-/// The same on a device, which is given in any way that a Collector takes it.
+/// Evaluates on a device, which is given in any way that a Collector takes it.
 template <class Source, NeuralPolicy P, class E = detail::DeviceOf<Source>>
 Eigen::VectorXd evaluate(Source&& source, P policy, const EvaluateOptions& options = {}) {
   auto devices = detail::devices_from<E>(std::forward<Source>(source), 1);

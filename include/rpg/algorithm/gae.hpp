@@ -13,8 +13,8 @@ inline Eigen::VectorXd gae(const Eigen::VectorXd& rewards, const Eigen::VectorXd
   double advantage = 0;
   double next_value = last_value;
   for (Index t = rewards.size() - 1; t >= 0; --t) {
-    const double surprise = rewards[t] + discount * next_value - values[t];
-    advantages[t] = advantage = surprise + discount * lambda * advantage;
+    const double td_error = rewards[t] + discount * next_value - values[t];
+    advantages[t] = advantage = td_error + discount * lambda * advantage;
     next_value = values[t];
   }
   return advantages;

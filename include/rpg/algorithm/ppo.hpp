@@ -20,16 +20,16 @@ namespace rpg {
 struct PpoOptions {
   double discount = 0.99;    ///< γ
   double gae_lambda = 0.95;  ///< λ
-  double clip = 0.2;      ///< A step stops pulling once its probability has changed by this share.
-  Index epochs = 10;      ///< Passes of Adam over the kept steps.
-  Index minibatch = 128;  ///< Steps in each update.
+  double clip = 0.2;         ///< The probability ratio is clipped to 1 ± this.
+  Index epochs = 10;         ///< Passes of Adam over the kept steps.
+  Index minibatch = 128;     ///< The samples in each gradient step.
   double learning_rate = 3e-4;
   double max_gradient_norm = 0.5;  ///< A longer gradient is shortened to this.
   Index anneal_steps = 0;  ///< If set, the learning rate falls to a tenth over this many steps.
-  CgOptions cg{};          ///< Only for a filter that solves for the natural gradient.
+  CgOptions cg{};          ///< It is used only by a filter that solves for the natural gradient.
   CriticOptions critic{};
   bool normalise_observations = true;  ///< False leaves the policy's normaliser as it is.
-  std::uint64_t seed = 0;              ///< For the critic and the minibatches.
+  std::uint64_t seed = 0;              ///< Seeds the critic and the minibatches.
   Index threads = 0;                   ///< 0 means one for each core. It never changes the result.
   /// The weight of the policy's entropy, beside advantages whose deviation is 1.
   double entropy_bonus = 0;
@@ -59,7 +59,7 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
       : Ppo::ActorCritic{std::move(policy), std::move(filter), options},
         adam_{policy_.parameters().size(), options.learning_rate} {}
 
-  /// With the default filter.
+  /// A learner with the default filter.
   Ppo(P policy, const PpoOptions& options) : Ppo{std::move(policy), F{}, options} {}
 
   /// Learns from a batch that the current policy gathered.
@@ -103,11 +103,11 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
         policy_,    this->samples_, advantages, old, {options_.clip, options_.entropy_bonus},
         this->pool_};
 
-    // Copies, so that a step that fails leaves no trace.
+    // The step works on copies, so that one which fails leaves no trace.
     Vector parameters = policy_.parameters();
     detail::Adam adam = adam_;
     const Vector units = policy_.parameter_units();
-    Vector change = Vector::Zero(parameters.size());  // in those units
+    Vector change = Vector::Zero(parameters.size());  // It is measured in those units.
     adam.set_learning_rate(learning_rate());
     const auto descend = [&](std::span<const Index> steps, const Vector& emphasis) {
       Vector& gradient = loss.gradient(parameters, steps, emphasis);
@@ -157,7 +157,7 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
   }
 
   detail::Adam adam_;
-  double rate_factor_ = 1;  // by which adaptation has changed the learning rate
+  double rate_factor_ = 1;  // Adaptation has multiplied the learning rate by this.
   Index updates_ = 0;
 };
 

@@ -17,19 +17,19 @@ namespace rpg {
 
 /// Where a run stands after an iteration. Only the first three count over the whole run.
 struct Progress {
-  Index iteration = 0;  ///< From 1.
+  Index iteration = 0;  ///< It counts from 1.
   Index steps = 0;
   Index episodes = 0;
   double true_return = 0;  ///< The mean uncorrupted return of the batch's episodes.
   Index corrupted_steps = 0;
   double corrupted_cut = 0;   ///< The share of corrupted weight that the filter removed.
-  double clean_cut = 0;       ///< The share of clean weight that it removed.
-  Index failed_episodes = 0;  ///< Ended by a breakdown of the simulator.
+  double clean_cut = 0;       ///< The share of clean weight that the filter removed.
+  Index failed_episodes = 0;  ///< The episodes that a breakdown of the simulator ended.
   double collect_seconds = 0;
   double update_seconds = 0;
   Report report{};
   double corrupted_mended = 0;  ///< The share of the corrupted steps that repair changed.
-  double clean_mended = 0;      ///< The share of the clean steps that it changed.
+  double clean_mended = 0;      ///< The share of the clean steps that repair changed.
   /// Empty, unless training has not worked for several batches. Then it names the likely cause.
   std::string warning{};
 
@@ -58,7 +58,7 @@ struct IgnoreProgress {
   void operator()(const Progress& /*progress*/) const {}
 };
 
-/// Fills in what takes the truth to know.
+/// Fills in the figures that need the truth, such as the share of the corruption that was cut.
 inline void grade(Progress& progress, const Truth& truth) {
   const Vector& weights = progress.report.weights;
   require_size("the report's weights", weights.size(), std::ssize(truth.corrupted));

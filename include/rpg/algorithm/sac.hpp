@@ -31,7 +31,7 @@ class Sac {
         optimiser_{policy_.network(), action_size(), options},
         pool_{options.threads} {}
 
-  /// With the default filter.
+  /// A learner with the default filter.
   Sac(SquashedGaussianPolicy policy, const SacOptions& options)
       : Sac{std::move(policy), F{}, options} {}
 
@@ -175,7 +175,7 @@ class Sac {
   detail::ReplayMemory<F> memory_;
   detail::SacOptimiser optimiser_;
   detail::ThreadPool pool_;
-  Index steps_ = 0;  // in all batches so far
+  Index steps_ = 0;  // The steps of all batches so far.
 };
 
 }  // namespace rpg

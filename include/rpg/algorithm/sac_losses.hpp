@@ -13,7 +13,7 @@
 namespace rpg::detail {
 
 /// The parameters of two critics of one shape.
-using Twins = std::array<Vector, 2>;
+using TwinCritics = std::array<Vector, 2>;
 
 /// The gradients of SAC's losses, each summed over some transitions. A thread needs its own. It is
 /// a view: the arguments must outlive it.
@@ -23,7 +23,7 @@ class SacLosses {
 
   /// y = r + γ (min Q̄(s′, a′) − α log π(a′ | s′)), where a′ is drawn from the policy, Q̄ are the
   /// target critics, and γ is 0 after a termination.
-  Vector targets(Transitions& steps, const Vector& policy, const Twins& target_critics,
+  Vector targets(Transitions& steps, const Vector& policy, const TwinCritics& target_critics,
                  float temperature, float discount, Rng& rng) {
     Vector result = draw_actions(policy, steps.next_inputs, rng);
     const Matrix& first = critic_.forward(target_critics[0], steps.next_inputs, passes_[0]);
@@ -54,7 +54,7 @@ class SacLosses {
 
   /// Sets the gradient of α log π(a | s) − min Q(s, a), through a = tanh(μ + σ ε). It puts those
   /// actions in place of the stored ones, and returns the sum of their log π.
-  double actor_gradient(Transitions& steps, const Vector& policy, const Twins& critics,
+  double actor_gradient(Transitions& steps, const Vector& policy, const TwinCritics& critics,
                         float temperature, Rng& rng, Vector& gradient) {
     const Vector log_densities = draw_actions(policy, steps.inputs, rng);
     const Matrix value_slopes = slopes_of_the_lesser_critic(critics, steps.inputs);
@@ -99,7 +99,7 @@ class SacLosses {
   }
 
   /// The derivatives of min(Q₁, Q₂) by each column's action.
-  Matrix slopes_of_the_lesser_critic(const Twins& critics, const Matrix& inputs) {
+  Matrix slopes_of_the_lesser_critic(const TwinCritics& critics, const Matrix& inputs) {
     const Matrix& first = critic_.forward(critics[0], inputs, passes_[0]);
     const Matrix& second = critic_.forward(critics[1], inputs, passes_[1]);
     std::array<std::vector<Index>, 2> columns;  // in which each twin is the lesser

@@ -92,7 +92,7 @@ class SacOptimiser {
     SacLosses losses;
     Rng rng{0};
     Transitions steps{};
-    Twins critic_gradients{};
+    TwinCritics critic_gradients{};
     Vector actor_gradient{};
     double sum = 0;  ///< What the latest of its losses returned.
   };
@@ -103,7 +103,7 @@ class SacOptimiser {
     if (updates_ > 0 && (units.location == 0) != (reward_units_.location == 0)) {
       const double rise =
           (reward_units_.location - units.location) / (1 - options_.discount) / units.scale;
-      for (Twins* twins : {&critics_, &target_critics_}) {
+      for (TwinCritics* twins : {&critics_, &target_critics_}) {
         for (Vector& critic : *twins) critic[critic.size() - 1] += static_cast<float>(rise);
       }
     }
@@ -175,14 +175,14 @@ class SacOptimiser {
   Index action_size_;
   Mlp actor_;
   Mlp critic_;
-  Twins critics_;
-  Twins target_critics_;
+  TwinCritics critics_;
+  TwinCritics target_critics_;
   std::array<Adam, 2> critic_adams_;
   Adam actor_adam_;
   Vector log_temperature_;
   Adam temperature_adam_;
   LocationScale reward_units_{0, 1};
-  double mean_squared_error_ = 1;  // of the recent clamped errors
+  double mean_squared_error_ = 1;  // The mean square of the recent errors, after clamping.
   Index updates_ = 0;
 };
 

@@ -16,8 +16,8 @@ struct TwinCriticOptions {
   double learning_rate = 1e-3;
   /// τ: after each gradient step, the target critics move this share of the way to the critics.
   double target_rate = 0.005;
-  /// A temporal-difference error pulls no harder than one of this many times the recent errors'
-  /// root mean square. Infinity gives the plain squared loss.
+  /// A temporal-difference error is clamped to this many times the root mean square of the recent
+  /// errors, as in Huber's loss. Infinity gives the plain squared loss.
   double max_error = 10;
 
   void validate() const {
@@ -35,13 +35,14 @@ struct SacOptions {
   double updates_per_step = 1;     ///< Gradient steps of the critics for each step of a batch.
   Index policy_delay = 2;          ///< Gradient steps of the critics for each one of the policy.
   Index minibatch = 256;           ///< Transitions in each gradient step.
-  double learning_rate = 1e-3;     ///< For the policy and the temperature.
+  double learning_rate = 1e-3;     ///< The learning rate of the policy and the temperature.
   /// α at the start: the weight of the policy's entropy, beside rewards whose scale is 1.
   double temperature = 0.2;
   bool learn_temperature = true;  ///< Whether α adapts until the entropy is `target_entropy`.
-  double target_entropy = -1;  ///< For each coordinate of the action, with its range as [−1, 1].
+  /// The entropy to aim at for each coordinate of the action, whose range counts as [−1, 1].
+  double target_entropy = -1;
   TwinCriticOptions critic{};
-  std::uint64_t seed = 0;  ///< For the critics and the minibatches.
+  std::uint64_t seed = 0;  ///< Seeds the critics and the minibatches.
   Index threads = 0;       ///< 0 means one for each core. It never changes the result.
 
   void validate() const {

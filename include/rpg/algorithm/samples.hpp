@@ -18,12 +18,12 @@ namespace rpg::detail {
 /// that rests on a number beyond a float's range is marked by an advantage of NaN instead.
 struct Samples {
   Matrix inputs;         ///< Normalised observations, as the policy saw them when it acted.
-  Matrix mended_inputs;  ///< The same after repair; empty if that changed none.
-  Matrix last_inputs;    ///< The same for where each episode ended.
+  Matrix mended_inputs;  ///< The inputs after repair. It is empty if repair changed none.
+  Matrix last_inputs;    ///< The inputs where each episode ended.
   Matrix actions;
   Eigen::VectorXd values;       ///< The critic's estimates.
-  Eigen::VectorXd last_values;  ///< The same for where each episode ended.
-  Eigen::VectorXd surprises;    ///< The temporal-difference errors r + γ V(s′) − V(s).
+  Eigen::VectorXd last_values;  ///< Its estimates where each episode ended.
+  Eigen::VectorXd td_errors;    ///< The temporal-difference errors r + γ V(s′) − V(s).
   Eigen::VectorXd advantages;
   Eigen::VectorXd returns;  ///< The critic's targets.
 
@@ -92,9 +92,9 @@ struct Samples {
     last_values = critic.values(last_inputs, pool);
   }
 
-  /// Works out the rest from the rewards and the values.
+  /// Works out the TD errors, the advantages and the returns from the rewards and the values.
   void estimate(const Batch& batch, Horizon horizon, double reward_offset, ThreadPool& pool) {
-    surprises.resize(batch.steps());
+    td_errors.resize(batch.steps());
     advantages.resize(batch.steps());
     returns.resize(batch.steps());
     pool.run(batch.size(), [&](Index e, Index /*worker*/) {
@@ -112,7 +112,7 @@ struct Samples {
       const double last = episode.terminated ? 0 : last_usable ? last_values[e] : not_a_number;
 
       const Eigen::VectorXd own = values.segment(first, steps);
-      surprises.segment(first, steps) = gae(rewards, own, last, horizon.discount, 0);
+      td_errors.segment(first, steps) = gae(rewards, own, last, horizon.discount, 0);
       advantages.segment(first, steps) =
           gae(rewards, own, last, horizon.discount, horizon.advantage_lambda);
       returns.segment(first, steps) =

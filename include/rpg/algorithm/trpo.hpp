@@ -15,14 +15,14 @@ namespace rpg {
 struct TrpoOptions {
   double discount = 0.99;    ///< γ
   double gae_lambda = 0.95;  ///< λ
-  double max_kl = 0.01;      ///< δ: bounds all that one update does to the policy.
+  double max_kl = 0.01;      ///< δ: the largest mean KL divergence of one update.
   Index anneal_steps = 0;    ///< If set, max_kl falls to a tenth over this many steps.
   CgOptions cg{};
-  double backtrack_factor = 0.5;  ///< α: shortens a step that the line search refuses.
-  Index max_backtracks = 10;      ///< K: how often it may do so.
+  double backtrack_factor = 0.5;  ///< α: the line search shortens a refused step by this factor.
+  Index max_backtracks = 10;      ///< K: how many times the line search may shorten a step.
   CriticOptions critic{};
   bool normalise_observations = true;  ///< False leaves the policy's normaliser as it is.
-  std::uint64_t seed = 0;              ///< For the critic.
+  std::uint64_t seed = 0;              ///< Seeds the critic.
   Index threads = 0;                   ///< 0 means one for each core. It never changes the result.
 
   void validate() const {
@@ -40,7 +40,7 @@ class Trpo : public detail::ActorCritic<P, F, TrpoOptions> {
   explicit Trpo(P policy, F filter = {}, const TrpoOptions& options = {})
       : Trpo::ActorCritic{std::move(policy), std::move(filter), options} {}
 
-  /// With the default filter.
+  /// A learner with the default filter.
   Trpo(P policy, const TrpoOptions& options) : Trpo{std::move(policy), F{}, options} {}
 
   /// Learns from a batch that the current policy gathered.

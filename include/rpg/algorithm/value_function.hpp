@@ -38,8 +38,8 @@ class ValueFunction {
   }
 
   /// Sets the level or the offset from the kept steps, and brings `samples` up to date.
-  void settle(const Batch& batch, const Vector& weights, Samples::Horizon horizon, Samples& samples,
-              ThreadPool& pool) {
+  void set_level(const Batch& batch, const Vector& weights, Samples::Horizon horizon,
+                 Samples& samples, ThreadPool& pool) {
     const Endings endings = endings_of(batch, weights);
     const bool depends_on_time =
         endings.all_terminated || (!endings.any_terminated && horizon.discount == 1);
@@ -55,8 +55,8 @@ class ValueFunction {
       rise = std::exchange(reward_offset_, 0) * time_left_->level();
       time_left_.reset();
     } else if (!endings.any_terminated && horizon.discount < 1) {
-      // A rise of the values by c lowers each surprise by (1 − γ) c. Their mean should be 0.
-      rise = mean_and_deviation(samples.surprises, weights).location / (1 - horizon.discount);
+      // A rise of the values by c lowers each TD error by (1 − γ) c. Their mean should be 0.
+      rise = mean_and_deviation(samples.td_errors, weights).location / (1 - horizon.discount);
     } else {
       return;
     }
@@ -66,7 +66,7 @@ class ValueFunction {
     samples.estimate(batch, horizon, reward_offset_, pool);
   }
 
-  /// Follows `settle`.
+  /// Fits the critic to the returns in `samples`. Call `set_level` first.
   void fit(const Batch& batch, const Samples& samples, const Vector& weights, double discount,
            ThreadPool& pool, Round round) {
     critic_.fit(samples.critic_inputs(), samples.returns, weights, pool, round);
@@ -104,7 +104,7 @@ class ValueFunction {
 
   /// How the episodes that have any weight ended.
   struct Endings {
-    Index length = unknown;  ///< 0 if they differ.
+    Index length = unknown;  ///< Their common length, or 0 if they differ.
     bool any_terminated = false;
     bool all_terminated = true;
   };
@@ -123,7 +123,8 @@ class ValueFunction {
 
   Critic critic_;
   Critic blank_;
-  Index length_ = unknown;  // of all episodes so far, while the offset is in use; else 0
+  // The length of all episodes so far while the offset is in use, and otherwise 0.
+  Index length_ = unknown;
   double reward_offset_ = 0;
   std::optional<Critic> time_left_;
 };

@@ -49,9 +49,9 @@ concept StoredScalar =
 /// Options are not state: a component is built as it was before, and then restored.
 class Archive {
  public:
-  /// For saving.
+  /// An archive that saves into `tensors`.
   explicit Archive(detail::Tensors& target) : target_{&target} {}
-  /// For restoring. It notes the names that it reads.
+  /// An archive that restores from `tensors`. It notes the names that it reads.
   Archive(const detail::Tensors& source, std::set<std::string>& read)
       : source_{&source}, read_{&read} {}
 

@@ -13,6 +13,7 @@ inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 /// Throws std::invalid_argument with the parts as its message.
 template <class... Parts>
+// NOLINTNEXTLINE(performance-unnecessary-value-param): by value, all literals share one type
 [[noreturn]] void refuse(Parts... parts) {
   std::ostringstream message;
   message.precision(10);

@@ -8,10 +8,10 @@
 namespace rpg::detail::limits {
 
 inline constexpr Interval space{'[', 1, 0x1p20, ']'};  ///< Numbers in an observation or action.
-inline constexpr Interval width{'[', 1, 0x1p20, ']'};  ///< Of a layer.
+inline constexpr Interval width{'[', 1, 0x1p20, ']'};  ///< The units in a layer.
 inline constexpr Interval hidden_layers{'[', 0, 64, ']'};
-inline constexpr Interval parameters{'[', 1, 1e8, ']'};  ///< Of one network.
-inline constexpr Interval steps{'[', 1, 1e7, ']'};       ///< Of a batch, and of an episode.
+inline constexpr Interval parameters{'[', 1, 1e8, ']'};  ///< The parameters of one network.
+inline constexpr Interval steps{'[', 1, 1e7, ']'};       ///< The steps of a batch or an episode.
 inline constexpr Interval table{'[', 1, 1e9, ']'};       ///< Entries in a finite MDP's matrix.
 inline constexpr Interval threads{'[', 0, 1024, ']'};
 

@@ -11,21 +11,21 @@ namespace rpg::detail {
 
 /// A condition variable whose waiters stay awake for a moment. To wake a sleeping thread can take
 /// as long as a whole loop over a small batch, and an update runs many such loops in a row.
-class Signal {
+class SpinCondition {
  public:
   void notify_all() {
-    ++notices_;
+    ++notifications_;
     condition_.notify_all();
   }
 
   template <class Ready>
   void wait(std::unique_lock<std::mutex>& lock, const Ready& ready) {
     using Clock = std::chrono::steady_clock;
-    const auto bedtime = Clock::now() + std::chrono::microseconds{500};
-    while (!ready() && Clock::now() < bedtime) {
-      const std::uint64_t seen = notices_;
+    const auto deadline = Clock::now() + std::chrono::microseconds{500};
+    while (!ready() && Clock::now() < deadline) {
+      const std::uint64_t seen = notifications_;
       lock.unlock();
-      while (notices_ == seen && Clock::now() < bedtime) std::this_thread::yield();
+      while (notifications_ == seen && Clock::now() < deadline) std::this_thread::yield();
       // To block on the mutex would be to sleep after all, and its holder is about to let go.
       while (!lock.try_lock()) std::this_thread::yield();
     }
@@ -33,7 +33,7 @@ class Signal {
   }
 
  private:
-  std::atomic<std::uint64_t> notices_ = 0;
+  std::atomic<std::uint64_t> notifications_ = 0;
   std::condition_variable condition_;
 };
 

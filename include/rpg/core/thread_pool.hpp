@@ -43,54 +43,54 @@ class ThreadPool {
       for (Index i = 0; i < count; ++i) task(i, 0);
       return;
     }
-    crew().run(count, task);
+    threads().run(count, task);
   }
 
-  /// Calls both. Where there is a second thread it takes `aside`, and then helps with whatever
-  /// loops `main` still runs. `aside` must run none itself.
-  void run_both(const Job& main, const Job& aside) {
+  /// Calls both. Where there is a second thread it takes `background`, and then helps with whatever
+  /// loops `main` still runs. `background` must run none itself.
+  void run_both(const Job& main, const Job& background) {
     if (size_ == 1) {
       main();
-      return aside();
+      return background();
     }
-    crew().run_both(main, aside);
+    threads().run_both(main, background);
   }
 
  private:
-  class Crew {
+  class Threads {
    public:
-    ~Crew() {
+    ~Threads() {
       {
         const std::lock_guard lock{mutex_};
-        dismissed_ = true;
+        stopping_ = true;
       }
-      work_waits_.notify_all();
+      has_work_.notify_all();
       for (std::thread& thread : threads_) thread.join();
     }
 
-    void hire(Index workers) {
+    void start(Index workers) {
       for (Index worker = std::ssize(threads_) + 1; worker < workers; ++worker) {
-        threads_.emplace_back([this, worker] { serve(worker); });
+        threads_.emplace_back([this, worker] { run_worker(worker); });
       }
     }
 
-    void run_both(const Job& main, const Job& aside) {
-      std::exception_ptr aside_error;
-      bool aside_done = false;
+    void run_both(const Job& main, const Job& background) {
+      std::exception_ptr background_error;
+      bool background_done = false;
       const Job job = [&] {
-        aside_error = attempt(aside);
+        background_error = attempt(background);
         const std::lock_guard lock{mutex_};
-        aside_done = true;
+        background_done = true;
         all_done_.notify_all();
       };
       std::unique_lock lock{mutex_};
-      aside_ = &job;
+      background_ = &job;
       lock.unlock();
-      work_waits_.notify_all();
+      has_work_.notify_all();
       const std::exception_ptr error = attempt(main);
       lock.lock();
-      all_done_.wait(lock, [&] { return aside_done; });
-      if (error || aside_error) std::rethrow_exception(error ? error : aside_error);
+      all_done_.wait(lock, [&] { return background_done; });
+      if (error || background_error) std::rethrow_exception(error ? error : background_error);
     }
 
     void run(Index count, const Task& task) {
@@ -98,7 +98,7 @@ class ThreadPool {
       task_ = &task;
       next_ = 0;
       count_ = count;
-      work_waits_.notify_all();
+      has_work_.notify_all();
       work(0, lock);
       all_done_.wait(lock, [this] { return running_ == 0; });
       if (error_) std::rethrow_exception(std::exchange(error_, nullptr));
@@ -114,17 +114,17 @@ class ThreadPool {
       return nullptr;
     }
 
-    void serve(Index worker) {
+    void run_worker(Index worker) {
       std::unique_lock lock{mutex_};
-      while (!dismissed_) {
-        if (const Job* job = std::exchange(aside_, nullptr)) {
+      while (!stopping_) {
+        if (const Job* job = std::exchange(background_, nullptr)) {
           lock.unlock();
           (*job)();
           lock.lock();
         }
         work(worker, lock);
-        work_waits_.wait(lock,
-                         [this] { return dismissed_ || next_ < count_ || aside_ != nullptr; });
+        has_work_.wait(lock,
+                       [this] { return stopping_ || next_ < count_ || background_ != nullptr; });
       }
     }
 
@@ -147,26 +147,26 @@ class ThreadPool {
     }
 
     std::mutex mutex_;
-    Signal work_waits_;
-    Signal all_done_;
+    SpinCondition has_work_;
+    SpinCondition all_done_;
     std::vector<std::thread> threads_;
-    const Job* aside_ = nullptr;
+    const Job* background_ = nullptr;
     const Task* task_ = nullptr;
     Index next_ = 0;
     Index count_ = 0;
     Index running_ = 0;
     std::exception_ptr error_;
-    bool dismissed_ = false;
+    bool stopping_ = false;
   };
 
-  Crew& crew() {
-    if (!crew_) crew_ = std::make_unique<Crew>();
-    crew_->hire(size_);
-    return *crew_;
+  Threads& threads() {
+    if (!started_) started_ = std::make_unique<Threads>();
+    started_->start(size_);
+    return *started_;
   }
 
   Index size_;
-  std::unique_ptr<Crew> crew_;
+  std::unique_ptr<Threads> started_;
 };
 
 }  // namespace rpg::detail

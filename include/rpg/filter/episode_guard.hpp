@@ -22,7 +22,9 @@ namespace rpg {
 
 /// How strict an EpisodeGuard is, and what it is told of the task.
 struct GuardOptions {
-  double max_pull = 2;  ///< An episode may pull this many times as hard as a typical one.
+  /// An episode's pull is how far it moves the learner: the size of its advantages and of its
+  /// gradient. It is held to this many times that of the median episode.
+  double max_pull = 2;
   /// Where a step's honest reward can lie, if you know. A reward outside is mended or its episode
   /// is cut, and the guard never finds a reward inside too large.
   std::optional<RewardRange> reward_range{};
@@ -30,7 +32,8 @@ struct GuardOptions {
   /// them.
   Index patience = 10;
   bool repair = true;  ///< Whether the learner runs Repair on each batch before the guard sees it.
-  bool deterministic_reward = false;  ///< See RepairOptions.
+  /// Whether the honest reward has no luck in it; see RepairOptions.
+  bool deterministic_reward = false;
 
   void validate() const {
     detail::require_in("max_pull", max_pull, detail::at_least_one);
@@ -61,7 +64,7 @@ class EpisodeGuard {
       stats.value =
           detail::part_of(evidence.values, batch, stats.episode).norm() / std::sqrt(stats.length);
     }
-    const Profile now = detail::typical({episodes.begin(), episodes.end()});
+    const Profile now = detail::median_profile({episodes.begin(), episodes.end()});
     if (const auto reason = history_.review(now, moving_signals(episodes), verdict))
       return cut_all(episodes, *reason, verdict);
     const Baseline usual = compare_with_history(batch, now, Reach::latest, episodes, verdict);
@@ -73,9 +76,10 @@ class EpisodeGuard {
     remember(episodes);
   }
 
-  /// For Sac. It has the rules on rewards and observations, but none on advantages, gradients or
-  /// lengths. No trust region holds SAC's policy, so its honest data can change all at once. The
-  /// rules on whole batches therefore ask for more evidence than they do in `inspect`.
+  /// Judges a batch for Sac. It applies the rules on rewards and observations, but none on
+  /// advantages, gradients or lengths. No trust region holds SAC's policy, so its honest data can
+  /// change all at once. The rules on whole batches therefore ask for more evidence than they do in
+  /// `inspect`.
   void screen(const Batch& batch, Verdict& verdict) {
     Eigen::VectorXd rewards = batch.rewards();
     for (double& reward : rewards) {
@@ -83,8 +87,8 @@ class EpisodeGuard {
     }
     Episodes episodes = possible_episodes(batch, rewards, verdict);
     if (episodes.empty()) return;
-    const Profile now = detail::typical({episodes.begin(), episodes.end()});
-    const Profile openings = detail::typical_opening(batch, episodes);
+    const Profile now = detail::median_profile({episodes.begin(), episodes.end()});
+    const Profile openings = detail::median_opening(batch, episodes);
     // What the review finds may spoil a batch's advantages, but not its data.
     history_.review(now, moving_signals(episodes) && history_.has_shrunk(openings), verdict);
     const Baseline usual = compare_with_history(batch, now, Reach::all, episodes, verdict);
@@ -118,7 +122,9 @@ class EpisodeGuard {
   /// What is usual. Each size is the largest of the recent batches' median and of those in Reach,
   /// so as to keep up with a learner that improves.
   struct Baseline : Profile {
-    RewardRange band{};  ///< A point, if rewards are not to be judged by their size.
+    /// Where ordinary rewards lie. It is a single point if rewards are not to be judged by their
+    /// size.
+    RewardRange band{};
   };
 
   /// Which remembered batches the learner may resemble. SAC can fall back to any of them.
@@ -136,7 +142,7 @@ class EpisodeGuard {
     for (const Profile& past : earlier) {
       usual.observation.width = usual.observation.width.max(past.observation.width);
       for (double Profile::*size :
-           {&Profile::length, &Profile::advantage, &Profile::gradient, &Profile::strangeness}) {
+           {&Profile::length, &Profile::advantage, &Profile::gradient, &Profile::z_score}) {
         usual.*size = std::max(usual.*size, past.*size);
       }
       usual.band = {std::min(usual.band.low, band(past.reward).low),
@@ -161,7 +167,7 @@ class EpisodeGuard {
 
   void remember(const Episodes& episodes) {
     const std::vector<Profile> ordinary = detail::ordinary_profiles(episodes);
-    if (!ordinary.empty()) history_.accept(detail::typical(ordinary));
+    if (!ordinary.empty()) history_.accept(detail::median_profile(ordinary));
   }
 
   /// Cuts the episodes that cannot be true, and measures the others. `signal` has a number for each
@@ -202,18 +208,17 @@ class EpisodeGuard {
     for (const Stats& stats : episodes) verdict.scale_episode(stats.episode, 0, reason);
   }
 
-  /// Finds how each episode differs from the usual. A first batch also gives the usual strangeness.
+  /// Finds how each episode differs from the usual. A first batch also gives the usual z-score.
   static void compare(const Batch& batch, Baseline& usual, Episodes& episodes) {
     for (Stats& stats : episodes) {
       stats.far_rewards = detail::rules::has_far_rewards(batch[stats.episode].rewards, usual.band);
-      std::tie(stats.strangeness, stats.strangest) =
-          detail::rules::strangeness(stats.observation, usual.observation);
+      std::tie(stats.z_score, stats.furthest_channel) =
+          detail::rules::z_score(stats.observation, usual.observation);
     }
-    if (usual.strangeness == 0)
-      usual.strangeness = detail::median_of(episodes, &Stats::strangeness);
-    const double limit = detail::rules::strangeness_limit(usual.strangeness);
+    if (usual.z_score == 0) usual.z_score = detail::median_of(episodes, &Stats::z_score);
+    const double limit = detail::rules::z_limit(usual.z_score);
     for (Stats& stats : episodes)
-      stats.ordinary = !stats.far_rewards && !detail::rules::is_strange(stats.strangeness, limit);
+      stats.ordinary = !stats.far_rewards && !detail::rules::is_outlier(stats.z_score, limit);
   }
 
   static bool is_loud(const Stats& stats, const Baseline& usual) {
@@ -226,23 +231,23 @@ class EpisodeGuard {
     });
   }
 
-  /// The networks see clipped observations, so a strange one can harm only the normaliser. It may
-  /// be the very state that the policy should seek, and is cut only if it is absurd.
+  /// The networks see clipped observations, so an outlying one can harm only the normaliser. It may
+  /// be the very state that the policy should seek, and is cut only if it is absurdly far out.
   static void bound_observations(const Baseline& usual, Episodes& episodes, Verdict& verdict) {
-    const double limit = detail::rules::strangeness_limit(usual.strangeness);
+    const double limit = detail::rules::z_limit(usual.z_score);
     const auto absurd = [&](const Stats& stats) {
-      return detail::rules::is_absurd(stats.strangeness, limit);
+      return detail::rules::is_absurd(stats.z_score, limit);
     };
     for (const Stats& stats : episodes) {
-      if (stats.strangeness <= limit) continue;
+      if (stats.z_score <= limit) continue;
       const std::string reason =
-          "observation " + std::to_string(stats.strangest) + " is far from the usual";
-      verdict.scale_observations(
-          stats.episode, detail::rules::normaliser_weight(stats.strangeness, limit), reason);
+          "observation " + std::to_string(stats.furthest_channel) + " is far from the usual";
+      verdict.scale_observations(stats.episode,
+                                 detail::rules::normaliser_weight(stats.z_score, limit), reason);
       if (absurd(stats)) verdict.scale_episode(stats.episode, 0, reason);
     }
     std::erase_if(episodes, absurd);
-    for (Stats& stats : episodes) stats.strangeness = std::min(stats.strangeness, limit);
+    for (Stats& stats : episodes) stats.z_score = std::min(stats.z_score, limit);
   }
 
   /// Scales each episode down until its length, its advantages and its gradient are all within

@@ -15,9 +15,9 @@ struct EpisodeStats : Profile {
   bool peaked = false;  ///< Whether one reward makes up a quarter of its rewards' variance.
 
   // How it compares with the recent past.
-  bool far_rewards = false;  ///< Whether most of its rewards lie outside the usual band.
-  Index strangest = 0;       ///< The channel whose readings lie furthest from the usual.
-  bool ordinary = true;      ///< Whether it helps to define what is usual.
+  bool far_rewards = false;    ///< Whether most of its rewards lie outside the usual band.
+  Index furthest_channel = 0;  ///< The channel whose readings lie furthest from the usual.
+  bool ordinary = true;        ///< Whether it helps to define what is usual.
 };
 
 /// An episode's part of a vector that has a number for each step of the batch.
@@ -26,7 +26,7 @@ inline Eigen::VectorBlock<const Eigen::VectorXd> part_of(const Eigen::VectorXd& 
   return all.segment(batch.first_step(episode), batch[episode].steps());
 }
 
-/// All that needs neither a comparison nor a learner.
+/// Measures what can be known of an episode from its own data alone.
 inline EpisodeStats measure_episode(const Batch& batch, Index e) {
   const Episode& episode = batch[e];
   EpisodeStats stats{
@@ -41,7 +41,7 @@ inline EpisodeStats measure_episode(const Batch& batch, Index e) {
 }
 
 /// The median size of some episodes' first reward, and of the observation that came with it.
-inline Profile typical_opening(const Batch& batch, const std::vector<EpisodeStats>& episodes) {
+inline Profile median_opening(const Batch& batch, const std::vector<EpisodeStats>& episodes) {
   std::vector<Profile> openings;
   openings.reserve(episodes.size());
   for (const EpisodeStats& stats : episodes) {
@@ -49,7 +49,7 @@ inline Profile typical_opening(const Batch& batch, const std::vector<EpisodeStat
     openings.push_back({Spread::of(Eigen::ArrayXXd::Constant(1, 1, std::abs(episode.rewards[0]))),
                         Spread::of(episode.observations.col(1).cast<double>().cwiseAbs())});
   }
-  return typical(openings);
+  return median_profile(openings);
 }
 
 /// The ordinary ones among some episodes.

@@ -31,7 +31,7 @@ concept Filter = std::move_constructible<F> &&
   filter.inspect(evidence, verdict);
 };
 
-/// The same for Sac, which has no advantages to show: it judges the data alone, on their way into
+/// A filter for Sac, which has no advantages to show. It judges the data alone, on their way into
 /// the replay buffer. Sac has copies of it judge the latest episodes again and again.
 template <class F>
 concept ReplayFilter = std::copyable<F> &&

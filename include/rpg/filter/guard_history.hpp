@@ -31,7 +31,7 @@ class GuardHistory {
  public:
   bool empty() const { return batches_.empty(); }
   Index observation_size() const { return empty() ? 0 : latest().observation.centre.size(); }
-  Profile usual() const { return typical(batches_); }
+  Profile usual() const { return median_profile(batches_); }
   const Profile& latest() const { return batches_.back(); }
   const std::vector<Profile>& batches() const { return batches_; }
 
@@ -65,12 +65,12 @@ class GuardHistory {
            (std::ssize(batches_) < memory && refused_ > std::ssize(batches_));
   }
 
-  /// Takes the world to have changed to `now`. In case that is only an outage, the learner is
-  /// saved, unless the world that it knows is itself new.
+  /// Accepts that the data have changed to a new regime, `now`. In case that is only an outage, the
+  /// learner is saved, unless the regime that it knows is itself new.
   void believe_change(const Profile& now, Verdict& verdict) {
-    if (std::ssize(batches_) == memory && !(other_world_ && probation_ > 0)) {
-      other_world_ = usual();
-      changed_signal_ = most_changed_signal(now, *other_world_);
+    if (std::ssize(batches_) == memory && !(other_regime_ && probation_ > 0)) {
+      other_regime_ = usual();
+      changed_signal_ = most_changed_signal(now, *other_regime_);
       verdict.save_learner();
     }
     batches_.clear();
@@ -83,8 +83,8 @@ class GuardHistory {
   std::optional<std::string_view> review(const Profile& now, const Eigen::ArrayX<bool>& suspect,
                                          Verdict& verdict) {
     if (empty()) return {};
-    if (is_back_in_other_world(now)) {
-      batches_.assign(memory, *std::exchange(other_world_, usual()));
+    if (is_back_in_other_regime(now)) {
+      batches_.assign(memory, *std::exchange(other_regime_, usual()));
       refused_ = probation_ = 0;
       verdict.swap_learner();
       return "the data are as before the last change, so the learner from then is restored";
@@ -104,7 +104,7 @@ class GuardHistory {
   void serialize(Archive& archive) {
     Index batches = std::ssize(batches_);
     Index size = observation_size();
-    for (const auto* kept : {&other_world_, &openings_}) {
+    for (const auto* kept : {&other_regime_, &openings_}) {
       if (*kept) size = (*kept)->observation.centre.size();
     }
     archive.count("batches", batches, memory);
@@ -122,19 +122,22 @@ class GuardHistory {
     Archive openings = archive.section("openings");
     if (openings_) openings_->serialize(openings, size);
 
-    if (archive.restoring()) other_world_.reset();
-    if (archive.restoring() && archive.has("other_world")) other_world_.emplace();
-    if (!other_world_) return;
+    if (archive.restoring()) other_regime_.reset();
+    if (archive.restoring() && archive.has("other_world")) other_regime_.emplace();
+    if (!other_regime_) return;
     Archive other = archive.section("other_world");
-    other_world_->serialize(other, size);
+    other_regime_->serialize(other, size);
     other.count("changed_signal", changed_signal_, size);
   }
 
  private:
-  static constexpr Index memory = 9;      // batches, so that four bad ones do not move the median
-  static constexpr Index probation = 20;  // batches after a start, for which nothing vouches
+  // The number of batches remembered. With nine, four bad ones do not move the median.
+  static constexpr Index memory = 9;
+  // For this many batches after a start, the history itself may turn out to be false.
+  static constexpr Index probation = 20;
 
-  static constexpr double collapse = 8;  // a drop that on-policy learning never makes in one batch
+  // On-policy learning never shrinks a signal by this factor in one batch.
+  static constexpr double collapse = 8;
 
   /// The RMS of signal j has fallen by a factor of more than `drop`.
   static bool has_fallen(const Spread& now, const Spread& before, Index j, double drop) {
@@ -155,23 +158,24 @@ class GuardHistory {
     return most;
   }
 
-  /// The signal that changed has jumped by a gap of over 4, to under half that from the other
-  /// world.
-  bool is_back_in_other_world(const Profile& now) const {
-    if (!other_world_) return false;
+  /// Whether the signal that changed has jumped by a gap of over 4, and is now less than half of
+  /// that gap from the other regime.
+  bool is_back_in_other_regime(const Profile& now) const {
+    if (!other_regime_) return false;
     const double jump = signal_gap(now, latest(), changed_signal_);
-    return jump > sudden && 2 * signal_gap(now, *other_world_, changed_signal_) < jump;
+    return jump > sudden && 2 * signal_gap(now, *other_regime_, changed_signal_) < jump;
   }
 
-  static constexpr double sudden = 4;  // a gap between neighbouring batches that is no drift
+  // Neighbouring batches that differ by a larger gap have jumped, and not drifted.
+  static constexpr double sudden = 4;
 
   std::vector<Profile> batches_;
   Index refused_ = 0;            // the batches since the last one that was accepted
   Index probation_ = probation;  // how many more batches may overturn the history
   /// What was usual when the learner was saved, and the signal that then changed most.
-  std::optional<Profile> other_world_;
+  std::optional<Profile> other_regime_;
   Index changed_signal_ = 0;
-  std::optional<Profile> openings_;  // only for Sac
+  std::optional<Profile> openings_;  // How episodes began in the last batch. Only Sac uses it.
 };
 
 }  // namespace rpg::detail

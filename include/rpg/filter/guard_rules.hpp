@@ -45,7 +45,7 @@ inline double replay_weight(double distance, RewardRange band) {
 
 /// z = maxⱼ RMS(oⱼ − μⱼ) / σⱼ, and that j. A channel that has never moved has no σ, and is passed
 /// over.
-inline std::pair<double, Index> strangeness(const Spread& episode, const Spread& usual) {
+inline std::pair<double, Index> z_score(const Spread& episode, const Spread& usual) {
   std::pair<double, Index> furthest{0, 0};
   for (Index j = 0; j < usual.width.size(); ++j) {
     if (usual.width[j] == 0) continue;
@@ -56,7 +56,7 @@ inline std::pair<double, Index> strangeness(const Spread& episode, const Spread&
 }
 
 /// z_max = 4 max(1, the usual z).
-inline double strangeness_limit(double usual) {
+inline double z_limit(double usual) {
   constexpr double factor = 4;
   return factor * std::max(1.0, usual);
 }
@@ -67,7 +67,7 @@ inline double normaliser_weight(double z, double limit) {
 }
 
 /// z > 2 z_max. The margin lets the usual grow by way of episodes that are just over the limit.
-inline bool is_strange(double z, double limit) { return z > 2 * limit; }
+inline bool is_outlier(double z, double limit) { return z > 2 * limit; }
 
 /// z > 250 z_max, or 1000 times the usual, which no state of the same task reaches.
 inline bool is_absurd(double z, double limit) { return z > 250 * limit; }

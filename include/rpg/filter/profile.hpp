@@ -17,7 +17,7 @@ struct Spread {
   Eigen::ArrayXd centre;
   Eigen::ArrayXd width;
 
-  /// With a row for each signal.
+  /// The spread of `signals`, which has a row for each signal.
   static Spread of(const Eigen::ArrayXXd& signals) {
     Spread spread{signals.rowwise().mean(), Eigen::ArrayXd::Zero(signals.rows())};
     for (Index t = 0; t < signals.cols(); ++t)
@@ -48,7 +48,7 @@ struct Profile {
   double advantage = 0;  ///< The norm of the centred advantages: the pull on the critic.
   double gradient = 0;   ///< The norm of the policy gradient: the pull on the policy.
   /// How far the observations lie from the usual: the pull on the normaliser.
-  double strangeness = 0;
+  double z_score = 0;
 
   void serialize(Archive& archive, Index observation_size) {
     Archive rewards = archive.section("reward");
@@ -59,7 +59,7 @@ struct Profile {
     archive("value", value);
     archive("advantage", advantage);
     archive("gradient", gradient);
-    archive("strangeness", strangeness);
+    archive("strangeness", z_score);
   }
 };
 
@@ -77,7 +77,7 @@ double median_of(const Things& things, const Measure& measure) {
   return std::abs(low) < std::abs(high) ? low : high;
 }
 
-/// The same over the values that are positive, or 0 if none is.
+/// The median of the positive values that `measure` gives, or 0 if there are none.
 template <class Measure>
 double median_of_positive(const std::vector<Profile>& profiles, const Measure& measure) {
   std::vector<double> values;
@@ -89,7 +89,7 @@ double median_of_positive(const std::vector<Profile>& profiles, const Measure& m
 
 /// The median profile, measure by measure. Its widths include how the centres differ. A channel
 /// that mostly rests, such as a contact force, gets the width that it has when it moves.
-inline Profile typical(const std::vector<Profile>& profiles) {
+inline Profile median_profile(const std::vector<Profile>& profiles) {
   Profile result = profiles.front();
   for (Spread Profile::*part : {&Profile::reward, &Profile::observation}) {
     auto& [centre, width] = result.*part;
@@ -103,7 +103,7 @@ inline Profile typical(const std::vector<Profile>& profiles) {
     }
   }
   for (double Profile::*part : {&Profile::length, &Profile::value, &Profile::advantage,
-                                &Profile::gradient, &Profile::strangeness}) {
+                                &Profile::gradient, &Profile::z_score}) {
     result.*part = median_of(profiles, part);
   }
   return result;

@@ -13,7 +13,8 @@ namespace rpg {
 /// An episode that a filter cut or scaled down, whole or in part.
 struct Cut {
   Index episode = 0;  ///< Its place in the batch.
-  double kept = 0;    ///< The mean weight of its steps; 1 if only the normaliser was spared it.
+  /// The mean weight of its steps. It is 1 if it lost weight only for the normaliser.
+  double kept = 0;
   std::vector<std::string> reasons{};  ///< Each reason once.
 };
 
@@ -49,11 +50,11 @@ class Verdict {
 
   /// Has the learner keep a copy of its policy and critic as they are before this batch.
   void save_learner() { saves_learner_ = true; }
-  /// Has it change places with that copy after this batch, if it has one.
+  /// Has the learner change places with that copy after this batch, if it has one.
   void swap_learner() { swaps_learner_ = true; }
 
   const Vector& weights() const { return weights_; }
-  /// Those for the normaliser.
+  /// The weights with which the normaliser learns.
   Vector observation_weights() const { return weights_.cwiseProduct(observation_factors_); }
   bool forgets_values() const { return forgets_values_; }
   bool forgets_observations() const { return forgets_observations_; }

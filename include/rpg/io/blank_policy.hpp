@@ -38,7 +38,7 @@ P blank_policy(const rpg::detail::Tensors& tensors) {
     if (found == tensors.end()) break;
     const std::vector<Index>& shape = found->second.shape;
     if (layer == 0 && shape.size() == 2) sizes.push_back(shape[1]);
-    // So the network is no larger than the file.
+    // This keeps the network from being larger than the file.
     if (shape.size() != 2 || shape[1] != sizes.back()) {
       refuse(found->first, " has shape ", rpg::detail::describe(shape), ", which does not fit");
     }

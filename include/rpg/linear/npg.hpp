@@ -20,13 +20,13 @@ namespace rpg {
 
 /// How long Npg and Fpg learn, and what they may assume of clean rewards.
 struct NpgOptions {
-  Index iterations = 100;  ///< T
-  Index episodes = 2000;   ///< M: in each iteration.
+  Index iterations = 100;  ///< T: the number of updates.
+  Index episodes = 2000;   ///< M: the episodes in each iteration.
   /// η. By default (1 − γ) / reward_bound, so that a step moves a logit by at most about 1.
   std::optional<double> learning_rate{};
-  double reward_bound = 1;  ///< On the size of a clean mean reward.
-  double reward_noise = 1;  ///< σ: on the standard deviation of a clean reward.
-  std::uint64_t seed = 0;   ///< For the regressor.
+  double reward_bound = 1;  ///< A bound on the size of a clean mean reward.
+  double reward_noise = 1;  ///< σ: a bound on the standard deviation of a clean reward.
+  std::uint64_t seed = 0;   ///< Seeds the regressor.
 
   void validate() const {
     detail::require_in("iterations", iterations, detail::at_least_one);

@@ -18,16 +18,18 @@ namespace rpg {
 
 /// How PcPg explores, and then exploits.
 struct PcPgOptions {
-  Index rounds = 20;                   ///< N: each adds a policy to the cover.
-  Index covariance_episodes = 20'000;  ///< K
+  Index rounds = 20;  ///< N: each adds a policy to the cover.
+  /// K: the episodes from which each round estimates a covariance.
+  Index covariance_episodes = 20'000;
   /// β: a pair earns a bonus while φᵀΣ⁻¹φ ≥ β. With one-hot features that is until the cover's
   /// occupancies of it add up to about 1/β. By default 10 d.
   std::optional<double> threshold{};
   std::optional<double> ridge{};  ///< λ. By default 1 / (10 β).
-  /// For each round. The bonus is reward_bound / (1 − γ), and the default learning rate 10 over
-  /// that.
+  /// The run of NPG in each round. Its bonus is reward_bound / (1 − γ), and its default learning
+  /// rate is 10 over that.
   NpgOptions explore{.iterations = 30, .episodes = 2000};
-  NpgOptions exploit{.iterations = 300, .episodes = 4000};  ///< Once, at the end.
+  /// The last run of NPG, which has no bonus.
+  NpgOptions exploit{.iterations = 300, .episodes = 4000};
 
   void validate() const {
     detail::require_in("rounds", rounds, detail::at_least_one);
@@ -72,7 +74,7 @@ class PcPg {
         cover_{{Mixture<ExploringPolicy<F>>{{ExploringPolicy<F>{SoftmaxPolicy<F>{features}}}}}},
         exploiter_{features, regressor_, options.exploit} {}
 
-  /// With the regressor of Fpg.
+  /// A learner with the regressor of Fpg.
   explicit PcPg(const F& features, const PcPgOptions& options = {})
       : PcPg{features, detail::fpg_regressor(), options} {}
 

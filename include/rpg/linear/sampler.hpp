@@ -41,7 +41,7 @@ struct QRollout {
 
 /// How a Sampler's episodes are played.
 struct SamplerOptions {
-  std::uint64_t seed = 0;  ///< For the simulator, the actions and the attack.
+  std::uint64_t seed = 0;  ///< Seeds the simulator, the actions and the attack.
   Index threads = 0;       ///< 0 means one for each core. It never changes the result.
 };
 
@@ -77,7 +77,7 @@ class Sampler {
     detail::require_in("actions", mdp_.actions(), detail::at_least_one);
   }
 
-  /// With no adversary.
+  /// A sampler with no adversary.
   explicit Sampler(M mdp, const SamplerOptions& options = {})
       : Sampler{std::move(mdp), Adversary<A>{}, options} {}
 
@@ -123,8 +123,8 @@ class Sampler {
               bool permitted) const {
     Rng mdp_rng = detail::stream(seed_, detail::Stream::environment, episode);
     Rng rng = detail::stream(seed_, detail::Stream::action, episode);
-    detail::Intruder<A, State> intruder{adversary_.attack(), permitted,
-                                        detail::stream(seed_, detail::Stream::attack, episode)};
+    detail::AttackMonitor<A, State> monitor{adversary_.attack(), permitted,
+                                            detail::stream(seed_, detail::Stream::attack, episode)};
     StateAction<State> now = detail::restart(mdp_, mdp_rng);
     Index time = 0;
     Result result;
@@ -134,8 +134,8 @@ class Sampler {
       detail::require_index("an action", now.action, mdp_.actions());
       Successor<State> next = mdp_.step(now.state, now.action, mdp_rng);
       result.earned += next.reward;
-      intruder.visit(Transition<State, int>{episode, time++, now.state, now.action, next.reward,
-                                            next.state, ended});
+      monitor.visit(Transition<State, int>{episode, time++, now.state, now.action, next.reward,
+                                           next.state, ended});
       now.state = std::move(next.state);
       now.action = policy.sample(now.state, rng);
       return next.reward;
@@ -156,10 +156,10 @@ class Sampler {
       q += advance(policy);
     }
 
-    intruder.visit(Estimate<State>{episode, state, action, q});
+    monitor.visit(Estimate<State>{episode, state, action, q});
     detail::require_index("the attack's action", action, mdp_.actions());
-    result.attack_tried = intruder.tried();
-    result.corrupted = intruder.tried() && permitted;
+    result.attack_tried = monitor.tried();
+    result.corrupted = monitor.tried() && permitted;
     return result;
   }
 

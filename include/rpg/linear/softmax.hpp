@@ -25,7 +25,7 @@ class SoftmaxPolicy {
     if constexpr (detail::Finite<F>) {
       Eigen::MatrixXd table(features_.states(), features_.actions());
       for (Index s = 0; s < table.rows(); ++s) table.row(s) = probabilities(s).transpose();
-      lottery_ = detail::Lottery{table};
+      table_ = detail::DiscreteSampler{table};
     }
   }
 
@@ -45,7 +45,7 @@ class SoftmaxPolicy {
   int sample(const State& state, Rng& rng) const {
     if constexpr (detail::Finite<F>) {
       detail::require_index("a state", state, features_.states());
-      return static_cast<int>(lottery_.draw(state, rng));
+      return static_cast<int>(table_.draw(state, rng));
     } else {
       // Gumbel noise makes the largest logit a draw from the softmax, with nothing to allocate.
       return best(state, [&] { return -std::log(-std::log(rng.uniform())); });
@@ -80,7 +80,8 @@ class SoftmaxPolicy {
 
   F features_;
   Eigen::VectorXd parameters_;
-  detail::Lottery lottery_;  // where the states can be listed, so that a draw needs no features
+  detail::DiscreteSampler
+      table_;  // where the states can be listed, so that a draw needs no features
 };
 
 }  // namespace rpg

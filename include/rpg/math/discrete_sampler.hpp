@@ -8,38 +8,38 @@
 namespace rpg::detail {
 
 /// Draws from the rows of a matrix of probabilities, in time logarithmic in a row's non-zeros.
-class Lottery {
+class DiscreteSampler {
  public:
-  Lottery() = default;
+  DiscreteSampler() = default;
 
-  explicit Lottery(const Eigen::MatrixXd& probabilities) {
+  explicit DiscreteSampler(const Eigen::MatrixXd& probabilities) {
     for (Index row = 0; row < probabilities.rows(); ++row) {
       double total = 0;
       for (Index outcome = 0; outcome < probabilities.cols(); ++outcome) {
-        const double chance = probabilities(row, outcome);
-        if (chance > 0) tickets_.push_back({total += chance, outcome});
+        const double probability = probabilities(row, outcome);
+        if (probability > 0) entries_.push_back({total += probability, outcome});
       }
-      starts_.push_back(std::ssize(tickets_));
+      starts_.push_back(std::ssize(entries_));
     }
   }
 
   Index draw(Index row, Rng& rng) const {
-    const auto first = tickets_.begin() + starts_[row];
-    const auto last =
-        tickets_.begin() + starts_[row + 1] - 1;  // it takes what rounding leaves over
+    const auto first = entries_.begin() + starts_[row];
+    // The last entry takes whatever probability rounding leaves over.
+    const auto last = entries_.begin() + starts_[row + 1] - 1;
     if (first == last) return first->outcome;
     const double u = rng.uniform();
-    return std::partition_point(first, last, [=](const Ticket& t) { return t.up_to <= u; })
+    return std::partition_point(first, last, [=](const Entry& t) { return t.cumulative <= u; })
         ->outcome;
   }
 
  private:
-  struct Ticket {
-    double up_to;
+  struct Entry {
+    double cumulative;
     Index outcome;
   };
 
-  std::vector<Ticket> tickets_;
+  std::vector<Entry> entries_;
   std::vector<Index> starts_{0};
 };
 

@@ -18,7 +18,7 @@ struct LocationScale {
 /// The median of |z| for a standard normal z.
 inline constexpr double normal_median_size = 0.6744898;
 
-/// The middle value, or the mean of the middle two.
+/// The median. Of an even number of values it is the mean of the two in the middle.
 inline double median(std::vector<double> values) {
   const auto middle = values.begin() + std::ssize(values) / 2;
   std::nth_element(values.begin(), middle, values.end());

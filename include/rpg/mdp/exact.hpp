@@ -64,7 +64,7 @@ Eigen::VectorXd discounted_sum(const Square& p, const Eigen::VectorXd& b, double
   return Eigen::PartialPivLU<Square>{system}.solve(b);
 }
 
-/// So that a function of an MDP alone can be a template too.
+/// This lets a function of an MDP alone be a template too.
 template <class M>
 concept Tabular = std::derived_from<M, TabularMdp>;
 

@@ -109,7 +109,7 @@ inline TabularMdp gridworld(const GridworldOptions& grid = {}, MdpOptions option
 struct LockOptions {
   Index depth = 10;
   Index actions = 4;
-  std::uint64_t seed = 0;  ///< For the combination.
+  std::uint64_t seed = 0;  ///< Seeds the combination.
 };
 
 /// In each of the states 0 … depth − 1 one action leads on, and the others to a dead end, state

@@ -84,9 +84,9 @@ class TabularMdp {
     auto tables = std::make_shared<Tables>();
     tables->transitions = detail::distributions("transitions", transitions);
     tables->rewards = std::move(rewards);
-    tables->next = detail::Lottery{tables->transitions};
-    tables->start = detail::Lottery{options.start.transpose()};
-    tables->restart = detail::Lottery{options.restart.transpose()};
+    tables->next = detail::DiscreteSampler{tables->transitions};
+    tables->start = detail::DiscreteSampler{options.start.transpose()};
+    tables->restart = detail::DiscreteSampler{options.restart.transpose()};
     tables->options = std::move(options);
     tables_ = std::move(tables);
     actions_ = pairs / states;
@@ -97,7 +97,7 @@ class TabularMdp {
   double discount() const { return options().discount; }
   const Eigen::MatrixXd& transitions() const { return tables_->transitions; }
   const Eigen::VectorXd& rewards() const { return tables_->rewards; }
-  /// As given, with the defaults filled in.
+  /// The options as given, with the defaults filled in.
   const MdpOptions& options() const { return tables_->options; }
 
   /// Features in which this MDP is linear.
@@ -121,9 +121,9 @@ class TabularMdp {
     Eigen::MatrixXd transitions;
     Eigen::VectorXd rewards;
     MdpOptions options;
-    detail::Lottery next;
-    detail::Lottery start;
-    detail::Lottery restart;
+    detail::DiscreteSampler next;
+    detail::DiscreteSampler start;
+    detail::DiscreteSampler restart;
   };
 
   std::shared_ptr<const Tables> tables_;

@@ -34,14 +34,14 @@ class Collector : private rpg::Collector<E, A> {
         world_{world},
         options_{options} {}
 
-  /// With no adversary.
+  /// A collector with no adversary.
   Collector(World& world, const E& env, const CollectorOptions& options = {})
       : Collector{world, env, Adversary<A>{}, options} {}
 
   Collector(const Collector&) = delete;
   Collector& operator=(const Collector&) = delete;
   ~Collector() {
-    if (world_.rank() == 0 && world_.post_) tell_all(Subject::dismissed, {});
+    if (world_.rank() == 0 && world_.communicator_) send_to_all(Tag::collector_ended, {});
   }
 
   using Local::adversary;
@@ -55,10 +55,10 @@ class Collector : private rpg::Collector<E, A> {
       detail::Tensors tensors;
       Archive archive{tensors};
       P{policy}.serialize(archive);
-      tell_all(Subject::briefing,
-               detail::Writer::bytes_of(options_.seed, options_.max_episode_steps, tensors));
+      send_to_all(Tag::policy,
+                  detail::Writer::bytes_of(options_.seed, options_.max_episode_steps, tensors));
     }
-    return Local::collect(policy, [this](const Turn& turn) { return ask(turn); });
+    return Local::collect(policy, [this](const Slice& slice) { return play_remotely(slice); });
   }
 
   /// On any other rank: plays for rank 0 until its collector ends. `policy` need only have the
@@ -67,55 +67,55 @@ class Collector : private rpg::Collector<E, A> {
   requires Serializable<P>
   void serve(P policy) {
     if (world_.rank() == 0) throw std::logic_error("rpg: rank 0 collects; only the others serve");
-    std::optional<std::string> briefing;
+    std::optional<std::string> saved_policy;
     for (;;) {
-      detail::Letter letter = world_.from_leader();
-      if (letter.subject == Subject::dismissed || letter.subject == Subject::ended) return;
-      if (letter.subject == Subject::briefing) briefing = std::move(letter.bytes);
-      if (letter.subject != Subject::play) continue;
+      detail::Message message = world_.receive_from_root();
+      if (message.tag == Tag::collector_ended || message.tag == Tag::world_ended) return;
+      if (message.tag == Tag::policy) saved_policy = std::move(message.bytes);
+      if (message.tag != Tag::play) continue;
       try {
-        if (briefing) adopt(*briefing, policy);
-        briefing.reset();
-        answer(letter.bytes, policy);
+        if (saved_policy) restore_policy(*saved_policy, policy);
+        saved_policy.reset();
+        play_for_root(message.bytes, policy);
       } catch (const std::exception& error) {
-        world_.post().send(0, Subject::failed, error.what());
+        world_.communicator().send(0, Tag::failed, error.what());
       }
     }
   }
 
  private:
-  using Subject = detail::Subject;
-  using Turn = rpg::detail::Turn;
+  using Tag = detail::Tag;
+  using Slice = rpg::detail::Slice;
 
   static CollectorOptions for_rank(CollectorOptions options, const World& world) {
     if (world.rank() > 0 || (world.size() > 1 && options.threads == 0)) options.threads = 1;
     return options;
   }
 
-  void tell_all(Subject subject, const std::string& bytes) {
-    for (int rank = 1; rank < world_.size(); ++rank) world_.post().send(rank, subject, bytes);
+  void send_to_all(Tag tag, const std::string& bytes) {
+    for (int rank = 1; rank < world_.size(); ++rank) world_.communicator().send(rank, tag, bytes);
   }
 
-  std::optional<detail::Played> ask(const Turn& turn) {
-    detail::Post& post = world_.post();
-    const int rank = static_cast<int>(turn.seat) + 1;
-    post.send(rank, Subject::play, detail::Writer::bytes_of(turn.episode, turn.permitted));
-    if (!post.await(rank, [&] { return turn.cancelled.load(); }))
-      post.notify(rank, Subject::cancel);
+  std::optional<detail::EpisodeRecord> play_remotely(const Slice& slice) {
+    detail::Communicator& communicator = world_.communicator();
+    const int rank = static_cast<int>(slice.slot) + 1;
+    communicator.send(rank, Tag::play, detail::Writer::bytes_of(slice.episode, slice.permitted));
+    if (!communicator.await(rank, [&] { return slice.cancelled.load(); }))
+      communicator.notify(rank, Tag::cancel);
 
-    const auto [subject, bytes] = post.receive(rank);
-    if (subject == Subject::failed)
+    const auto [tag, bytes] = communicator.receive(rank);
+    if (tag == Tag::failed)
       throw std::runtime_error("rank " + std::to_string(rank) + " failed: " + bytes);
-    std::optional<detail::Played> played;
-    if (subject == Subject::played) detail::Reader{bytes}(played.emplace());
+    std::optional<detail::EpisodeRecord> played;
+    if (tag == Tag::played) detail::Reader{bytes}(played.emplace());
     return played;
   }
 
   template <class P>
-  void adopt(const std::string& briefing, P& policy) const {
+  void restore_policy(const std::string& saved_policy, P& policy) const {
     CollectorOptions theirs;
     detail::Tensors tensors;
-    detail::Reader{briefing}(theirs.seed, theirs.max_episode_steps, tensors);
+    detail::Reader{saved_policy}(theirs.seed, theirs.max_episode_steps, tensors);
     if (theirs.seed != options_.seed || theirs.max_episode_steps != options_.max_episode_steps)
       rpg::detail::refuse("its seed or max_episode_steps is not rank 0's");
     std::set<std::string> read;
@@ -125,16 +125,16 @@ class Collector : private rpg::Collector<E, A> {
   }
 
   template <class P>
-  void answer(const std::string& order, P& policy) {
-    detail::Post& post = world_.post();
+  void play_for_root(const std::string& request, P& policy) {
+    detail::Communicator& communicator = world_.communicator();
     const std::atomic<bool> never = false;
-    Turn turn{0, false, 0, true, never};
-    detail::Reader{order}(turn.episode, turn.permitted);
-    for (; !post.has_letter(0); turn.first = false) {
-      if (const auto played = Local::play(policy, turn))
-        return post.send(0, Subject::played, detail::Writer::bytes_of(*played));
+    Slice slice{0, false, 0, true, never};
+    detail::Reader{request}(slice.episode, slice.permitted);
+    for (; !communicator.has_message(0); slice.first = false) {
+      if (const auto played = Local::play(policy, slice))
+        return communicator.send(0, Tag::played, detail::Writer::bytes_of(*played));
     }
-    post.send(0, Subject::dropped);
+    communicator.send(0, Tag::dropped);
   }
 
   World& world_;

@@ -14,7 +14,7 @@
 
 namespace rpg::mpi::detail {
 
-using rpg::detail::Played;
+using rpg::detail::EpisodeRecord;
 using rpg::detail::Tensors;
 
 class Writer {
@@ -46,7 +46,7 @@ class Writer {
     }
   }
 
-  void put(const Played& p) {
+  void put(const EpisodeRecord& p) {
     const Episode& e = p.episode;
     bytes_ += bytes_of(e.observations, e.actions, e.rewards, e.terminated, e.remainders,
                        p.true_rewards, p.corrupted, p.attack_tried, p.failed);
@@ -100,7 +100,7 @@ class Reader {
     }
   }
 
-  void take(Played& p) {
+  void take(EpisodeRecord& p) {
     Episode& e = p.episode;
     (*this)(e.observations, e.actions, e.rewards, e.terminated, e.remainders, p.true_rewards,
             p.corrupted, p.attack_tried, p.failed);

@@ -26,7 +26,7 @@ class World {
       throw std::runtime_error("rpg: MPI must be started with MPI_THREAD_SERIALIZED or more");
     MPI_Comm_rank(ranks, &rank_);
     MPI_Comm_size(ranks, &size_);
-    post_.emplace(ranks);
+    communicator_.emplace(ranks);
     // MPI_Finalize begins by deleting the attributes of MPI_COMM_SELF, while MPI still works.
     MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, on_deletion, &key_, nullptr);
     MPI_Comm_set_attr(MPI_COMM_SELF, key_, this);
@@ -36,7 +36,7 @@ class World {
 
   /// The other ranks wait here for rank 0. If it still counts on one of them, it gets an error.
   ~World() {
-    if (!post_) return;
+    if (!communicator_) return;
     MPI_Comm_delete_attr(MPI_COMM_SELF, key_);
     MPI_Comm_free_keyval(&key_);
     if (owns_mpi_) MPI_Finalize();
@@ -48,17 +48,17 @@ class World {
   /// Gives rank 0's text to every rank. The others get nothing if rank 0 ends without this call.
   std::optional<std::string> share(const std::string& text = {}) {
     if (rank_ == 0) {
-      for (int rank = 1; rank < size_; ++rank) post().send(rank, Subject::text, text);
+      for (int rank = 1; rank < size_; ++rank) communicator().send(rank, Tag::text, text);
       return text;
     }
-    const detail::Letter letter = from_leader();
-    if (letter.subject == Subject::text) return letter.bytes;
+    const detail::Message message = receive_from_root();
+    if (message.tag == Tag::text) return message.bytes;
     if (ended_) return {};
     throw std::logic_error("rpg: rank 0 has not called share()");
   }
 
  private:
-  using Subject = detail::Subject;
+  using Tag = detail::Tag;
   template <Env E, Attack A>
   friend class Collector;
 
@@ -68,24 +68,25 @@ class World {
   }
 
   void end() {
-    for (int rank = 1; rank_ == 0 && rank < size_; ++rank) post_->send(rank, Subject::ended);
+    for (int rank = 1; rank_ == 0 && rank < size_; ++rank)
+      communicator_->send(rank, Tag::world_ended);
     while (rank_ > 0 && !ended_) {
-      if (from_leader().subject == Subject::play)
-        post_->send(0, Subject::failed, "it has stopped, or never called serve()");
+      if (receive_from_root().tag == Tag::play)
+        communicator_->send(0, Tag::failed, "it has stopped, or never called serve()");
     }
-    post_.reset();
+    communicator_.reset();
   }
 
-  detail::Post& post() {
-    if (!post_) throw std::logic_error("rpg: MPI_Finalize has ended this World");
-    return *post_;
+  detail::Communicator& communicator() {
+    if (!communicator_) throw std::logic_error("rpg: MPI_Finalize has ended this World");
+    return *communicator_;
   }
 
-  detail::Letter from_leader() {
-    if (ended_) return {Subject::ended, {}};
-    detail::Letter letter = post_->receive(0);
-    ended_ = letter.subject == Subject::ended;
-    return letter;
+  detail::Message receive_from_root() {
+    if (ended_) return {Tag::world_ended, {}};
+    detail::Message message = communicator_->receive(0);
+    ended_ = message.tag == Tag::world_ended;
+    return message;
   }
 
   int rank_ = 0;
@@ -93,7 +94,7 @@ class World {
   int key_ = MPI_KEYVAL_INVALID;
   bool owns_mpi_ = false;
   bool ended_ = false;
-  std::optional<detail::Post> post_;
+  std::optional<detail::Communicator> communicator_;
 };
 
 }  // namespace rpg::mpi

@@ -19,7 +19,7 @@ enum class Activation : std::uint8_t {
 
 namespace detail {
 
-/// By number.
+/// The names of the activations, in the order of their numbers.
 inline constexpr std::array<std::string_view, 3> activation_names{"tanh", "relu", "elu"};
 
 inline Activation activation_numbered(std::int64_t number) {
@@ -68,7 +68,7 @@ struct Elu {
   static auto slope(const auto& y) { return y.min(0.0F) + 1; }
 };
 
-/// Calls visit(f) with one of those three.
+/// Calls visit(f) with the Tanh, Relu or Elu that an Activation stands for.
 template <class Visit>
 void with_activation(Activation activation, const Visit& visit) {
   switch (activation) {

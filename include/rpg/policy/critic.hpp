@@ -22,7 +22,7 @@ namespace rpg {
 struct CriticOptions {
   std::vector<Index> hidden{64, 64};  ///< Widths of the hidden layers.
   Index epochs = 10;                  ///< Passes of Adam over the kept steps.
-  Index minibatch = 128;              ///< Steps in each update.
+  Index minibatch = 128;              ///< The samples in each gradient step.
   double learning_rate = 1e-3;
   double l2 = 0;  ///< Penalty on ‖parameters‖², beside the error on standardised returns.
   double lambda = 0.95;  ///< λ of the returns that it is fitted to; 1 gives rewards-to-go.
@@ -65,7 +65,8 @@ class Critic {
     return returns_.location + returns_.scale * result.array();
   }
 
-  /// Lowers the weighted squared error. Columns of weight 0 are not read; there must be others.
+  /// Lowers the weighted squared error. Columns of weight 0 are not read, and some column must have
+  /// weight.
   void fit(const Matrix& inputs, const Eigen::VectorXd& returns, const Vector& weights,
            ThreadPool& pool, Round round = {}) {
     // A weight that bounds an error must be squared to bound the squared error.

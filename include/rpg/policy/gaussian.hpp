@@ -27,17 +27,17 @@ struct GaussianOptions {
 
 namespace detail {
 
-/// The middle of one coordinate of a Box as the location, and half of its range as the scale. With
-/// one bound the scale is 1, or what a float can resolve there, and the middle lies that far
+/// The centre of one coordinate of a Box as the location, and half of its range as the scale. With
+/// one bound, the scale is 1 or what a float can resolve there, and the centre lies that far
 /// inside.
-inline LocationScale middle_and_reach(double low, double high) {
+inline LocationScale centre_and_half_range(double low, double high) {
   constexpr double no_bound = 1e20;  // such as the largest float, which some tasks give for none
   const bool has_low = std::abs(low) < no_bound;
   const bool has_high = std::abs(high) < no_bound;
   if (has_low && has_high) return {low / 2 + high / 2, high > low ? high / 2 - low / 2 : 1};
   if (!has_low && !has_high) return {0, 1};
-  const double reach = std::max(1.0, 1e-4 * std::abs(has_low ? low : high));
-  return {has_low ? low + reach : high - reach, reach};
+  const double half_range = std::max(1.0, 1e-4 * std::abs(has_low ? low : high));
+  return {has_low ? low + half_range : high - half_range, half_range};
 }
 
 /// Independent normals around the network's outputs. `own` is the learned log σ, or empty.
@@ -51,25 +51,25 @@ class Gaussian {
       : space_{std::move(space)}, learn_{options.learn_std} {
     require_in("log_std", options.log_std, log_stds);
     require_in("relative_log_std", options.relative_log_std, {'[', -20, 20, ']'});
-    middles_ = units_ = initial_ = Vector(space_.size());
+    centres_ = units_ = initial_ = Vector(space_.size());
     for (Index i = 0; i < space_.size(); ++i) {
-      const auto [middle, reach] = middle_and_reach(space_.low()[i], space_.high()[i]);
+      const auto [centre, half_range] = centre_and_half_range(space_.low()[i], space_.high()[i]);
       const double log_std = options.log_std == Options::automatic
-                                 ? options.relative_log_std + std::log(reach)
+                                 ? options.relative_log_std + std::log(half_range)
                                  : options.log_std;
       require_in("the log_std that follows from the action's range", log_std, log_stds);
-      middles_[i] = static_cast<float>(middle);
+      centres_[i] = static_cast<float>(centre);
       initial_[i] = static_cast<float>(log_std);
       // A σ that is far from the range tells better than the range how large a useful change is.
       units_[i] =
-          static_cast<float>(std::clamp(reach, std::exp(log_std) / 2, 10 * std::exp(log_std)));
+          static_cast<float>(std::clamp(half_range, std::exp(log_std) / 2, 10 * std::exp(log_std)));
     }
   }
 
   static Index outputs(const Box& space) { return space.size(); }
   const Box& space() const { return space_; }
   Vector initial_parameters() const { return learn_ ? initial_ : Vector{}; }
-  const Vector& initial_outputs() const { return middles_; }
+  const Vector& initial_outputs() const { return centres_; }
   /// The unit in which a learner measures each coordinate of the mean.
   const Vector& output_units() const { return units_; }
 
@@ -165,14 +165,14 @@ class Gaussian {
   Box space_;
   bool learn_;
   Vector initial_;
-  Vector middles_;
+  Vector centres_;
   Vector units_;
 };
 
 }  // namespace detail
 
 /// For a Box of actions: the network gives the mean, and σ does not depend on the observation.
-/// The mean starts at the middle of the box.
+/// The mean starts at the centre of the box.
 using GaussianPolicy = detail::MlpPolicy<detail::Gaussian>;
 
 }  // namespace rpg

@@ -18,8 +18,8 @@ inline InputMap without_flat_channels(const Normaliser& normaliser) {
   return map;
 }
 
-/// A map that undoes a normaliser's move.
-struct Undoing {
+/// A map of a network's inputs that compensates for a change of its normaliser.
+struct Compensation {
   InputMap map;
   bool exact;  ///< Whether it does so for every step that has weight, but for rounding.
 };
@@ -27,8 +27,8 @@ struct Undoing {
 /// The map that best turns what `after` makes of a batch's observations into what `before` made of
 /// them. A network that absorbs it acts as it did, and exactly so unless a reading is clipped.
 /// It is the weighted least-squares line through the two, for each channel.
-inline Undoing undoing(const Normaliser& before, const Normaliser& after, const Batch& batch,
-                       const Vector& weights) {
+inline Compensation compensation(const Normaliser& before, const Normaliser& after,
+                                 const Batch& batch, const Vector& weights) {
   const Index size = after.size();
   Eigen::ArrayXd sum_x = Eigen::ArrayXd::Zero(size);
   Eigen::ArrayXd sum_y = sum_x;

@@ -18,7 +18,7 @@ namespace rpg {
 struct NetworkOptions {
   std::vector<Index> hidden{64, 64};  ///< Widths of the layers; none gives a linear policy.
   double observation_clip = 5;        ///< Bound on a normalised observation, in deviations.
-  std::uint64_t seed = 0;             ///< For the initial weights.
+  std::uint64_t seed = 0;             ///< Seeds the initial weights.
   Activation activation = Activation::tanh;
 };
 
@@ -65,7 +65,8 @@ class MlpPolicy {
     return sample(observation, Vector{}, rng);
   }
 
-  /// The same with what the observation lost when it was rounded to floats; see Episode.
+  /// Draws an action, given also what the observation lost when it was rounded to floats; see
+  /// Episode.
   const Vector& sample(const VectorView& observation, const VectorView& remainders, Rng& rng) {
     distribution_.sample(outputs(observation, remainders), network_.rest_of(parameters_), rng,
                          drawn_);
@@ -81,7 +82,7 @@ class MlpPolicy {
     return likeliest(outputs(observation_, remainders_));
   }
 
-  /// The same for an observation of floats.
+  /// The most likely action for an observation of floats.
   template <class Floats>
   requires std::same_as<typename Floats::Scalar, float>
   const typename Space::Action& act(const Eigen::MatrixBase<Floats>& observation) {
@@ -111,7 +112,7 @@ class MlpPolicy {
     if (!parameters_.allFinite()) refuse("the policy's parameters must all be finite");
   }
 
-  // For the learners, and not part of the interface.
+  // What follows is for the learners, and is not part of the interface.
 
   const Mlp& network() const { return network_; }
   const Distribution& distribution() const { return distribution_; }

@@ -10,7 +10,7 @@ namespace rpg {
 
 /// How the natural gradient is solved for.
 struct CgOptions {
-  Index steps = 10;      ///< Of conjugate gradient.
+  Index steps = 10;      ///< The iterations of conjugate gradient.
   double damping = 0.1;  ///< Added to the diagonal of the Fisher matrix.
 
   void validate() const {

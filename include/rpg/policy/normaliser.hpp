@@ -61,7 +61,7 @@ class Normaliser {
     apply(observations, Matrix{}, result);
   }
 
-  /// The same with the observations' remainders, which may be empty.
+  /// Normalises each column, with the help of the observations' remainders, which may be empty.
   void apply(const MatrixView& observations, const MatrixView& remainders,
              Eigen::Ref<Matrix> result) const {
     detail::require_size("an observation", observations.rows(), size());
@@ -79,7 +79,7 @@ class Normaliser {
     result = result.cwiseMax(-clip_).cwiseMin(clip_);
   }
 
-  /// The same for the observations of an episode from `first` on, as many as `result` has columns.
+  /// Normalises the observations of an episode from `first` on, as many as `result` has columns.
   // NOLINTNEXTLINE(performance-unnecessary-value-param)
   void apply(const Episode& episode, Index first, Eigen::Ref<Matrix> result) const {
     const Matrix remainders = exact_.size() > 0 ? detail::valid_remainders(episode) : Matrix{};
@@ -149,7 +149,8 @@ class Normaliser {
  private:
   static constexpr detail::Interval clips{'(', 0, 1e6, ']'};
 
-  /// Those for which the 1e-8, or the rounding to float, is over a thousandth of the deviation.
+  /// Finds the exact channels: those for which the 1e-8, or the rounding to float, is over a
+  /// thousandth of the deviation.
   void choose_exact_channels() {
     exact_.setZero(size());
     for (Index j = 0; j < size(); ++j) {

@@ -85,7 +85,8 @@ class GradientOutliers {
   /// Refines Standardised features by the mean and deviation of the rows that are not far out. In
   /// many dimensions medians are too rough: their errors would make the widest direction.
   void standardise(std::span<const Index> rows, std::optional<Index> ones) {
-    // That of an indicator which is 1 in 4% of the rows. A rarer one is not magnified more.
+    // This is the deviation of an indicator which is 1 in 4% of the rows. A rarer one is not
+    // magnified more.
     constexpr double least_deviation = 0.2;
     const double far = far_norm(select(norms_, rows));
     Eigen::VectorXd shares = Eigen::VectorXd::Zero(x_.rows());

@@ -22,7 +22,7 @@ struct LeastSquares {
   bool intercept = false;  ///< It is neither penalised nor bounded.
   double ridge = 0;
   bool standardise = false;        ///< The ridge acts as if each feature had unit variance.
-  std::optional<double> radius{};  ///< W. None by default.
+  std::optional<double> radius{};  ///< W: a bound on ‖w‖. There is none by default.
 
   void validate() const {
     detail::require_in("ridge", ridge, detail::non_negative);

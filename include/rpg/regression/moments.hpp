@@ -58,8 +58,8 @@ Moments moments(const Eigen::MatrixXd& x, std::span<const Index> rows, const Fac
   return {Dense{outer.template selfadjointView<Eigen::Lower>()}.template cast<double>(), sum};
 }
 
-/// The same for sparse rows, always in double. The origin must be 0 in a column that is not stored
-/// in all of `rows`.
+/// The moments of sparse rows, always in double. The origin must be 0 in a column that is not
+/// stored in all of `rows`.
 template <class Scalar, class Factor>
 Moments moments(const SparseRows& x, std::span<const Index> rows, const Factor& factor,
                 const Eigen::VectorXd& origin) {

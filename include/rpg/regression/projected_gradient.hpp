@@ -13,7 +13,7 @@ namespace rpg {
 /// Projected online gradient descent on the squared error (Zinkevich, 2003), the solver of the
 /// paper's proofs. It visits the rows in random order, and returns the mean of its iterates.
 struct ProjectedGradient {
-  std::optional<double> radius{};         ///< W. None by default.
+  std::optional<double> radius{};         ///< W: a bound on ‖w‖. There is none by default.
   std::optional<double> learning_rate{};  ///< η. By default 1 / (4 max ‖x‖²), which cannot diverge.
   Index passes = 1;
 

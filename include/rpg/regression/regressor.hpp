@@ -22,7 +22,7 @@ struct Fit {
   double intercept = 0;
   std::vector<Index> kept{};  ///< The rows that were used, in order.
   bool trusted = true;        ///< False if the weights should not be relied on.
-  Doubt doubt = Doubt::none;  ///< The reason for that.
+  Doubt doubt = Doubt::none;  ///< Why the fit is not trusted.
 };
 
 /// Fits a linear model to the rows of `x`. The bundled ones also take an Eigen::SparseMatrix.
@@ -37,8 +37,8 @@ concept Regressor = requires(const R regressor, const Eigen::MatrixXd& x, const 
 /// `assume(const RegressionBounds&)` is told it, and may fill in the options that its user left
 /// unset.
 struct RegressionBounds {
-  double radius;  ///< W: on the length of the true weights.
-  double noise;   ///< On the standard deviation of a clean target, given its features.
+  double radius;  ///< W: a bound on the length of the true weights.
+  double noise;   ///< A bound on the standard deviation of a clean target, given its features.
 };
 
 namespace detail {

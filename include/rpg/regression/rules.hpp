@@ -16,7 +16,7 @@ namespace rpg {
 
 /// What one round of SEVER has found. Each vector has an entry for each row that is still kept.
 struct SeverRound {
-  Index number;   ///< From 0.
+  Index number;   ///< It counts from 0.
   Index samples;  ///< How many rows there were at the start.
   /// √τ: how far the gradient of the squared error lies from the mean gradient, along the unit
   /// vector v in which those spread most.

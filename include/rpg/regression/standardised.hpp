@@ -41,7 +41,8 @@ inline LocationScale feature_scale(const Eigen::VectorXd& values) {
   return result;
 }
 
-/// That of each column over `rows`. A sample is enough, unless it could miss the rare values.
+/// The location and scale of each column over `rows`. A sample is enough, unless it could miss the
+/// rare values.
 inline std::vector<LocationScale> column_scales(const Eigen::MatrixXd& x,
                                                 std::span<const Index> rows) {
   Rng rng{0};

@@ -36,7 +36,7 @@ class TrimmedSquares {
  public:
   struct Candidate {
     Eigen::VectorXd weights{};
-    Eigen::VectorXd residuals{};  ///< Of all rows.
+    Eigen::VectorXd residuals{};  ///< The residuals of all rows.
     std::vector<Index> best{};    ///< The h rows that fit best.
     double error = infinity;      ///< The length of their residuals.
   };
@@ -153,7 +153,8 @@ class TrimmedSquares {
       std::vector<double> asked;
       for (const auto& [i, value] : columns[j]) asked.push_back(candidate.residuals[i] / value);
       if (asked.empty()) continue;
-      // Of two in the middle it takes one, so that some row fits: the one that asks for less.
+      // Of two medians it takes the one that asks for less, and not their mean, so that some row
+      // fits.
       std::ranges::sort(asked);
       const double move = std::ranges::min(asked[asked.size() / 2], asked[(asked.size() - 1) / 2],
                                            {}, [](double x) { return std::abs(x); });

@@ -63,9 +63,11 @@ class BlindnessTest {
   }
 
  private:
-  /// In deviations. Noise passes it for one of 1000 signals less than one time in 100.
+  /// The bar for a dependence, in deviations. Noise passes it for one of 1000 signals less than one
+  /// time in 100.
   static constexpr double significant = 4.5;
-  /// Luck on one arm of two then stands √30 = 5.5 deviations out.
+  /// The least number of surprises to judge by. Luck on one arm of two then stands √30 = 5.5
+  /// deviations out.
   static constexpr double least_count = 30;
   /// The model is not exact, so some dependence always shows in the end. It is neglected if it is
   /// under this share both of the surprises' own size and of the spread of the honest rewards.

@@ -64,6 +64,7 @@ class ReadingRepair {
     }
 
     std::vector<float> far_values;
+    far_values.reserve(far_out_.size());
     for (const ErrorCode& far : far_out_) far_values.push_back(far.value);
     const std::vector<float> codes = repeated(std::move(far_values));
     if (codes.empty()) return;

@@ -61,7 +61,7 @@ struct RepairReport {
   /// For each step, whether its reward or the observation that it led to was mended. An episode's
   /// first observation counts for its first step. It is empty if repair is off.
   std::vector<bool> mended{};
-  std::vector<ErrorCode> error_codes{};  ///< Those among the far-out readings, each once.
+  std::vector<ErrorCode> error_codes{};  ///< The error codes among the far-out readings, each once.
 
   /// Counts a finding in with those of the same channel and anomaly, as to sum up a whole run.
   void add(const Finding& finding) {

@@ -21,7 +21,7 @@ namespace rpg::detail {
 /// finds the honest reward even where most rewards are false, if the false ones are spread thin.
 class RewardModel {
  public:
-  static constexpr Index width = 32;  ///< Of each of the two hidden layers.
+  static constexpr Index width = 32;  ///< The width of each of the two hidden layers.
 
   RewardModel(Index inputs, std::uint64_t seed)
       : seed_{seed},
@@ -166,7 +166,7 @@ class RewardModel {
     }
   }
 
-  /// The same for the output: the last layer takes up the change.
+  /// Centres and scales the output. The last layer takes up the change.
   void rescale_output(double location, double scale) {
     const Mlp::Layer& last = network_.layer(network_.depth() - 1);
     last.weights(parameters_) *= static_cast<float>(scale_ / scale);

@@ -36,7 +36,8 @@ struct Surprises {
   /// Σ miss² / Σ |miss|: the size of the surprises that carry the weight. There must be some.
   double typical_size() const { return misses.squaredNorm() / misses.lpNorm<1>(); }
 
-  /// Those over a tenth of that size. The model's own mistakes are many, but seldom among them.
+  /// The surprises over a tenth of that size. The model's own mistakes are many, but seldom among
+  /// them.
   Surprises large_ones() const {
     Surprises large = *this;
     large.threshold = std::max(threshold, typical_size() / 10);
@@ -52,8 +53,8 @@ struct Surprises {
     return others.count() > large.count() && !others.matter();
   }
 
-  /// Whether they add noise of at least half the honest rewards' deviation. Less does a learner
-  /// little harm, and the model's own rare mistakes stay below it.
+  /// Whether the surprises add noise of at least half the honest rewards' deviation. Less does a
+  /// learner little harm, and the model's own rare mistakes stay below it.
   bool matter() const {
     return misses.squaredNorm() >
            0.25 * counted_steps() * (spread * spread + model_error * model_error);

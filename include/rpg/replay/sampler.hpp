@@ -90,7 +90,8 @@ class ReplaySampler {
     return units;
   }
 
-  /// It does if episodes terminate, and differ in length.
+  /// Whether a constant in the reward changes which policy is best. It does if episodes terminate,
+  /// and differ in length.
   bool constant_reward_matters() const {
     bool any_terminated = false;
     bool lengths_differ = false;

@@ -32,7 +32,7 @@ concept RolloutSource = requires(C collector, const P& policy) {
 struct CollectorOptions {
   Index batch_steps = 4000;          ///< A batch is the fewest whole episodes with this many steps.
   Index max_episode_steps = 10'000;  ///< An episode that lasts this long is truncated.
-  std::uint64_t seed = 0;            ///< For the environment, the actions and the attack.
+  std::uint64_t seed = 0;            ///< Seeds the environment, the actions and the attack.
   Index threads = 0;                 ///< 0 means one for each core. It never changes the result.
 
   void validate() const {
@@ -53,27 +53,25 @@ class Collector {
             const CollectorOptions& options = {}) requires std::copy_constructible<E>
       : Collector{env, std::move(adversary), options, 0} {}
 
-  /// With no adversary.
+  /// A collector with no adversary.
   explicit Collector(const E& env,
                      const CollectorOptions& options = {}) requires std::copy_constructible<E>
       : Collector{env, Adversary<A>{}, options} {}
 
-  /// For a device, given in one of these ways:
-  /// - as a variable, or as `std::ref(env)` if it could be copied, which must outlive the
-  /// collector;
-  /// - as `std::move(env)`;
-  /// - as a function that makes one. It is called here, once for each thread.
+  /// For a device. Give it as a variable, which must outlive the collector; as `std::ref(env)` if
+  /// it could be copied; as `std::move(env)`; or as a function that makes one, which is called here
+  /// once for each thread.
   ///
   /// A single device plays on the calling thread.
   template <detail::SourceOf<E> Source>
   Collector(Source&& source, Adversary<A> adversary, const CollectorOptions& options = {})
       : adversary_{std::move(adversary)},
         batch_steps_{detail::validated(options).batch_steps},
-        cast_{detail::device_count<Source>(options.threads)},
-        pool_{cast_.threads} {
-    for (auto& device : detail::devices_from<E>(std::forward<Source>(source), cast_.threads))
-      players_.emplace_back(std::move(device), options.seed, options.max_episode_steps);
-    if (detail::MakesEnv<Source>) rounds_.emplace();
+        workers_{detail::device_count<Source>(options.threads)},
+        pool_{workers_.threads} {
+    for (auto& device : detail::devices_from<E>(std::forward<Source>(source), workers_.threads))
+      runners_.emplace_back(std::move(device), options.seed, options.max_episode_steps);
+    if (detail::MakesEnv<Source>) device_schedule_.emplace();
   }
 
   template <detail::SourceOf<E> Source>
@@ -82,8 +80,8 @@ class Collector {
       : Collector{std::forward<Source>(source), Adversary<A>{}, options} {}
 
   /// The environment's spaces, for a policy to be built from.
-  Box observation_space() const { return players_.front().env().observation_space(); }
-  ActionSpace<E> action_space() const { return players_.front().env().action_space(); }
+  Box observation_space() const { return runners_.front().env().observation_space(); }
+  ActionSpace<E> action_space() const { return runners_.front().env().action_space(); }
 
   /// The next batch. An exception from the environment, policy or attack reaches the caller as it
   /// was thrown, and the batch then does not count.
@@ -100,91 +98,78 @@ class Collector {
     archive("collector.budget", adversary_.budget());
     if (archive.restoring()) steps_ = 0;
     if (archive.has("collector.steps")) archive.count("collector.steps", steps_);
-    if (rounds_ && archive.restoring()) rounds_.emplace();
-    if (rounds_ && archive.has("collector.rounds")) archive("collector.rounds", *rounds_);
+    if (device_schedule_ && archive.restoring()) device_schedule_.emplace();
+    if (device_schedule_ && archive.has("collector.rounds"))
+      archive("collector.rounds", *device_schedule_);
   }
 
  protected:
-  Collector(const E& env, Adversary<A> adversary, const CollectorOptions& options, Index guests)
+  Collector(const E& env, Adversary<A> adversary, const CollectorOptions& options,
+            Index remote_workers)
       : adversary_{std::move(adversary)},
         batch_steps_{detail::validated(options).batch_steps},
-        cast_{detail::ThreadPool{options.threads}.size(), guests},
-        pool_{cast_.threads + guests},
-        players_(cast_.seats(),
+        workers_{detail::ThreadPool{options.threads}.size(), remote_workers},
+        pool_{workers_.threads + remote_workers},
+        runners_(workers_.slots(),
                  {detail::EnvHandle<E>::copy_of(env), options.seed, options.max_episode_steps}) {}
 
-  /// `ask_guest` gets the guests' turns, with their seats counted from 0.
+  /// `play_remotely` is given the remote workers' slices, with their slots counted from 0.
   template <Policy P>
-  Rollout collect(const P& policy, const detail::PlayTurn& ask_guest) {
-    std::vector<std::optional<P>> policies(cast_.seats());
+  Rollout collect(const P& policy, const detail::PlaySlice& play_remotely) {
+    std::vector<std::optional<P>> policies(workers_.slots());
     Budget budget = adversary_.budget();
-    const detail::PlayTurn play_turn = [&](detail::Turn turn) {
-      if (turn.seat >= cast_.seats()) {
-        turn.seat -= cast_.seats();
-        return ask_guest(turn);
+    const detail::PlaySlice play_slice = [&](detail::Slice slice) {
+      if (slice.slot >= workers_.slots()) {
+        slice.slot -= workers_.slots();
+        return play_remotely(slice);
       }
       // Copied on its own thread, so that two threads' buffers are not neighbours in memory.
-      if (!policies[turn.seat]) policies[turn.seat].emplace(policy);
-      return play(*policies[turn.seat], turn);
+      if (!policies[slice.slot]) policies[slice.slot].emplace(policy);
+      return play(*policies[slice.slot], slice);
     };
-    auto played = rounds_ ? rounds_->play(pool_, budget, batch_steps_, play_turn)
-                          : detail::play_in_order(pool_, cast_, budget, batch_steps_, play_turn);
-    if constexpr (HindsightAttack<A> || RecordAttack<A>)
-      detail::attack_in_hindsight(adversary_, steps_, played, budget);
-    Rollout rollout = assemble(std::move(played));
+    auto records = device_schedule_
+                       ? device_schedule_->play(pool_, budget, batch_steps_, play_slice)
+                       : detail::play_in_order(pool_, workers_, budget, batch_steps_, play_slice);
+    detail::attack_finished_batch(adversary_, steps_, records, budget);
+    Rollout rollout = assemble(std::move(records));
     adversary_.budget() = budget;
     steps_ += rollout.batch.steps();
-    cast_.usual_length = rollout.batch.steps() / rollout.batch.size();
+    workers_.usual_length = rollout.batch.steps() / rollout.batch.size();
     return rollout;
   }
 
   template <Policy P>
-  std::optional<detail::Played> play(P& policy, const detail::Turn& turn) {
-    return players_[turn.seat].play(policy, adversary_.attack(), turn);
+  std::optional<detail::EpisodeRecord> play(P& policy, const detail::Slice& slice) {
+    return runners_[slice.slot].play(policy, adversary_.attack(), slice);
   }
 
  private:
-  Rollout assemble(std::vector<detail::Played> played) const {
+  /// Separates what the learner may see from the truth.
+  static Rollout assemble(std::vector<detail::EpisodeRecord> records) {
     std::vector<Episode> episodes;
     std::vector<double> rewards;
-    Truth truth{.returns = Eigen::VectorXd(std::ssize(played))};
-    for (detail::Played& one : played) {
-      const auto& earned = one.true_rewards;
+    Truth truth{.returns = Eigen::VectorXd(std::ssize(records))};
+    for (detail::EpisodeRecord& record : records) {
+      const auto& earned = record.true_rewards;
       truth.returns[std::ssize(episodes)] = std::accumulate(earned.begin(), earned.end(), 0.0);
       rewards.insert(rewards.end(), earned.begin(), earned.end());
-      truth.corrupted.insert(truth.corrupted.end(), one.corrupted.begin(), one.corrupted.end());
-      truth.failed_episodes += one.failed ? 1 : 0;
-      episodes.push_back(std::move(one.episode));
+      truth.corrupted.insert(truth.corrupted.end(), record.corrupted.begin(),
+                             record.corrupted.end());
+      truth.failed_episodes += record.failed ? 1 : 0;
+      episodes.push_back(std::move(record.episode));
     }
     truth.rewards = Eigen::VectorXd::Map(rewards.data(), std::ssize(rewards));
-    if constexpr (UnbudgetedAttack<A>) corrupt_batch(episodes, truth);
     return {Batch{std::move(episodes)}, std::move(truth)};
-  }
-
-  void corrupt_batch(std::vector<Episode>& episodes, Truth& truth) const {
-    Eigen::VectorXd rewards(truth.rewards.size());
-    Index step = 0;
-    for (const Episode& episode : episodes) {
-      for (const double reward : episode.rewards) rewards[step++] = reward;
-    }
-    adversary_.attack().corrupt_batch(rewards, adversary_.budget().eps());
-    detail::require_size("the attack's rewards", rewards.size(), truth.rewards.size());
-    step = 0;
-    for (Episode& episode : episodes) {
-      for (double& reward : episode.rewards) {
-        if (!detail::unchanged(reward, rewards[step])) truth.corrupted[step] = true;
-        reward = rewards[step++];
-      }
-    }
   }
 
   Adversary<A> adversary_;
   Index batch_steps_;
-  Index steps_ = 0;  // in all batches so far
-  detail::Cast cast_;
+  Index steps_ = 0;  // The steps of all batches so far.
+  detail::Workers workers_;
   detail::ThreadPool pool_;
-  std::vector<detail::Player<E, A>> players_;
-  std::optional<detail::Rounds> rounds_;  // for devices that a function made
+  std::vector<detail::EpisodeRunner<E, A>> runners_;
+  // It is used for devices that a function made.
+  std::optional<detail::DeviceSchedule> device_schedule_;
 };
 
 template <class Source, class E = detail::DeviceOf<Source>>

@@ -19,18 +19,18 @@ namespace rpg::detail {
 /// recent ones, but no more than those number. That count does not depend on the devices, so
 /// neither does the batch. It has an episode more than it needs only if episodes have just grown
 /// longer.
-class Rounds {
+class DeviceSchedule {
  public:
-  /// Each thread of the pool has the seat of its own number. Episodes are recorded in `budget`.
-  std::vector<Played> play(ThreadPool& pool, Budget& budget, Index size,
-                           const PlayTurn& play_turn) {
-    std::vector<Played> batch;
+  /// Thread i of the pool plays on device i. The episodes are recorded in `budget`.
+  std::vector<EpisodeRecord> play(ThreadPool& pool, Budget& budget, Index size,
+                                  const PlaySlice& play_slice) {
+    std::vector<EpisodeRecord> batch;
     Index longest = 1;
     while (size > 0) {
       const Index length = std::max(longest, last_longest_);
       const Index recent = std::max<Index>(1, last_episodes_ + std::ssize(batch));
       const Index count = std::min(recent, (size + length - 1) / length);
-      for (Played& played : play_round(pool, budget, count, play_turn)) {
+      for (EpisodeRecord& played : play_round(pool, budget, count, play_slice)) {
         size -= played.episode.steps();
         longest = std::max(longest, played.episode.steps());
         batch.push_back(std::move(played));
@@ -49,26 +49,26 @@ class Rounds {
  private:
   /// No episode can be played again. So the attack gets permission for one only if it could afford
   /// that after using every earlier permission of the round.
-  static std::vector<Played> play_round(ThreadPool& pool, Budget& budget, Index count,
-                                        const PlayTurn& play_turn) {
+  static std::vector<EpisodeRecord> play_round(ThreadPool& pool, Budget& budget, Index count,
+                                               const PlaySlice& play_slice) {
     std::vector<char> permitted;
     for (Budget spending = budget; std::ssize(permitted) < count;
          spending.record(permitted.back() != 0))
       permitted.push_back(spending.allows_next() ? 1 : 0);
 
-    std::vector<Played> round(count);
+    std::vector<EpisodeRecord> round(count);
     const std::atomic<bool> never = false;
     pool.run(count, [&](Index i, Index worker) {
-      Turn turn{budget.episodes() + i, permitted[i] != 0, worker, true, never};
-      std::optional<Played> played;
-      for (; !played; turn.first = false) played = play_turn(turn);
+      Slice slice{budget.episodes() + i, permitted[i] != 0, worker, true, never};
+      std::optional<EpisodeRecord> played;
+      for (; !played; slice.first = false) played = play_slice(slice);
       round[i] = std::move(*played);
     });
     for (Index i = 0; i < count; ++i) budget.record(permitted[i] != 0 && round[i].attack_tried);
     return round;
   }
 
-  // Of the last batch.
+  // The last batch's longest episode, and its number of episodes.
   Index last_longest_ = 0;
   Index last_episodes_ = 0;
 };

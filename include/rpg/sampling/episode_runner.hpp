@@ -14,19 +14,19 @@
 
 namespace rpg::detail {
 
-/// An order to play some steps of an episode.
-struct Turn {
+/// A request to play one time slice of an episode.
+struct Slice {
   static constexpr Index steps = 32;
 
   Index episode;
   bool permitted;  ///< Whether the attack may corrupt it.
-  Index seat;      ///< The same for all of the episode's turns, and for no other's meanwhile.
+  Index slot;      ///< The copy of the environment that this episode has to itself until it ends.
   bool first;
   const std::atomic<bool>& cancelled;  ///< Once set, the result will not be read.
 };
 
 /// One episode as the learner saw it, and as it was.
-struct Played {
+struct EpisodeRecord {
   Episode episode;
   std::vector<double> true_rewards;
   std::vector<char> corrupted;
@@ -36,9 +36,9 @@ struct Played {
 
 /// An environment, and the episode that is under way in it. Only the end of one allocates.
 template <Env E, class A>
-class alignas(64) Player {  // a cache line to itself, as it is written at every step
+class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written at every step
  public:
-  Player(EnvHandle<E> env, std::uint64_t seed, Index max_steps)
+  EpisodeRunner(EnvHandle<E> env, std::uint64_t seed, Index max_steps)
       : env_{std::move(env)},
         actions_{env_->action_space()},
         observation_size_{env_->observation_space().size()},
@@ -49,12 +49,12 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
 
   /// Returns the episode if it has ended.
   template <Policy P>
-  std::optional<Played> play(P& policy, const A& attack, const Turn& turn) {
+  std::optional<EpisodeRecord> play(P& policy, const A& attack, const Slice& slice) {
     keeps_remainders_ = false;
     if constexpr (UsesRemainders<P>) keeps_remainders_ = policy.needs_remainders();
-    if (turn.first) begin(attack, turn);
-    for (Index i = 0; i < Turn::steps && !turn.cancelled; ++i) {
-      const bool terminated = step(draw(policy), turn.episode);
+    if (slice.first) begin(attack, slice);
+    for (Index i = 0; i < Slice::steps && !slice.cancelled; ++i) {
+      const bool terminated = step(draw(policy), slice.episode);
       if (terminated || real_.truncated || std::ssize(rewards_) == max_steps_)
         return end(terminated);
     }
@@ -71,11 +71,11 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
     }
   }
 
-  void begin(const A& attack, const Turn& turn) {
-    env_rng_ = stream(seed_, Stream::environment, turn.episode);
-    action_rng_ = stream(seed_, Stream::action, turn.episode);
-    fault_rng_ = stream(seed_, Stream::faults, turn.episode);
-    intruder_.emplace(attack, turn.permitted, stream(seed_, Stream::attack, turn.episode));
+  void begin(const A& attack, const Slice& slice) {
+    env_rng_ = stream(seed_, Stream::environment, slice.episode);
+    action_rng_ = stream(seed_, Stream::action, slice.episode);
+    fault_rng_ = stream(seed_, Stream::faults, slice.episode);
+    monitor_.emplace(attack, slice.permitted, stream(seed_, Stream::attack, slice.episode));
     observations_.clear();
     remainders_.clear();
     seen_remainders_.resize(keeps_remainders_ ? observation_size_ : 0);
@@ -101,8 +101,8 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
     bool terminated = real_.terminated;
     const Transition<> transition{episode, std::ssize(rewards_), state_,    drawn,
                                   reward,  next_state_,          terminated};
-    const bool attacked = intruder_->visit(transition);
-    const bool faulty = intruder_->inject_faults(transition, fault_rng_);
+    const bool attacked = monitor_->visit(transition);
+    const bool faulty = monitor_->inject_faults(transition, fault_rng_);
     show(next_state_, "the attack's next_state");
     rewards_.push_back(reward);
     true_rewards_.push_back(real_.reward);
@@ -133,7 +133,7 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
     observations_.insert(observations_.end(), seen_.data(), seen_.data() + seen_.size());
   }
 
-  Played end(bool terminated) const {
+  EpisodeRecord end(bool terminated) const {
     const Index steps = std::ssize(rewards_);
     return {{Matrix::Map(observations_.data(), observation_size_, steps + 1),
              Matrix::Map(drawn_.data(), std::ssize(drawn_) / steps, steps),
@@ -141,7 +141,7 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
              Matrix::Map(remainders_.data(), observation_size_, keeps_remainders_ ? steps + 1 : 0)},
             true_rewards_,
             corrupted_,
-            intruder_->tried(),
+            monitor_->tried(),
             real_.failed};
   }
 
@@ -154,7 +154,7 @@ class alignas(64) Player {  // a cache line to itself, as it is written at every
   Rng env_rng_{0};
   Rng action_rng_{0};
   Rng fault_rng_{0};
-  std::optional<Intruder<A, Eigen::VectorXd>> intruder_;
+  std::optional<AttackMonitor<A, Eigen::VectorXd>> monitor_;
   Step<> real_{};
   typename ActionSpace<E>::Action action_{};
   Eigen::VectorXd state_;

@@ -23,152 +23,183 @@
 // wrong and the attack had tried to act. On one thread no guess is ever wrong.
 //
 // Three long episodes would leave one of two threads idle for a third of the time. So episodes are
-// played in short turns, each at a seat of its own, and the threads share out the last few.
+// played in short time slices, and the threads share out the last few. An episode keeps one slot,
+// which is a copy of the environment and the policy, whichever thread plays its next slice.
 
 namespace rpg::detail {
 
-/// Who can play. The guests, such as other processes, play a whole episode in one turn.
-struct Cast {
+/// The workers that play a batch. The local threads are numbered first, and the remote workers,
+/// such as MPI ranks, follow. A remote worker plays a whole episode in one slice.
+struct Workers {
   Index threads = 1;
-  Index guests = 0;
+  Index remote = 0;
   Index usual_length = 0;  ///< A guess at an episode's steps, or 0. It affects only the speed.
 
-  /// Those of the threads. Guest i has seat `seats() + i`.
-  Index seats() const { return 2 * threads - 1; }
+  /// The number of slots that the local threads share. Remote worker i has slot `slots() + i`.
+  Index slots() const { return 2 * threads - 1; }
+  bool is_remote(Index worker) const { return worker >= threads; }
+  Index slot_of_remote(Index worker) const { return slots() + worker - threads; }
 };
 
-/// Plays a turn, and returns the episode if it has ended.
-using PlayTurn = std::function<std::optional<Played>(const Turn&)>;
+/// Plays a slice, and returns the episode if it has ended.
+using PlaySlice = std::function<std::optional<EpisodeRecord>(const Slice&)>;
 
-/// Hands out turns of the episodes that follow a budget's, until the first few add up to `size`.
+/// Hands out slices of the episodes that follow those in a budget, until the first few of them have
+/// ended and add up to `size` steps.
 class Schedule {
  public:
-  struct Game {
+  /// An episode that has been started.
+  struct Job {
     Index episode = 0;
-    bool permitted = false;
-    Index seat = 0;
+    bool permitted = false;  ///< Whether the attack may corrupt it, as far as could be guessed.
+    Index slot = 0;
     Index steps = 0;
-    bool waiting = false;  ///< For its next turn.
+    bool waiting = false;  ///< Whether it is free for a thread to play its next slice.
     bool finished = false;
-    Played played{};
+    EpisodeRecord record{};
     std::exception_ptr error{};
   };
 
-  Schedule(const Cast& cast, const Budget& budget, Index size)
-      : cast_{cast}, budget_{budget}, size_{size}, spent_{budget.spent()}, seats_(cast.seats()) {
-    std::iota(seats_.rbegin(), seats_.rend(), 0);
+  Schedule(const Workers& workers, const Budget& budget, Index size)
+      : workers_{workers},
+        budget_{budget},
+        size_{size},
+        guessed_spent_{budget.spent()},
+        free_slots_(workers.slots()) {
+    std::iota(free_slots_.rbegin(), free_slots_.rend(), 0);
   }
 
-  /// Plays until nothing is left for this member of the cast, of which the guests come last.
-  void work(Index member, const PlayTurn& play) {
+  /// Plays until nothing is left for this worker.
+  void work(Index worker, const PlaySlice& play) {
     std::unique_lock lock{mutex_};
-    while (Game* game = next(member - cast_.threads)) {
-      game->waiting = false;
+    while (Job* job = next(worker)) {
+      job->waiting = false;
       lock.unlock();
-      std::optional<Played> played;
+      std::optional<EpisodeRecord> record;
       try {
-        played = play({game->episode, game->permitted, game->seat, game->steps == 0, enough_});
+        record = play({job->episode, job->permitted, job->slot, job->steps == 0, enough_});
       } catch (...) {
-        game->error = std::current_exception();
+        job->error = std::current_exception();
       }
       lock.lock();
       if (enough_) return;
-      record(*game, std::move(played));
+      end_slice(*job, std::move(record));
     }
   }
 
-  /// Once all have returned from `work`.
-  std::deque<Game> finished() && {
-    games_.resize(leading_);
-    return std::move(games_);
+  /// The finished episodes, in order and with no gap. Call it once all workers have returned.
+  std::deque<Job> finished() && {
+    jobs_.resize(leading_);
+    return std::move(jobs_);
   }
 
  private:
-  Game* next(Index guest) {
-    Game* behind = nullptr;
-    Index known = leading_steps_;
-    Index expected = leading_steps_;
-    for (auto game = games_.begin() + leading_; game != games_.end() && known < size_; ++game) {
-      const bool likely_needed = expected < size_;
-      if (game->waiting && (behind == nullptr || (likely_needed && game->steps < behind->steps)))
-        behind = &*game;
-      known += game->steps;
-      expected += game->finished ? game->steps : std::max(game->steps, cast_.usual_length);
+  /// How far the started episodes go toward filling the batch.
+  struct Outlook {
+    Index known_steps;     ///< The steps that they have played.
+    Index expected_steps;  ///< The steps that they would have if each reached the usual length.
+    Job* furthest_behind;  ///< The shortest waiting one that is likely to be needed, or the first.
+  };
+
+  Outlook outlook() {
+    Outlook now{leading_steps_, leading_steps_, nullptr};
+    for (auto job = jobs_.begin() + leading_; job != jobs_.end() && now.known_steps < size_;
+         ++job) {
+      const bool likely_needed = now.expected_steps < size_;
+      Job*& behind = now.furthest_behind;
+      if (job->waiting && (behind == nullptr || (likely_needed && job->steps < behind->steps)))
+        behind = &*job;
+      now.known_steps += job->steps;
+      now.expected_steps +=
+          job->finished ? job->steps : std::max(job->steps, workers_.usual_length);
     }
-    if (guest >= 0) return known < size_ ? &open(cast_.seats() + guest) : nullptr;
-
-    const Index missing = size_ - expected;
-    const bool last_few = missing > 0 && missing <= (cast_.threads - 1) * cast_.usual_length;
-    if (known >= size_ || seats_.empty() || (behind != nullptr && !last_few)) return behind;
-    Game& game = open(seats_.back());
-    seats_.pop_back();
-    return &game;
+    return now;
   }
 
-  Game& open(Index seat) {
-    const Index episode = budget_.episodes() + std::ssize(games_);
-    const bool permitted = spent_ < budget_.limit(episode + 1);
-    if (permitted) ++spent_;
-    return games_.emplace_back(Game{episode, permitted, seat});
+  /// The episode that a worker should play next, or null if it should stop.
+  ///
+  /// A remote worker can only start a new episode. A thread goes on with a waiting one, and starts
+  /// a new one if none waits. But when fewer episodes are still to be started than there are
+  /// threads, it starts them at once. The threads then take turns on them, and end together.
+  Job* next(Index worker) {
+    const auto [known_steps, expected_steps, furthest_behind] = outlook();
+    const bool may_need_more = known_steps < size_;
+    if (workers_.is_remote(worker))
+      return may_need_more ? &start(workers_.slot_of_remote(worker)) : nullptr;
+
+    const Index missing = size_ - expected_steps;
+    const bool last_few = missing > 0 && missing <= (workers_.threads - 1) * workers_.usual_length;
+    const bool can_start = may_need_more && !free_slots_.empty();
+    if (!can_start || (furthest_behind != nullptr && !last_few)) return furthest_behind;
+    Job& job = start(free_slots_.back());
+    free_slots_.pop_back();
+    return &job;
   }
 
-  void record(Game& game, std::optional<Played> played) {
-    if (!played && !game.error) {
-      game.steps += Turn::steps;
-      game.waiting = true;
+  Job& start(Index slot) {
+    const Index episode = budget_.episodes() + std::ssize(jobs_);
+    const bool permitted = guessed_spent_ < budget_.limit(episode + 1);
+    if (permitted) ++guessed_spent_;
+    return jobs_.emplace_back(Job{episode, permitted, slot});
+  }
+
+  void end_slice(Job& job, std::optional<EpisodeRecord> record) {
+    if (!record && !job.error) {
+      job.steps += Slice::steps;
+      job.waiting = true;
       return;
     }
-    game.finished = true;
-    game.steps = played ? played->episode.steps() : size_;  // nothing after an error is needed
-    if (played) game.played = std::move(*played);
-    if (game.permitted && !game.played.attack_tried) --spent_;
-    if (game.seat < cast_.seats()) seats_.push_back(game.seat);
-    for (; leading_ < std::ssize(games_) && games_[leading_].finished; ++leading_)
-      leading_steps_ += games_[leading_].steps;
+    job.finished = true;
+    job.steps = record ? record->episode.steps() : size_;  // Nothing after an error is needed.
+    if (record) job.record = std::move(*record);
+    if (job.permitted && !job.record.attack_tried) --guessed_spent_;
+    if (job.slot < workers_.slots()) free_slots_.push_back(job.slot);
+    for (; leading_ < std::ssize(jobs_) && jobs_[leading_].finished; ++leading_)
+      leading_steps_ += jobs_[leading_].steps;
     enough_ = leading_steps_ >= size_;
   }
 
-  Cast cast_;
+  Workers workers_;
   Budget budget_;
   Index size_;
-  Index spent_;               // as guessed
-  std::vector<Index> seats_;  // the free ones
-  std::deque<Game> games_;
-  Index leading_ = 0;  // how many are finished, counted from the first without a gap
+  Index guessed_spent_;  // It counts each running episode with permission as corrupted.
+  std::vector<Index> free_slots_;
+  std::deque<Job> jobs_;
+  Index leading_ = 0;  // The number of finished jobs, counted from the first with no gap.
   Index leading_steps_ = 0;
   std::mutex mutex_;
   std::atomic<bool> enough_ = false;
 };
 
-/// The shortest run of episodes that adds up to `size`, each recorded in `budget`. The pool has a
-/// thread for each member of the cast.
-inline std::vector<Played> play_in_order(ThreadPool& pool, const Cast& cast, Budget& budget,
-                                         Index size, const PlayTurn& play) {
+/// The shortest run of episodes that adds up to `size` steps. Each is recorded in `budget`. The
+/// pool must have a thread for each worker, the remote ones included.
+inline std::vector<EpisodeRecord> play_in_order(ThreadPool& pool, const Workers& workers,
+                                                Budget& budget, Index size, const PlaySlice& play) {
   const auto play_again = [&](bool permitted) {
     const std::atomic<bool> never = false;
     for (bool first = true;; first = false) {
-      if (auto played = play({budget.episodes(), permitted, 0, first, never}))
-        return std::move(*played);
+      if (auto record = play({budget.episodes(), permitted, 0, first, never}))
+        return std::move(*record);
     }
   };
-  std::vector<Played> results;
+  std::vector<EpisodeRecord> records;
   while (size > 0) {
-    Schedule schedule{cast, budget, size};
-    pool.run(pool.size(), [&](Index member, Index /*worker*/) { schedule.work(member, play); });
-    for (Schedule::Game& game : std::move(schedule).finished()) {
+    Schedule schedule{workers, budget, size};
+    pool.run(pool.size(), [&](Index worker, Index /*thread*/) { schedule.work(worker, play); });
+    for (Schedule::Job& job : std::move(schedule).finished()) {
       const bool permitted = budget.allows_next();
-      if (game.permitted != permitted && (game.played.attack_tried || game.error)) {
-        game.played = play_again(permitted);
-      } else if (game.error) {
-        std::rethrow_exception(game.error);
+      if (job.permitted != permitted && (job.record.attack_tried || job.error)) {
+        job.record = play_again(permitted);
+      } else if (job.error) {
+        std::rethrow_exception(job.error);
       }
-      budget.record(permitted && game.played.attack_tried);
-      size -= game.played.episode.steps();
-      results.push_back(std::move(game.played));
+      budget.record(permitted && job.record.attack_tried);
+      size -= job.record.episode.steps();
+      records.push_back(std::move(job.record));
       if (size <= 0) break;
     }
   }
-  return results;
+  return records;
 }
 
 }  // namespace rpg::detail
