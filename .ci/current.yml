@@ -1,7 +1,10 @@
-# The newest versions that conda-forge has, for `./run current` and `./run python`.
+# The newest versions that conda-forge has, for `./run current`, `python` and `lint`.
 channels: [conda-forge, nodefaults]
 dependencies:
   - gxx
+  - clangxx 22.*
+  - compiler-rt
+  - clang-tools 22.*  # Each version of clang-tidy adds checks, and needs the headers of its own clang.
   - cmake >=4
   - make
   - eigen >=5

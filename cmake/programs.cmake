@@ -3,7 +3,7 @@
 option(RPG_NATIVE "Build the programs for this machine's processor (-march=native)" ON)
 option(RPG_WERROR "Make warnings in the programs errors" OFF)
 set(RPG_SANITIZE "" CACHE STRING "Sanitizers for the programs: address,undefined or thread")
-option(RPG_JOIN_EXAMPLES "Compile the short examples as one file, which is quicker" OFF)
+option(RPG_QUICK_BUILD "Compile the short examples as one file, and do not optimise rpg_bench" OFF)
 option(RPG_MUJOCO "Build the robots, if MuJoCo is found" ON)
 option(RPG_MPI "Let the programs run on several ranks, if MPI is found" ON)
 
@@ -73,17 +73,23 @@ function(rpg_build_in_groups program)
   endif()
 endfunction()
 
+# A target that compiles several programs as one file, and does not link them. Each main() is given
+# a name of its own.
+function(rpg_add_unlinked_programs name)
+  add_library(${name} OBJECT EXCLUDE_FROM_ALL)
+  target_link_libraries(${name} PRIVATE rpg_program)
+  target_compile_definitions(${name} PRIVATE main=RPG_PROGRAM)
+  set_target_properties(${name} PROPERTIES
+    UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 UNITY_BUILD_UNIQUE_ID RPG_PROGRAM
+    UNITY_BUILD_CODE_BEFORE_INCLUDE [[#pragma GCC diagnostic ignored "-Wreturn-type"]])
+endfunction()
+
 # clang-tidy spends most of its time in Eigen. So it reads the examples and the benchmarks as one
 # file, which is never built.
 function(rpg_lint_together)
   cmake_parse_arguments(PARSE_ARGV 0 given "" "" "SOURCES;TARGETS")
   if(NOT TARGET rpg_for_lint)
-    add_library(rpg_for_lint OBJECT EXCLUDE_FROM_ALL)
-    target_link_libraries(rpg_for_lint PRIVATE rpg_program)
-    target_compile_definitions(rpg_for_lint PRIVATE main=RPG_PROGRAM)
-    set_target_properties(rpg_for_lint PROPERTIES
-      UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 UNITY_BUILD_UNIQUE_ID RPG_PROGRAM
-      UNITY_BUILD_CODE_BEFORE_INCLUDE [[#pragma GCC diagnostic ignored "-Wreturn-type"]])
+    rpg_add_unlinked_programs(rpg_for_lint)
   endif()
   target_sources(rpg_for_lint PRIVATE ${given_SOURCES})
   foreach(program IN LISTS given_TARGETS)

@@ -1,4 +1,4 @@
-set(programs first.cpp own_env.cpp own_data.cpp control_loop.cpp
+set(programs first.cpp tutorial.cpp own_env.cpp own_data.cpp control_loop.cpp
     linear/robust_regression.cpp linear/gridworld.cpp
     linear/own_simulator.cpp linear/lock.cpp linear/lower_bound.cpp linear/study.cpp)
 if(MPI_FOUND)
@@ -6,7 +6,7 @@ if(MPI_FOUND)
 endif()
 # All but `study` run for a few seconds, and would take far longer than that to optimise fully.
 set(quick_to_build $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
-if(RPG_JOIN_EXAMPLES)
+if(RPG_QUICK_BUILD)
   include(${PROJECT_SOURCE_DIR}/cmake/joined_programs.cmake)
   rpg_add_joined_programs(rpg_examples ${programs})
   target_compile_options(rpg_examples PRIVATE ${quick_to_build})
@@ -45,4 +45,11 @@ if(CLI11_FOUND AND tomlplusplus_FOUND)
   endif()
 else()
   message(STATUS "rpg: CLI11 or toml++ was not found, so the rpg program is left out")
+endif()
+
+# pip builds the Python binding. Given the headers that it needs, clang-tidy reads it with the rest.
+set(RPG_BINDING_INCLUDES "" CACHE STRING "The include folders of Python and nanobind, for lint")
+if(RPG_BINDING_INCLUDES)
+  rpg_lint_together(SOURCES python/binding/module.cpp python/binding/regression.cpp)
+  target_include_directories(rpg_for_lint SYSTEM PRIVATE ${RPG_BINDING_INCLUDES})
 endif()

@@ -117,6 +117,10 @@ if(MPI_FOUND)
   set_property(TEST project/ranks PROPERTY LABELS ranks)
 endif()
 
+if(TARGET rpg_cli)
+  include(release.cmake)
+endif()
+
 # They say that they skip unless this Python has Gymnasium and the package; see `./run python`.
 add_test(NAME python COMMAND Python3::Interpreter -B -m unittest discover -v
          WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)

@@ -18,6 +18,7 @@ endif()
 add_subdirectory(../.. rpg)
 
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS binding/module.cpp binding/regression.cpp)
+set_target_properties(_core PROPERTIES UNITY_BUILD ON)  # Eigen is then compiled once.
 target_link_libraries(_core PRIVATE rpg::io)
 target_include_directories(_core PRIVATE ..)
 target_compile_options(_core PRIVATE -Wall -Wextra

@@ -79,3 +79,12 @@ class Headers(unittest.TestCase):
                        if re.search(rf"std::({pattern})\b", code) and name not in reached]
             with self.subTest(header.name):
                 self.assertEqual(missing, [])
+
+    def test_each_short_example_includes_the_environments_that_it_uses(self):
+        # With RPG_QUICK_BUILD they are compiled as one file, which would hide a missing include.
+        for example in INCLUDE.parent.glob("examples/*.cpp"):
+            text = example.read_text("utf-8")
+            self.assertIn("#include <rpg/", text)
+            for name in re.findall(r"envs::(\w+)", text):
+                header = re.sub(r"\B([A-Z])", r"_\1", name).lower()
+                self.assertIn(f'#include "envs/{header}.hpp"', text, example.name)

@@ -1,6 +1,7 @@
 """The headers keep to the layout of docs/architecture.md."""
 
 import re
+import subprocess
 import unittest
 
 from support import ROOT
@@ -16,6 +17,12 @@ def includes(header):
     return re.findall(r'^\s*#\s*include\s*[<"](.+?)[>"]', header.read_text("utf-8"), re.M)
 
 
+def headers_in(folder):
+    """Those of a folder, less the old paths that only forward to where their contents now are."""
+    return [header for header in (LIBRARY / folder).glob("*.hpp")
+            if "This path is kept for programs that include it" not in header.read_text("utf-8")]
+
+
 def may_include(folder, name):
     if name.startswith("rpg/"):
         other = name.split("/")[1]
@@ -29,7 +36,7 @@ class Layout(unittest.TestCase):
 
     def test_a_folder_includes_only_those_above_it(self):
         for folder in ORDER:
-            for header in (LIBRARY / folder).rglob("*.hpp"):
+            for header in headers_in(folder):
                 for name in includes(header):
                     self.assertTrue(may_include(folder, name), f"{header} includes {name}")
 
@@ -40,5 +47,13 @@ class Layout(unittest.TestCase):
                         if name.startswith("rpg/") and name not in reached]
         self.assertCountEqual(reached[1:], [
             f"rpg/{folder}/{header.name}" for folder in ORDER if folder not in ("io", "mpi")
-            for header in (LIBRARY / folder).glob("*.hpp")
-            if "This path is kept for programs that include it" not in header.read_text("utf-8")])
+            for header in headers_in(folder)])
+
+    def test_every_header_path_of_the_release_still_exists(self):
+        listing = subprocess.run(["git", "ls-tree", "-r", "--name-only", "af20806", "include"],
+                                 cwd=ROOT, capture_output=True, text=True)
+        if listing.returncode != 0:
+            self.skipTest("this checkout has no history")
+        paths = listing.stdout.split()
+        self.assertIn("include/rpg/rpg.hpp", paths)
+        self.assertEqual([path for path in paths if not (ROOT / path).exists()], [])
