@@ -1,7 +1,7 @@
 """The code blocks of the docs.
 
 test_consumers.py has the README's program and the blocks of docs/install.md, test_mpi.py the
-program of docs/mpi.md, and test_shipping.py the Python.
+program of docs/mpi.md, test_shipping.py the Python, and test_examples.py the tutorial.
 """
 
 import re
@@ -10,7 +10,8 @@ import shlex
 from support import BIN, COMPILE, HAS_ROBOTS, MPIRUN, ROOT, InFolder, code_blocks
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCKS = [block for page in PAGES if page.name != "install.md" for block in code_blocks(page)]
+BLOCKS = [block for page in PAGES if page.name not in ("install.md", "tutorial.md")
+          for block in code_blocks(page)]
 
 
 def joined(programs):

@@ -2,7 +2,7 @@
 
 import re
 
-from support import BIN, InFolder
+from support import BIN, ROOT, InFolder, code_blocks
 
 
 class Examples(InFolder):
@@ -12,6 +12,19 @@ class Examples(InFolder):
     def test_first_example_balances_the_pole(self):
         returns = re.findall(r"return +(\S+)", self.call(BIN / "first"))
         self.assertGreater(max(map(float, returns)), 400)
+
+    def test_the_tutorial_shows_its_program_which_finds_both_faults_and_holds_the_level(self):
+        source = (ROOT / "examples/tutorial.cpp").read_text(encoding="utf-8")
+        printed = self.call(BIN / "tutorial")
+        for language, text in code_blocks(ROOT / "docs/tutorial.md"):
+            if language == "cpp":
+                self.assertIn(text, source)
+            else:
+                self.assertIn(re.sub(r"[\d.]+%", "", text), re.sub(r"[\d.]+%", "", printed))
+        rewards, readings = map(float, re.findall(r"([\d.]+)%", printed))
+        self.assertAlmostEqual(rewards, 5, delta=0.5)
+        self.assertAlmostEqual(readings, 2, delta=0.3)
+        self.assertAlmostEqual(float(re.search(r"it is at (\d+)", printed)[1]), 800, delta=20)
 
     def test_own_env_example_holds_the_temperature(self):
         celsius = re.search(r"later: (\S+)", self.call(BIN / "own_env"))[1]
