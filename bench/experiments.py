@@ -77,7 +77,7 @@ EXPERIMENTS = {
     "ppo": Experiment(ppo_conditions(), seeds=3),
     **{f"sac-{robot.lower()}": Experiment(sac_conditions(robot), seeds=3)
        for robot in ("HalfCheetah", "Hopper")},
-    "sac-long": Experiment({"HalfCheetah": "--env HalfCheetah-v4 --algo sac --steps 450000"}, 1),
+    "sac-long": Experiment({"HalfCheetah": "--env HalfCheetah-v4 --algo sac"}, seeds=1, tail=0.02),
     "guard-cartpole": Experiment(guard_conditions("CartPole-v1")),
     "guard-beacon": Experiment(guard_conditions("Beacon-v0"), seeds=20),
 }
