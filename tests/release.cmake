@@ -22,7 +22,9 @@ endif()
 rpg_add_unlinked_programs(rpg_release_examples)
 target_sources(rpg_release_examples PRIVATE ${sources})
 target_include_directories(rpg_release_examples BEFORE PRIVATE ${folder}/examples)
-target_compile_options(rpg_release_examples PRIVATE -O0)
+# This instantiates every template. To go on to machine code would take twice as long.
+target_compile_options(rpg_release_examples PRIVATE -fsyntax-only
+  $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-unused-command-line-argument>)
 find_package(CLI11 REQUIRED)
 find_package(tomlplusplus REQUIRED)
 target_link_libraries(rpg_release_examples PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus)

@@ -23,6 +23,7 @@ os.environ.update(
     OMPI_MCA_pml="ob1", OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo",
     OMPI_MCA_plm="isolated", OMPI_MCA_rmaps_base_oversubscribe="1",
     PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe",  # for Open MPI 5
+    OMPI_MCA_memory="^patcher",  # It rewrites the same functions as ASan, and the two crash.
     OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 COMPILE = [os.environ["CXX"], "-std=c++20", "-pthread", "-I", ROOT / "include",
            "-isystem", os.environ["RPG_EIGEN"]]

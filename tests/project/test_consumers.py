@@ -20,6 +20,10 @@ int main() {
   return rpg::io::Checkpoint::load("empty").notes().size();
 }
 """
+JSON_PROGRAM = """
+#include <rpg/io/safetensors.hpp>
+int main() { return nlohmann::json::parse("[]").size(); }
+"""
 MPI_PROGRAM = """
 #include <rpg/mpi/world.hpp>
 int main() { return rpg::mpi::World{MPI_COMM_NULL}.rank(); }
@@ -107,6 +111,6 @@ class Consumers(InFolder):
         self.call(*git, "init", "--initial-branch=main")
         self.call(*git, "add", ".")
         self.call(*git, "commit", "--no-gpg-sign", "--message=all")
-        self.build_and_run(FETCH_CONTENT + WITH_IO, SAVING_PROGRAM,
+        self.build_and_run(FETCH_CONTENT + WITH_IO, JSON_PROGRAM,
                            f"-DRPG_URL=file://{self.folder}/rpg")
         self.assertEqual(self.flags, [])
