@@ -4,6 +4,7 @@ A condition is named ATTACK_FILTER, with ppo_ in front for PPO. In "ppo" and "sa
 named by its robot.
 """
 
+import re
 from typing import NamedTuple
 
 
@@ -11,6 +12,11 @@ class Experiment(NamedTuple):
     conditions: dict[str, str]  # the flags of `rpg train`, by name
     seeds: int = 5
     tail: float = 0.1  # the final return is the mean over this last share of the steps
+    other_seeds: dict[str, int] = {}  # the count for the conditions that match a pattern
+
+    def seeds_of(self, condition: str) -> range:
+        counts = [n for pattern, n in self.other_seeds.items() if re.search(pattern, condition)]
+        return range(1, 1 + (counts[0] if counts else self.seeds))
 
 
 ROBOTS = ["Swimmer", "Hopper", "Walker2d", "HalfCheetah", "Ant", "Humanoid"]
@@ -45,6 +51,46 @@ def guard_conditions(env: str) -> dict[str, str]:
     return conditions
 
 
+# The corruptions of the headline table, with their flags. The paper's filter is told the share of
+# the steps that are corrupt, up to 0.2, at which it already cuts two steps in five.
+EPISODE_ATTACKS = {
+    **{f"{attack}-{delta:g}": f"--attack {attack} --eps 0.05 --delta {delta:g}"
+       for attack, delta in [("flip", 2), ("flip", 64), ("noise", 64), ("spike", 64), ("nan", 1),
+                             ("state", 1e6), ("burst", 64), ("stall", 64), ("oppose", 1),
+                             ("lurk", 64)]},
+    "fifth-flip-64": "--attack flip --eps 0.2 --delta 64",
+    "outage": "--attack outage --eps 0.05 --delta 100 --outage 300000,70000",
+}
+STEP_FAULTS = {
+    **{f"{fault}:{rate:g}": f"--faults {fault}:{rate:g}{more} --filter-eps {min(rate, 0.2):g}"
+       for fault, rate, more in [
+           ("dropout", 0.05, ""), ("sentinel", 0.05, ""), ("stuck", 0.01, ""), ("flip", 0.1, ""),
+           ("uniform", 0.3, ""), ("negate", 0.3, ""), ("in-range", 0.7, ":{honest_rewards}"),
+           ("targeted", 0.05, ""), ("false-end", 0.002, "")]},
+    "noise:1": "--faults noise:1",  # These two disturb every step a little.
+    "jitter:0.3": "--faults jitter:0.3",
+}
+HONEST_REWARDS = {"HalfCheetah": "-5:7", "Hopper": "0.5:6.5"}
+
+
+def headline_conditions(robot: str) -> dict[str, str]:
+    conditions = {
+        f"{name}_{defence}": f"--env {robot}-v4 --steps 400000 --filter {defence} "
+                             + flags.format(honest_rewards=HONEST_REWARDS[robot])
+        for name, flags in {"none": "", **EPISODE_ATTACKS, **STEP_FAULTS}.items()
+        for defence in ("guard", "fpg", "none")}
+    stated = conditions["targeted:0.05_guard"] + " --deterministic-reward true"
+    return {**conditions, "targeted:0.05-stated_guard": stated}
+
+
+def default_conditions(robot: str) -> dict[str, str]:
+    """The default learner for 1M steps: clean, and under one corruption of each kind."""
+    env = f"--env {robot}-v4"
+    return {"none_none": f"{env} --filter none", "none_guard": env,
+            "flip-64_guard": f"{env} {EPISODE_ATTACKS['flip-64']}",
+            "faults_guard": f"{env} --faults dropout:0.01,flip:0.01"}
+
+
 def paper_conditions(robot: str) -> dict[str, str]:
     attacks = {"none": "", **{f"flip-steps-{delta}": f"--attack flip-steps --delta {delta}"
                               for delta in PAPER_DELTAS}, "flip-64": "--attack flip --delta 64"}
@@ -71,6 +117,12 @@ def sac_conditions(robot: str) -> dict[str, str]:
 
 
 EXPERIMENTS = {
+    **{f"headline-{robot.lower()}": Experiment(headline_conditions(robot), seeds=3,
+                                               other_seeds={"^none_none": 10, "_guard": 5})
+       for robot in HONEST_REWARDS},
+    **{f"default-{robot.lower()}": Experiment(
+        default_conditions(robot), seeds=3,
+        other_seeds={"^none": 10} if robot in ("Ant", "Humanoid") else {}) for robot in ROBOTS},
     **{f"paper-{robot.lower()}": Experiment(paper_conditions(robot), seeds=3, tail=0)
        for robot in ROBOTS},
     **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4")) for robot in ROBOTS},

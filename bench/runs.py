@@ -9,13 +9,17 @@ import store
 
 KEPT_COLUMNS = ["steps", "true_return", "corrupted_steps", "corrupted_cut", "clean_cut"]
 KEPT_ROWS = 60
+# These describe a whole run, and stand in its last row. The clean return is that of the last
+# policy's most likely actions, on 10 episodes with no attack.
+SUMMARY_COLUMNS = ["clean_return", "run_corrupted_mended", "run_clean_mended", "warnings"]
 
 Row = dict[str, float]
 Run = list[Row]
 
 
 def numbers(records: list[store.Record]) -> Run:
-    return [{name: float(record[name]) for name in KEPT_COLUMNS} for record in records]
+    return [{name: float(record[name]) for name in KEPT_COLUMNS + SUMMARY_COLUMNS
+             if record.get(name)} for record in records]
 
 
 def load(path: Path) -> dict[tuple[str, int], Run]:
@@ -32,8 +36,16 @@ def load(path: Path) -> dict[tuple[str, int], Run]:
 
 def save(path: Path, condition: str, seed: int, run: Run) -> None:
     records = [{"condition": condition, "seed": str(seed),
-                **{name: f"{row[name]:.7g}" for name in KEPT_COLUMNS}} for row in run]
+                **{name: f"{value:.7g}" for name, value in row.items()}} for row in run]
     store.add(path, records, lambda record: (record["condition"], int(record["seed"])))
+
+
+def mended_shares(metrics: list[store.Record]) -> Row:
+    """The shares of a run's corrupted steps, and of its clean ones, that repair changed."""
+    corrupted = [float(row["corrupted_steps"]) for row in metrics]
+    mended = sum(count * float(row["corrupted_mended"]) for count, row in zip(corrupted, metrics))
+    return {"run_corrupted_mended": mended / max(1, sum(corrupted)),
+            "run_clean_mended": mean(float(row["clean_mended"]) for row in metrics)}
 
 
 def merge(rows: Run) -> Row:

@@ -32,6 +32,12 @@ class Summaries(unittest.TestCase):
         self.assertEqual(thinned[1]["true_return"], 2.5)
         self.assertAlmostEqual(runs.total([thinned])["corrupted_cut"], 10000 / 20100)
 
+    def test_a_batch_counts_in_the_mended_share_by_its_corrupted_steps(self):
+        metrics = [{"corrupted_steps": "30", "corrupted_mended": "1", "clean_mended": "0.5"},
+                   {"corrupted_steps": "10", "corrupted_mended": "0", "clean_mended": "0"}]
+        self.assertEqual(runs.mended_shares(metrics),
+                         {"run_corrupted_mended": 0.75, "run_clean_mended": 0.25})
+
     def test_the_bootstrap_interval_is_that_of_the_exact_distribution(self):
         # The mean of 10 draws from five 0s and five 1s is binomial, and 95% lie in [0.2, 0.8].
         self.assertEqual(runs.ratio_interval([0, 1] * 5, [2]), (0.1, 0.4))
@@ -45,6 +51,13 @@ class Files(InFolder):
         with ThreadPoolExecutor(4) as pool:
             list(pool.map(lambda key: runs.save(path, *key, expected[key]), expected))
         self.assertEqual(runs.load(path), expected)
+
+    def test_a_runs_summary_stays_in_its_last_row_beside_runs_that_have_none(self):
+        path, run = self.folder / "a.csv", made_up_run(1, 2)
+        runs.save(path, "old", 1, made_up_run(3))
+        run[-1].update(clean_return=0, warnings=2)
+        runs.save(path, "new", 1, run)
+        self.assertEqual(runs.load(path), {("old", 1): made_up_run(3), ("new", 1): run})
 
     def test_the_folder_of_release_1_is_read_too(self):
         (self.folder / "a").mkdir()
