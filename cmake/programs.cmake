@@ -3,7 +3,7 @@
 option(RPG_NATIVE "Build the programs for this machine's processor (-march=native)" ON)
 option(RPG_WERROR "Make warnings in the programs errors" OFF)
 set(RPG_SANITIZE "" CACHE STRING "Sanitizers for the programs: address,undefined or thread")
-option(RPG_QUICK_BUILD "Compile the short examples as one file, and do not optimise rpg_bench" OFF)
+option(RPG_QUICK_BUILD "Compile the short programs and rpg_bench as one file, at -O1" OFF)
 option(RPG_MUJOCO "Build the robots, if MuJoCo is found" ON)
 option(RPG_MPI "Let the programs run on several ranks, if MPI is found" ON)
 
@@ -63,6 +63,8 @@ function(rpg_add_program name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE rpg_program)
 endfunction()
+
+include(${CMAKE_CURRENT_LIST_DIR}/short_programs.cmake)
 
 # Compiles the files of each UNITY_GROUP as one. With no core to spare, one group of all is quicker.
 function(rpg_build_in_groups program)

@@ -33,6 +33,16 @@ set(linear_tests
   adversary/sampler_attacks_test.cpp linear/sampler_test.cpp
   linear/lower_bound_test.cpp linear/npg_test.cpp linear/pc_pg_test.cpp)
 
+# One more file includes every header, so that each is compiled. See also test_layout.py.
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS
+     RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
+if(NOT MPI_FOUND)
+  list(FILTER headers EXCLUDE REGEX "^rpg/mpi/")
+endif()
+list(JOIN headers ">\n#include <" all_headers)
+file(CONFIGURE OUTPUT all_headers.cpp CONTENT "#include <${all_headers}>\n")
+list(APPEND learner_tests ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
+
 rpg_add_program(rpg_tests main.cpp ${data_tests} ${learner_tests} ${linear_tests})
 set_source_files_properties(${data_tests} PROPERTIES UNITY_GROUP data)
 set_source_files_properties(${learner_tests} PROPERTIES UNITY_GROUP learner)
@@ -64,33 +74,32 @@ foreach(tests rpg_tests rpg_thread_tests)
 endforeach()
 
 include(${Catch2_DIR}/Catch.cmake)
-catch_discover_tests(rpg_tests TEST_SPEC "~[slow]~[mpi]~[finalize]~[robustbase]" PROPERTIES TIMEOUT 300 LABELS quick)
+set(quick "~[slow]~[mpi]~[finalize]~[robustbase]")
+if(RPG_SANITIZE AND Catch2_VERSION VERSION_GREATER_EQUAL 3)
+  # A sanitized process is slow to start, so each runs many tests.
+  foreach(shard RANGE 15)
+    add_test(NAME quick/${shard} COMMAND rpg_tests ${quick} --shard-count 16 --shard-index ${shard}
+             --order rand --rng-seed 1)
+    set_tests_properties(quick/${shard} PROPERTIES TIMEOUT 600 LABELS quick)
+  endforeach()
+else()
+  catch_discover_tests(rpg_tests TEST_SPEC ${quick} PROPERTIES TIMEOUT 300 LABELS quick)
+endif()
 catch_discover_tests(rpg_tests TEST_SPEC "[slow]" PROPERTIES TIMEOUT 300)
 add_test(NAME regression/robustbase COMMAND rpg_tests [robustbase])
 set_property(TEST regression/robustbase PROPERTY SKIP_REGULAR_EXPRESSION "no robustbase data")
-
-# All headers are compiled once and linked twice, which fails if one defines what is not inline.
-file(GLOB_RECURSE headers CONFIGURE_DEPENDS
-     RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
-if(NOT MPI_FOUND)
-  list(FILTER headers EXCLUDE REGEX "^rpg/mpi/")
-endif()
-list(JOIN headers ">\n#include <" all_headers)
-file(CONFIGURE OUTPUT headers/all.cpp CONTENT "#include <${all_headers}>\n")
-file(CONFIGURE OUTPUT headers/main.cpp CONTENT "int main() {}\n")
-add_library(rpg_all_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/headers/all.cpp)
-target_link_libraries(rpg_all_headers PRIVATE rpg_program)
-target_compile_options(rpg_all_headers PRIVATE -O0)
-rpg_add_program(rpg_headers ${CMAKE_CURRENT_BINARY_DIR}/headers/main.cpp
-                $<TARGET_OBJECTS:rpg_all_headers>)
-target_link_options(rpg_headers PRIVATE $<TARGET_OBJECTS:rpg_all_headers>)
-set_target_properties(rpg_headers rpg_all_headers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 # These use the project from outside, as a user does.
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 set(project_tests compile_errors consumers layout sweep)
 if(TARGET rpg_cli)
   list(APPEND project_tests cli config docs examples plots resume shipping)
+  file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages} project/doc_programs.py)
+  execute_process(COMMAND ${Python3_EXECUTABLE} -X utf8 ${CMAKE_CURRENT_SOURCE_DIR}/project/doc_programs.py
+                  OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
+  file(CONFIGURE OUTPUT doc_programs.cpp @ONLY CONTENT "@text@")
+  rpg_add_short_program(${CMAKE_CURRENT_BINARY_DIR}/doc_programs.cpp)
 endif()
 if(TARGET rpg_cli AND MPI_FOUND)
   list(APPEND project_tests mpi)

@@ -128,17 +128,11 @@ TEST_CASE("An honest minority that appears late is learnt, with repair and witho
   double mean = 0;
   for (const std::uint64_t seed : {1, 2, 3}) {
     double share = 0;
-    const Slider env{.share_with_set_point = &share};
-    rpg::Trpo agent{
-        rpg::GaussianPolicy{env, {.seed = seed}}, rpg::EpisodeGuard{guard}, {.seed = seed}};
-    rpg::Collector collector{env, {.max_episode_steps = 40, .seed = seed}};
-    const auto return_after = [&](Index more_steps) {
-      rpg::train(agent, collector, {.steps = more_steps});
-      return rpg::evaluate(env, agent.policy(), {.episodes = 100, .max_episode_steps = 40}).mean();
-    };
-    REQUIRE(return_after(60'000) > -0.6);
+    FaultyRun<Slider> run{
+        .env = {.share_with_set_point = &share}, .guard = guard, .episode_steps = 40, .seed = seed};
+    REQUIRE(run.train_to(60'000) > -0.6);
     share = 0.3;
-    mean += return_after(160'000) / 3;
+    mean += run.train_to(220'000) / 3;
   }
   CHECK(mean > -3);  // It would be near −12 if the set point were ignored.
 }

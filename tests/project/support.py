@@ -25,7 +25,8 @@ os.environ.update(
     PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe",  # for Open MPI 5
     OMPI_MCA_memory="^patcher",  # It rewrites the same functions as ASan, and the two crash.
     OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-COMPILE = [os.environ["CXX"], "-std=c++20", "-pthread", "-I", ROOT / "include",
+COMPILE = [*filter(None, os.environ.get("CMAKE_CXX_COMPILER_LAUNCHER", "").split(";")),
+           os.environ["CXX"], "-std=c++20", "-pthread", "-I", ROOT / "include",
            "-isystem", os.environ["RPG_EIGEN"]]
 needs_robots = unittest.skipUnless(HAS_ROBOTS, "built without MuJoCo")
 

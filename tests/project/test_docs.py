@@ -7,21 +7,11 @@ program of docs/mpi.md, test_shipping.py the Python, and test_examples.py the tu
 import re
 import shlex
 
-from support import BIN, COMPILE, HAS_ROBOTS, MPIRUN, ROOT, InFolder, code_blocks
+from support import BIN, HAS_ROBOTS, MPIRUN, ROOT, InFolder, code_blocks
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = [block for page in PAGES if page.name not in ("install.md", "tutorial.md")
           for block in code_blocks(page)]
-
-
-def joined(programs):
-    """One program that runs them all. It exits with the number of the first that fails."""
-    include = re.compile(r"^#include .*\n", re.M)
-    numbers = range(1, len(programs) + 1)
-    return "".join([
-        *include.findall("".join(programs)),
-        *[f"namespace p{n} {{\n{include.sub('', text)}}}\n" for n, text in zip(numbers, programs)],
-        "int main() {", *[f"if (p{n}::main() != 0) return {n};" for n in numbers], "}"])
 
 
 class Docs(InFolder):
@@ -29,14 +19,7 @@ class Docs(InFolder):
         self.assertLessEqual({language for language, _ in BLOCKS}, {"cpp", "python", "sh", "text"})
 
     def test_programs(self):
-        programs = [text for language, text in BLOCKS if language == "cpp" and "mpi::" not in text]
-        self.assertTrue(programs[1:])
-        # Most of the compile time goes to the library, so those that include it all share a file.
-        whole = [text for text in programs[1:] if "<rpg/rpg.hpp>" in text]
-        for program in [joined(whole), *[text for text in programs[1:] if text not in whole]]:
-            self.call(*COMPILE, "-O1", "-Wall", "-Wextra", "-Werror", "-I", ROOT / "examples",
-                      "-xc++", "-", input=program)
-            self.call("./a.out")
+        self.call(BIN / "doc_programs")  # CMake makes it with doc_programs.py.
 
     def test_commands(self):
         for name in "tests", "bench":
@@ -48,6 +31,8 @@ class Docs(InFolder):
                 if program == "./run" or program.startswith("bench/"):
                     # These start the tests themselves, or train for minutes.
                     self.assertIn(words[0], self.call(ROOT / program, "--help"))
+                elif line == "build/bin/qsar":
+                    continue  # test_sever_synthetic.py runs this very command.
                 elif not HAS_ROBOTS and re.search("-v[45]|cheetah", line):
                     self.skipTest("built without MuJoCo")
                 elif program == "mpirun":

@@ -2,9 +2,10 @@
 
 import re
 import subprocess
+import sys
 import unittest
 
-from support import ROOT
+from support import BIN, ROOT
 
 LIBRARY = ROOT / "include/rpg"
 ORDER = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
@@ -48,6 +49,15 @@ class Layout(unittest.TestCase):
         self.assertCountEqual(reached[1:], [
             f"rpg/{folder}/{header.name}" for folder in ORDER if folder not in ("io", "mpi")
             for header in headers_in(folder)])
+
+    @unittest.skipUnless(sys.platform == "linux", "it reads the kinds of ELF symbols")
+    def test_no_header_defines_what_is_not_inline(self):
+        # Two files that included such a header would not link. rpg_tests includes every header.
+        listing = subprocess.check_output(["nm", "--demangle", "--defined-only", BIN / "rpg_tests"],
+                                          text=True)
+        symbols = re.findall(r"^\w+ (\w) (rpg::.*)", listing, re.M)
+        self.assertIn("W", [kind for kind, _ in symbols])  # An inline function's symbol is weak.
+        self.assertEqual([name for kind, name in symbols if kind in "BDRT"], [])
 
     def test_every_header_path_of_the_release_still_exists(self):
         listing = subprocess.run(["git", "ls-tree", "-r", "--name-only", "af20806", "include"],
