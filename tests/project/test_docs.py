@@ -14,6 +14,11 @@ BLOCKS = [block for page in PAGES if page.name not in ("install.md", "tutorial.m
           for block in code_blocks(page)]
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 class Docs(InFolder):
     def test_every_block_is_of_a_kind_that_is_run(self):
         self.assertLessEqual({language for language, _ in BLOCKS}, {"cpp", "python", "sh", "text"})
@@ -57,5 +62,9 @@ class Docs(InFolder):
 
     def test_links(self):
         for page in PAGES:
-            for target in re.findall(r"\]\(([^):#]+)[#)]", page.read_text(encoding="utf-8")):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for name, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text("utf-8")):
+                target = page.parent / name if name else page
+                with self.subTest(f"{page.name}: {name}#{anchor}"):
+                    self.assertTrue(target.exists())
+                    if anchor:
+                        self.assertIn(anchor, anchors(target))
