@@ -102,6 +102,7 @@ struct Experiment {
     std::printf(",%.4f", error(rpg::Sever{ridge, rpg::TrimFraction{.eps = eps, .rounds = 3}}));
     std::printf(",%.4f", error(rpg::Sever{ridge, rpg::TrimFraction{.eps = eps}}));
     std::printf(",%.4f\n", error(rpg::Sever{ridge}));
+    std::fflush(stdout);
   }
 };
 

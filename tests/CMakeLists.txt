@@ -54,6 +54,7 @@ rpg_add_program(rpg_thread_tests main.cpp
   sampling/collector_test.cpp sampling/device_test.cpp sampling/schedule_test.cpp
   policy/scores_test.cpp algorithm/sac_test.cpp algorithm/train_test.cpp linear/sampler_test.cpp)
 set_target_properties(rpg_thread_tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
+target_compile_definitions(rpg_thread_tests PRIVATE RPG_ONLY_THREAD_TESTS)
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 
 set(RPG_ROBUSTBASE_DIR ${PROJECT_SOURCE_DIR}/../shared/robustbase CACHE PATH
@@ -85,7 +86,12 @@ if(RPG_SANITIZE AND Catch2_VERSION VERSION_GREATER_EQUAL 3)
 else()
   catch_discover_tests(rpg_tests TEST_SPEC ${quick} PROPERTIES TIMEOUT 300 LABELS quick)
 endif()
-catch_discover_tests(rpg_tests TEST_SPEC "[slow]" PROPERTIES TIMEOUT 300)
+option(RPG_SLOW_TESTS "Build the tests that train for long" ON)
+if(RPG_SLOW_TESTS)
+  catch_discover_tests(rpg_tests TEST_SPEC "[slow]" PROPERTIES TIMEOUT 300)
+else()
+  target_compile_definitions(rpg_tests PRIVATE RPG_NO_SLOW_TESTS)
+endif()
 add_test(NAME regression/robustbase COMMAND rpg_tests [robustbase])
 set_property(TEST regression/robustbase PROPERTY SKIP_REGULAR_EXPRESSION "no robustbase data")
 

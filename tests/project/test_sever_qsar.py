@@ -1,11 +1,13 @@
 """SEVER against the figures that Diakonikolas et al. (2019) published for their qsar data."""
 
 import csv
+import itertools
 import os
+import subprocess
 import unittest
 from pathlib import Path
 
-from support import BIN, InFolder
+from support import BIN
 
 DATA = Path(os.environ["RPG_QSAR"])
 
@@ -18,10 +20,13 @@ PUBLISHED = {
 
 
 @unittest.skipUnless((DATA / "train.txt").exists(), "no qsar data: set RPG_QSAR_DIR in CMake")
-class Qsar(InFolder):
+class Qsar(unittest.TestCase):
     def test_published_figures(self):
-        lines = self.call(BIN / "qsar", DATA).splitlines()
-        clean, *attacked = [row for row in csv.DictReader(lines) if row["data"] == "qsar"]
+        # The synthetic case comes last, and test_sever_synthetic.py has it.
+        with subprocess.Popen([BIN / "qsar", DATA], stdout=subprocess.PIPE, text=True) as program:
+            rows = csv.DictReader(program.stdout)
+            clean, *attacked = itertools.takewhile(lambda row: row["data"] == "qsar", rows)
+            program.kill()
         self.assertEqual(clean["no_defence"], "1.2310")
         self.assertEqual(len(attacked), 3 * len(PUBLISHED))
         for row in attacked:
