@@ -26,6 +26,7 @@ def parse() -> argparse.Namespace:
     for name, shows, reads in [
             ("curves", "return and detection ratio over seeds", "folders from rpg train"),
             ("sweep", "return over seeds, task by task", "CSV files from bench/sweep.py"),
+            ("attacks", "return over seeds, attack by attack", "CSV files from bench/sweep.py"),
             ("deltas", "return and detection ratio by delta", "CSV files from bench/sweep.py"),
             ("gap", "the gap against eps, beside the lower bound", "CSV files from study eps"),
             ("robots", "policies side by side", "CSV files from rpg eval --poses")]:
@@ -33,7 +34,7 @@ def parse() -> argparse.Namespace:
         picture.add_argument("inputs", type=Path, nargs="+", help=reads)
         picture.add_argument("--out", type=Path, default=Path(f"{name}.png"),
                              help="a .png, .svg or .pdf; for robots, a .gif is an animation")
-        if name in ("sweep", "deltas"):
+        if name in ("sweep", "attacks", "deltas"):
             picture.add_argument("--only", default="",
                                  help="draw the conditions that match this regular expression")
         if name == "robots":
@@ -46,12 +47,12 @@ def main() -> None:
     find_matplotlib()
     from plots import curves, gap, robots, sweep
 
+    sweeps = {"sweep": sweep.draw, "attacks": sweep.draw_attacks, "deltas": sweep.draw_deltas}
     try:
         if arguments.picture == "robots":
             robots.draw(arguments.inputs, arguments.out, arguments.seconds)
-        elif arguments.picture in ("sweep", "deltas"):
-            draw = sweep.draw if arguments.picture == "sweep" else sweep.draw_deltas
-            draw(arguments.inputs, arguments.out, arguments.only)
+        elif arguments.picture in sweeps:
+            sweeps[arguments.picture](arguments.inputs, arguments.out, arguments.only)
         else:
             (gap.draw if arguments.picture == "gap" else curves.draw)(arguments.inputs,
                                                                       arguments.out)

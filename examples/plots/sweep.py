@@ -41,6 +41,12 @@ def group(files: list[Path], only: str) -> dict[str, Conditions]:
     return experiments
 
 
+def attacks_in(experiments: dict[str, Conditions]) -> list[str]:
+    """The attacks in the order of the alphabet, but for "none", which comes first."""
+    return sorted({attack for conditions in experiments.values() for attack, _ in conditions},
+                  key=lambda attack: (attack != "none", attack))
+
+
 def delta_of(attack: str) -> float:
     """The number that ends an attack's name, or 0."""
     number = re.search(r"-(\d[\d.e+]*)$", attack)
@@ -61,8 +67,7 @@ def finish(figure: Figure, out: Path, columns: int) -> None:
 def draw(files: list[Path], out: Path, only: str = "") -> None:
     """A panel for each experiment. The colour is the filter's, and an attack breaks the line."""
     experiments = group(files, only)
-    attacks = sorted({attack for conditions in experiments.values() for attack, _ in conditions},
-                     key=lambda attack: (attack != "none", attack))
+    attacks = attacks_in(experiments)
     styles = ["-", "--", ":", "-."]
     if len(attacks) > len(styles):
         raise ValueError(f"one picture has room for {len(styles)} attacks, not {len(attacks)}; "
@@ -77,6 +82,21 @@ def draw(files: list[Path], out: Path, only: str = "") -> None:
             curves.band(panel, runs, label=f"attack {attack}, filter {defence}",
                         color=COLOURS[defence], linestyle=styles[attacks.index(attack)])
     finish(figure, out, columns if columns < 3 else 4)
+
+
+def draw_attacks(files: list[Path], out: Path, only: str = "") -> None:
+    """A row for each experiment, and a column for each attack. The colour is the filter's."""
+    experiments = group(files, only)
+    attacks = attacks_in(experiments)
+    figure = Figure(figsize=(max(7, 2.4 * len(attacks)), 0.5 + 2.4 * len(experiments)))
+    rows = figure.subplots(len(experiments), len(attacks), squeeze=False, sharey="row")
+    for (experiment, conditions), panels in zip(experiments.items(), rows):
+        panels[0].set_ylabel(f"{experiment}\ntrue return")
+        for (attack, defence), runs in conditions.items():
+            panel = panels[attacks.index(attack)]
+            panel.set_title(f"attack {attack}")
+            curves.band(panel, runs, label=f"filter {defence}", color=COLOURS[defence])
+    finish(figure, out, len(COLOURS))
 
 
 def draw_deltas(files: list[Path], out: Path, only: str = "") -> None:

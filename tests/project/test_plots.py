@@ -52,6 +52,16 @@ class Plots(InFolder):
                          ["a", "attack none, filter none", "attack flip, filter fpg"])
         self.assertIn("no condition", self.call(PLOT, "sweep", "a.csv", "--only=x", status=2))
 
+    def test_each_attack_has_a_panel_in_each_experiments_row(self):
+        for file, names in [("a.csv", ["nan_guard", "none_none", "flip_fpg", "flip_guard"]),
+                            ("b.csv", ["nan_none"])]:
+            (self.folder / file).write_text(
+                "condition,seed," + HEADING + "".join(f"{name},1,10,1,5,1\n" for name in names))
+        self.call(PLOT, "attacks", "a.csv", "b.csv", "--out=out.svg")
+        self.assertEqual(
+            re.findall("<!-- (a|b|attack .*) -->", (self.folder / "out.svg").read_text()),
+            ["a", "attack none", "attack flip", "attack nan", "b", "attack nan"])
+
     def test_the_sweeps_of_release_1_are_grouped_by_folder_attack_and_filter(self):
         files = ["a/none_none_1.csv", "a/flip-16_fpg_1.csv", "a/flip-16_fpg_2.csv",
                  "a/flip-2_fpg_1.csv", "b/none_guard_1.csv"]
