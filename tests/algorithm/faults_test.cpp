@@ -123,16 +123,23 @@ TEST_CASE("The default learner finds the lucky arm, and mends none of its luck",
   CHECK(rpg::evaluate(run.env, run.agent.policy(), {.episodes = 500, .sample = true}).mean() > 140);
 }
 
+// It has the default networks. With the 16 units of FaultyRun, about one seed in three fails.
 TEST_CASE("An honest minority that appears late is learnt, with repair and without", "[slow]") {
   const rpg::GuardOptions guard{.repair = GENERATE(false, true)};
   double mean = 0;
   for (const std::uint64_t seed : {1, 2, 3}) {
     double share = 0;
-    FaultyRun<Slider> run{
-        .env = {.share_with_set_point = &share}, .guard = guard, .episode_steps = 40, .seed = seed};
-    REQUIRE(run.train_to(60'000) > -0.6);
+    const Slider env{.share_with_set_point = &share};
+    rpg::Trpo agent{
+        rpg::GaussianPolicy{env, {.seed = seed}}, rpg::EpisodeGuard{guard}, {.seed = seed}};
+    rpg::Collector collector{env, {.max_episode_steps = 40, .seed = seed}};
+    const auto return_after = [&](Index more_steps) {
+      rpg::train(agent, collector, {.steps = more_steps});
+      return rpg::evaluate(env, agent.policy(), {.episodes = 100, .max_episode_steps = 40}).mean();
+    };
+    REQUIRE(return_after(60'000) > -0.6);
     share = 0.3;
-    mean += run.train_to(220'000) / 3;
+    mean += return_after(160'000) / 3;
   }
   CHECK(mean > -3);  // It would be near −12 if the set point were ignored.
 }
