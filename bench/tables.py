@@ -197,22 +197,24 @@ def sac() -> str:
 
 
 def gymnasium() -> str:
+    """Each seed's return, and the time that seed 1 took with sound sensors."""
     def column(name: str, *job: str) -> list[float]:
         return [float(row[name]) for row in store.read(python_peers.FILE)
                 if python_peers.job_of(row)[:3] == list(job)]
 
     def returns(*job: str) -> str:
-        return ", ".join("fails" if math.isnan(x) else spread([x], 1 if abs(x) < 20 else 0)
-                         for x in column("clean_return", *job))
+        cells = ["fails" if math.isnan(x) else spread([x], 1 if abs(x) < 20 else 0)
+                 for x in column("clean_return", *job)]
+        return "all fail" if set(cells) == {"fails"} else ", ".join(cells)
 
     def row(task: str, steps: int) -> list[str]:
-        ours, theirs = [mean(column("seconds", task, "clean", name)) for name in ("rpg", "sb3")]
+        ours, theirs = [column("seconds", task, "clean", name)[0] for name in ("rpg", "sb3")]
         return [task, f"{steps:,}",
                 *[returns(task, sensors, library)
                   for library in ("rpg", "sb3") for sensors in ("clean", "faulty")],
-                f"{ours:.0f}", f"{theirs:.0f}", f"{theirs / ours:.1f}"]
+                f"{ours:.1f}", f"{theirs:.1f}", f"{theirs / ours:.1f}"]
 
-    return markdown(["", "steps", "rpg", "rpg, faulty", "SB3", "SB3, faulty", "rpg, s", "SB3, s",
+    return markdown(["", "steps", "rpg", "rpg, faulty", "SB3", "SB3, faulty", "seconds: rpg", "SB3",
                      "times as fast"], [row(*item) for item in python_peers.STEPS.items()])
 
 
