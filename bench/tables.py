@@ -22,6 +22,9 @@ PUBLISHED = {"Swimmer": ["41", "359"], "Hopper": ["2046", "3372"], "Walker2d": [
 # PPO's peak there, by Tianshou.
 PUBLISHED_PPO = {"Swimmer": "67", "Hopper": "2609", "Walker2d": "3589", "HalfCheetah": "5784",
                  "Ant": "3258", "Humanoid": "787"}
+# The returns that we aim at with PPO. They are those of release 1.0's unfiltered TRPO.
+PPO_GOALS = {"Swimmer": "354", "Hopper": "3293", "Walker2d": "3718", "HalfCheetah": "6534",
+             "Ant": "3571", "Humanoid": "1218"}
 
 
 @functools.cache
@@ -31,7 +34,8 @@ def recorded(experiment: str) -> dict[tuple[str, int], Run]:
 
 def load(experiment: str, condition: str, seeds: int = 0) -> list[Run]:
     """The first `seeds` runs; by default, all that the experiment has."""
-    keys = [(condition, seed) for seed in range(1, (seeds or EXPERIMENTS[experiment].seeds) + 1)]
+    chosen = range(1, seeds + 1) if seeds else EXPERIMENTS[experiment].seeds_of(condition)
+    keys = [(condition, seed) for seed in chosen]
     for key in keys:
         if key not in recorded(experiment):
             sys.exit(f"error: {experiment} lacks seed {key[1]} of {condition}; run bench/sweep.py")
@@ -87,14 +91,17 @@ def deltas() -> str:
 
 
 def tuned() -> str:
+    """The default learner's final returns, over those of clean training with no filter."""
     def row(robot: str) -> list[str]:
-        experiment = f"guard-{robot.lower()}"
-        return [robot, *[final_return(experiment, condition)
-                         for condition in ("none_none", "none_guard", "flip-64_guard")],
-                *[f"{peak(load(experiment, name)):.0f}" for name in ("none_none", "none_guard")],
-                *PUBLISHED[robot]]
-    return markdown(["", "TRPO", "guard", "guard, attacked", "peak: TRPO", "guard", "Tianshou",
-                     "sb3-contrib"], [row(robot) for robot in ROBOTS])
+        experiment = f"default-{robot.lower()}"
+        baseline, *defended = [
+            finals(load(experiment, condition), EXPERIMENTS[experiment].tail)
+            for condition in ("none_none", "none_guard", "flip-64_guard", "faults_guard")]
+        return [robot, spread(baseline), *[ratio(returns, baseline) for returns in defended],
+                f"{peak(load(experiment, 'none_guard')):.0f}", *PUBLISHED[robot]]
+    return markdown(["", "baseline's return", "score, clean", "score, attacked",
+                     "score, with faults", "peak, clean", "Tianshou", "sb3-contrib"],
+                    [row(robot) for robot in ROBOTS if robot not in FULLY_ATTACKED.values()])
 
 
 def ppo_returns(condition: str, steps: float) -> list[float]:
@@ -104,9 +111,8 @@ def ppo_returns(condition: str, steps: float) -> list[float]:
 
 
 def tuned_ppo() -> str:
-    return markdown(["", "PPO with guard and repair", "TRPO, unfiltered", "Tianshou's PPO"],
-                    [[robot, spread(ppo_returns(robot, 1e6)),
-                      final_return(f"guard-{robot.lower()}", "none_none"), published]
+    return markdown(["", "PPO with guard and repair", "goal", "Tianshou's PPO"],
+                    [[robot, spread(ppo_returns(robot, 1e6)), PPO_GOALS[robot], published]
                      for robot, published in PUBLISHED_PPO.items()])
 
 
