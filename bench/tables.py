@@ -91,6 +91,17 @@ def deltas() -> str:
 
 
 def tuned() -> str:
+    def row(robot: str) -> list[str]:
+        experiment = f"guard-{robot.lower()}"
+        return [robot, *[final_return(experiment, condition)
+                         for condition in ("none_none", "none_guard", "flip-64_guard")],
+                *[f"{peak(load(experiment, name)):.0f}" for name in ("none_none", "none_guard")],
+                *PUBLISHED[robot]]
+    return markdown(["", "TRPO", "guard", "guard, attacked", "peak: TRPO", "guard", "Tianshou",
+                     "sb3-contrib"], [row(robot) for robot in ROBOTS])
+
+
+def default_learner() -> str:
     """The default learner's final returns, over those of clean training with no filter."""
     def row(robot: str) -> list[str]:
         experiment = f"default-{robot.lower()}"
@@ -101,7 +112,7 @@ def tuned() -> str:
                 f"{peak(load(experiment, 'none_guard')):.0f}", *PUBLISHED[robot]]
     return markdown(["", "baseline's return", "score, clean", "score, attacked",
                      "score, with faults", "peak, clean", "Tianshou", "sb3-contrib"],
-                    [row(robot) for robot in ROBOTS if robot not in FULLY_ATTACKED.values()])
+                    [row(robot) for robot in ("Swimmer", "Walker2d", "Ant", "Humanoid")])
 
 
 def ppo_returns(condition: str, steps: float) -> list[float]:
@@ -225,8 +236,8 @@ def gymnasium() -> str:
 
 
 TABLES = {table.__name__: table for table in
-          (paper, deltas, tuned, tuned_ppo, humanoid, attacks, ppo, step_faults, loud_attacks,
-           other_tasks, sac, gymnasium)}
+          (paper, deltas, default_learner, tuned, tuned_ppo, humanoid, attacks, ppo, step_faults,
+           loud_attacks, other_tasks, sac, gymnasium)}
 
 
 def main() -> None:
