@@ -14,7 +14,9 @@ class DenseFilter {
               rpg::detail::ThreadPool& pool)
       : pool_{pool}, scores_(policy.parameters().size(), inputs.cols()) {
     rpg::detail::ScoreBuffers buffers;
-    [[maybe_unused]] const rpg::Scores fills_the_buffers{policy, inputs, actions, pool, buffers};
+    // Scores back-propagates into the buffers only when a first product needs it.
+    const rpg::Scores factored{policy, inputs, actions, pool, buffers};
+    factored.times(policy.parameters());
     const rpg::detail::Mlp& network = policy.network();
     rpg::detail::for_each_chunk(pool, inputs.cols(), [&](Chunk chunk, rpg::Index /*worker*/) {
       const auto& pass = buffers.passes[chunk.index];

@@ -65,7 +65,8 @@ void dense_baseline(benchmark::State& state, const std::string& robot) {
               samples.advantages, {}, {});
         }));
     readings.add("ratio", dense / readings.add("rpg", milliseconds(factored)));
-    readings.add("same_cuts", (cut * (1 - kept)).sum() / cut.sum());
+    const double same_cuts = readings.add("same_cuts", (cut * (1 - kept)).sum() / cut.sum());
+    if (!(same_cuts > 0.9)) return state.SkipWithError("the two filters cut different steps");
   }
   readings.report(state);
 }
