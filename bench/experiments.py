@@ -118,7 +118,7 @@ def sac_conditions(robot: str) -> dict[str, str]:
 
 EXPERIMENTS = {
     **{f"headline-{robot.lower()}": Experiment(headline_conditions(robot), seeds=3,
-                                               other_seeds={"^none_none": 10, "_guard": 5})
+                                               other_seeds={"^none_none": 10})
        for robot in HONEST_REWARDS},
     **{f"default-{robot.lower()}": Experiment(
         default_conditions(robot), seeds=3,

@@ -7,7 +7,6 @@ import math
 import sys
 from statistics import mean, stdev
 
-import faults
 import python_peers
 import runs
 import store
@@ -15,6 +14,36 @@ from experiments import EXPERIMENTS, PAPER_DELTAS, ROBOTS, baseline_of
 from runs import Run, finals, markdown, peak, ratio_interval, scores, total
 
 FULLY_ATTACKED = {"guard-halfcheetah": "HalfCheetah", "guard-hopper": "Hopper"}
+
+# The rows of the headline table: each corruption's name in its experiment, and what it does.
+CORRUPTIONS = {
+    "**Attacks on episodes**": {
+        "flip-2": "rewards × −2",
+        "flip-64": "rewards × −64",
+        "fifth-flip-64": "the same in 20% of the episodes",
+        "burst-64": "rewards × −64, in bursts",
+        "noise-64": "rewards replaced by noise",
+        "spike-64": "one reward of 64,000",
+        "oppose-1": "rewards aimed against the update",
+        "lurk-64": "the same, made to evade the guard",
+        "nan-1": "NaN and ±∞",
+        "state-1e+06": "observations × 10⁶",
+        "stall-64": "frozen observations and false rewards",
+        "outage": "observations × 100 for 70,000 steps"},
+    "**Faults of steps**": {
+        "dropout:0.05": "a reading is NaN",
+        "sentinel:0.05": "a reading is 65535",
+        "stuck:0.01": "a sensor sticks for 20 steps",
+        "jitter:0.3": "noise on all readings",
+        "false-end:0.002": "a false termination",
+        "flip:0.1": "reward × −64",
+        "negate:0.3": "reward × −1",
+        "uniform:0.3": "a random reward from −30 to 30",
+        "in-range:0.7": "a random reward of honest size",
+        "noise:1": "noise on the reward",
+        "targeted:0.05": "a penalty on certain actions",
+        "targeted:0.05-stated": "the same, with `--deterministic-reward true`"},
+}
 
 # TRPO on the v3 tasks after 1M steps, by Tianshou and by sb3-contrib.
 PUBLISHED = {"Swimmer": ["41", "359"], "Hopper": ["2046", "3372"], "Walker2d": ["3827", "4502"],
@@ -42,15 +71,16 @@ def load(experiment: str, condition: str, seeds: int = 0) -> list[Run]:
     return [recorded(experiment)[key] for key in keys]
 
 
-def ratio(values: list[float], baseline: list[float]) -> str:
-    """The ratio of two means, with its bootstrap interval."""
-    low, high = ratio_interval(values, baseline)
-    return f"{mean(values) / mean(baseline):.2f} ({low:.2f} to {high:.2f})".replace("-", "−")
-
-
 def spread(values: list[float], digits: int = 0) -> str:
     parts = [mean(values), stdev(values)] if len(values) > 1 else values
     return " ± ".join(f"{round(x, digits) + 0.0:.{digits}f}" for x in parts).replace("-", "−")
+
+
+def ratio(values: list[float], baseline: list[float]) -> str:
+    """The ratio of two means, with its bootstrap interval."""
+    share, low, high = [spread([x], 2) for x in
+                        (mean(values) / mean(baseline), *ratio_interval(values, baseline))]
+    return f"{share} ({low} to {high})"
 
 
 def final_return(experiment: str, condition: str, seeds: int = 0) -> str:
@@ -64,6 +94,33 @@ def score(experiment: str, condition: str, seeds: int = 0) -> str:
 
 def detection(experiment: str, condition: str, seeds: int = 0) -> str:
     return f"{total(load(experiment, condition, seeds))['corrupted_cut']:.0%}"
+
+
+def headline() -> str:
+    """The last policies' returns on clean episodes, over those of clean training with no filter."""
+    def clean_returns(experiment: str, condition: str) -> list[float]:
+        return [run[-1]["clean_return"] for run in load(experiment, condition)]
+
+    def cell(experiment: str, condition: str) -> str:
+        if condition not in EXPERIMENTS[experiment].conditions:
+            return ""
+        baseline = clean_returns(experiment, "none_none")
+        if condition == "none_none":
+            return f"1 (return {spread(baseline)})"
+        return ratio(clean_returns(experiment, condition), baseline)
+
+    def row(label: str, name: str) -> list[str]:
+        return [label, *[cell(experiment, f"{name}_{defence}")
+                         for experiment in ("headline-halfcheetah", "headline-hopper")
+                         for defence in ("none", "fpg", "guard")]]
+
+    rows = [row("**Clean data**", "none")]
+    for heading, corruptions in CORRUPTIONS.items():
+        rows.append([heading, *[""] * 6])
+        rows += [row(f"`{name.removesuffix('-stated')}`: {words}", name)
+                 for name, words in corruptions.items()]
+    return markdown(["", "HalfCheetah: no filter", "the paper's filter", "**default**",
+                     "Hopper: no filter", "the paper's filter", "**default**"], rows)
 
 
 def paper() -> str:
@@ -132,7 +189,7 @@ def humanoid() -> str:
                "1% of the rewards flipped": ppo_returns("Humanoid-flip", 1.5e6)}
     return markdown(["Humanoid at 1.5M steps", "by seed", "mean", "share of clean"],
                     [[name, ", ".join(f"{x:.0f}" for x in values), f"{mean(values):.0f}",
-                      f"{mean(values) / mean(returns['clean']):.2f}"]
+                      "" if name == "clean" else ratio(values, returns["clean"])]
                      for name, values in returns.items()])
 
 
@@ -153,43 +210,6 @@ def ppo() -> str:
     return markdown(["PPO with the guard", *[f"`{name}`" for name in names]],
                     [[robot, *[score(experiment, f"ppo_{name}_guard") for name in names]]
                      for experiment, robot in FULLY_ATTACKED.items()])
-
-
-def fault_score(env: str, condition: str) -> str:
-    """The last policies' clean returns, over the mean of clean, unfiltered training's."""
-    def clean_returns(name: str) -> list[float]:
-        return [float(row["clean_return"]) for job, row in faults.finished().items()
-                if job[:2] == (env, name)]
-    baseline = mean(clean_returns("ppo baseline" if condition.startswith("ppo") else "baseline"))
-    return spread([x / baseline for x in clean_returns(condition)], 2)
-
-
-def fault_table(conditions: list[str], *columns: str) -> str:
-    """Scores on both robots, each beside the means of some other columns of faults.csv."""
-    def share(env: str, condition: str, column: str) -> str:
-        rows = [row for job, row in faults.finished().items() if job[:2] == (env, condition)]
-        return f"{mean(float(row[column]) for row in rows):.1%}"
-    names = [column.replace("_", " steps ") for column in columns]
-    return markdown(
-        ["", *[name for env in faults.BOTH for name in [env.removesuffix("-v4"), *names]]],
-        [[f"`{condition}`",
-          *[cell for env in faults.BOTH for cell in
-            [fault_score(env, condition), *[share(env, condition, c) for c in columns]]]]
-         for condition in conditions])
-
-
-def step_faults() -> str:
-    return fault_table([*faults.FAULTS, *faults.UNMENDED], "corrupted_mended", "clean_mended")
-
-
-def loud_attacks() -> str:
-    return fault_table(list(faults.ATTACKS))
-
-
-def other_tasks() -> str:
-    cases = [*[(env, "none") for env in faults.OTHERS], ("Walker2d-v4", "state-30")]
-    return markdown([f"{env.rsplit('-', 1)[0]}, `{condition}`" for env, condition in cases],
-                    [[fault_score(*case) for case in cases]])
 
 
 def sac() -> str:
@@ -236,8 +256,8 @@ def gymnasium() -> str:
 
 
 TABLES = {table.__name__: table for table in
-          (paper, deltas, default_learner, tuned, tuned_ppo, humanoid, attacks, ppo, step_faults,
-           loud_attacks, other_tasks, sac, gymnasium)}
+          (headline, default_learner, tuned_ppo, humanoid, sac, gymnasium, paper, deltas, tuned,
+           attacks, ppo)}
 
 
 def main() -> None:

@@ -1,5 +1,5 @@
-// Small versions of bench/faults.py. Each fault must hurt the guard that has no repair, or repair's
-// success would prove nothing.
+// Training under faults of single steps. Each fault must hurt the guard that has no repair, or
+// repair's success would prove nothing.
 
 #include <cstdint>
 #include <rpg/io/checkpoint.hpp>
