@@ -102,7 +102,8 @@ def paper_conditions(robot: str) -> dict[str, str]:
 def ppo_conditions() -> dict[str, str]:
     conditions = {robot: f"--env {robot}-v4 --algo ppo" for robot in ROBOTS}
     conditions["Humanoid"] += " --steps 1500000"
-    return {**conditions, "Humanoid-flip": conditions["Humanoid"] + " --faults flip:0.01"}
+    return {**conditions, "Humanoid-flip": conditions["Humanoid"] + " --faults flip:0.01",
+            "HalfCheetah-undefended": conditions["HalfCheetah"] + " --filter none"}
 
 
 SAC_ATTACKS = {"none": "", "flip": "--attack flip --eps 0.05 --delta 64",
@@ -126,7 +127,7 @@ EXPERIMENTS = {
     **{f"paper-{robot.lower()}": Experiment(paper_conditions(robot), seeds=3, tail=0)
        for robot in ROBOTS},
     **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4")) for robot in ROBOTS},
-    "ppo": Experiment(ppo_conditions(), seeds=3),
+    "ppo": Experiment(ppo_conditions(), seeds=3, other_seeds={"^HalfCheetah": 10}),
     **{f"sac-{robot.lower()}": Experiment(sac_conditions(robot), seeds=3)
        for robot in ("HalfCheetah", "Hopper")},
     "sac-long": Experiment({"HalfCheetah": "--env HalfCheetah-v4 --algo sac"}, seeds=1, tail=0.02),

@@ -184,6 +184,13 @@ def tuned_ppo() -> str:
                      for robot, published in PUBLISHED_PPO.items()])
 
 
+def ppo_defences() -> str:
+    """What the guard and repair do to PPO's return on clean data."""
+    defended, plain = [ppo_returns(name, 1e6) for name in ("HalfCheetah", "HalfCheetah-undefended")]
+    return markdown(["clean HalfCheetah", "defences on", "defences off", "ratio"],
+                    [["final return", spread(defended), spread(plain), ratio(defended, plain)]])
+
+
 def humanoid() -> str:
     returns = {"clean": ppo_returns("Humanoid", 1.5e6),
                "1% of the rewards flipped": ppo_returns("Humanoid-flip", 1.5e6)}
@@ -256,8 +263,8 @@ def gymnasium() -> str:
 
 
 TABLES = {table.__name__: table for table in
-          (headline, default_learner, tuned_ppo, humanoid, sac, gymnasium, paper, deltas, tuned,
-           attacks, ppo)}
+          (headline, default_learner, tuned_ppo, ppo_defences, humanoid, sac, gymnasium, paper,
+           deltas, tuned, attacks, ppo)}
 
 
 def main() -> None:
