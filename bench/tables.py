@@ -51,9 +51,6 @@ PUBLISHED = {"Swimmer": ["41", "359"], "Hopper": ["2046", "3372"], "Walker2d": [
 # PPO's peak there, by Tianshou.
 PUBLISHED_PPO = {"Swimmer": "67", "Hopper": "2609", "Walker2d": "3589", "HalfCheetah": "5784",
                  "Ant": "3258", "Humanoid": "787"}
-# The returns that we aim at with PPO. They are those of release 1.0's unfiltered TRPO.
-PPO_GOALS = {"Swimmer": "354", "Hopper": "3293", "Walker2d": "3718", "HalfCheetah": "6534",
-             "Ant": "3571", "Humanoid": "1218"}
 
 
 @functools.cache
@@ -179,8 +176,8 @@ def ppo_returns(condition: str, steps: float) -> list[float]:
 
 
 def tuned_ppo() -> str:
-    return markdown(["", "PPO with guard and repair", "goal", "Tianshou's PPO"],
-                    [[robot, spread(ppo_returns(robot, 1e6)), PPO_GOALS[robot], published]
+    return markdown(["", "PPO with guard and repair", "Tianshou's PPO"],
+                    [[robot, spread(ppo_returns(robot, 1e6)), published]
                      for robot, published in PUBLISHED_PPO.items()])
 
 
