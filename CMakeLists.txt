@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(rpg VERSION 1.0.0 LANGUAGES CXX
+project(rpg VERSION 1.2.0 LANGUAGES CXX
         DESCRIPTION "Reinforcement learning from data that cannot be trusted")
 
 option(RPG_BUILD_EXAMPLES "Build the examples and the rpg program" ${PROJECT_IS_TOP_LEVEL})
@@ -39,6 +39,11 @@ add_library(rpg_mpi INTERFACE)
 add_library(rpg::mpi ALIAS rpg_mpi)
 set_target_properties(rpg_mpi PROPERTIES EXPORT_NAME mpi)
 target_link_libraries(rpg_mpi INTERFACE rpg MPI::MPI_CXX)
+
+# The same library, with its bodies built once and not in every source file.
+include(cmake/compiled.cmake)
+rpg_add_compiled_library(rpg_compiled ${PROJECT_SOURCE_DIR}/include)
+add_library(rpg::compiled ALIAS rpg_compiled)
 
 if(RPG_INSTALL)
   include(cmake/install.cmake)

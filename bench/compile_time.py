@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Prints the processor seconds to compile the README's program, and small Eigen programs."""
+"""Prints the processor seconds to compile the README's program, and small Eigen programs.
+
+The README's is compiled as header-only, and as it is with rpg::compiled.
+"""
 
 import argparse
 import os
@@ -40,8 +43,9 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
     readme = re.findall(r"```cpp\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[0]
-    programs = {"README": readme, **{solver: EIGEN_PROGRAM.replace("SOLVER", solver)
-                                     for solver in ("ldlt", "colPivHouseholderQr")}}
+    programs = {"README": readme, "README with rpg::compiled": "#define RPG_COMPILED\n" + readme,
+                **{solver: EIGEN_PROGRAM.replace("SOLVER", solver)
+                   for solver in ("ldlt", "colPivHouseholderQr")}}
     rounds = [[seconds_to_compile(program, arguments.eigen) for program in programs.values()]
               for _ in range(arguments.rounds)]
     seconds = [median(column) for column in zip(*rounds)]

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <rpg/math/conjugate_gradient.hpp>
+#include <rpg/math/top_eigenvector.hpp>
 #include <rpg/rpg.hpp>
 #include <vector>
 

@@ -8,9 +8,9 @@
 #include <chrono>
 #include <rpg/rpg.hpp>
 
-#include "cli/presets.hpp"
 #include "measure.hpp"
 #include "mujoco/robot.hpp"
+#include "setup/presets.hpp"
 
 namespace {
 
@@ -24,9 +24,8 @@ struct SwitchedGuard {
 };
 
 void guard_cost(benchmark::State& state, const char* id) {
-  cli::Settings s;
-  s.env = id;
-  cli::apply_preset(s);
+  setup::Settings s;
+  setup::apply_preset("tuned", id, s);
   s.trpo.threads = s.collector.threads = state.range(0);
   const robots::Robot env{id};
   bool on = true;

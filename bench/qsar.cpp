@@ -1,5 +1,5 @@
 // The regression experiments of the SEVER paper (Diakonikolas et al., 2019), by its protocol. It
-// prints test errors as CSV. docs/results-linear.md describes the data, which are not part of this
+// prints test errors as CSV. docs/regression.md describes the data, which are not part of this
 // project.
 
 #include <array>

@@ -8,8 +8,8 @@
 #include "measure.hpp"
 #include "noise.hpp"
 #ifdef RPG_WITH_MUJOCO
-#include "cli/presets.hpp"
 #include "mujoco/robot.hpp"
+#include "setup/presets.hpp"
 #endif
 
 namespace {
@@ -33,9 +33,8 @@ BENCHMARK(repair_growth)->Iterations(5)->Unit(benchmark::kSecond);
 
 /// Each batch is mended by a Repair of its own, and then learnt by a guard that has none.
 void repair_cost(benchmark::State& state, const char* id) {
-  cli::Settings s;
-  s.env = id;
-  cli::apply_preset(s);
+  setup::Settings s;
+  setup::apply_preset("tuned", id, s);
   s.trpo.threads = s.collector.threads = state.range(0);
   const double rate = 0.01 * static_cast<double>(state.range(1));
   const robots::Robot env{id};

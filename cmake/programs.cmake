@@ -1,9 +1,10 @@
-# How the project's own programs are built. None of this reaches a user of rpg::rpg.
+# How the project's own programs are built. None of this reaches a user of the library.
 
-option(RPG_NATIVE "Build the programs for this machine's processor (-march=native)" ON)
+option(RPG_NATIVE "Build the programs for this machine's processor (-march=native)"
+       ${PROJECT_IS_TOP_LEVEL})
 option(RPG_WERROR "Make warnings in the programs errors" OFF)
+option(RPG_ASSERTIONS "Keep Eigen's assertions in every type of build" OFF)
 set(RPG_SANITIZE "" CACHE STRING "Sanitizers for the programs: address,undefined or thread")
-option(RPG_QUICK_BUILD "Compile the short programs and rpg_bench as one file, at -O1" OFF)
 option(RPG_MUJOCO "Build the robots, if MuJoCo is found" ON)
 option(RPG_MPI "Let the programs run on several ranks, if MPI is found" ON)
 
@@ -13,27 +14,35 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)  # A library that is not linked yet waits for no other.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
-find_package(nlohmann_json 3.10 REQUIRED)
-add_library(rpg_program INTERFACE)
-target_link_libraries(rpg_program INTERFACE rpg::io)
-target_include_directories(rpg_program INTERFACE ${PROJECT_SOURCE_DIR}/examples)
+# The flags that the programs and rpg::compiled share.
+add_library(rpg_flags INTERFACE)
+target_link_libraries(rpg_compiled PRIVATE rpg_flags)
+set_target_properties(rpg_compiled PROPERTIES CXX_EXTENSIONS OFF EXPORT_COMPILE_COMMANDS ON)
 if(NOT MSVC)
-  target_compile_options(rpg_program INTERFACE -Wall -Wextra $<$<BOOL:${RPG_WERROR}>:-Werror>)
+  target_compile_options(rpg_flags INTERFACE -Wall -Wextra $<$<BOOL:${RPG_WERROR}>:-Werror>
+                         $<$<BOOL:${RPG_ASSERTIONS}>:-UNDEBUG>)
 endif()
 
 if(RPG_SANITIZE)
-  target_compile_options(rpg_program INTERFACE -fsanitize=${RPG_SANITIZE} -fno-sanitize-recover=all
+  target_compile_options(rpg_flags INTERFACE -fsanitize=${RPG_SANITIZE} -fno-sanitize-recover=all
     $<$<CXX_COMPILER_ID:Clang>:-fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/cmake/sanitize-ignore.txt>)
-  target_link_options(rpg_program INTERFACE -fsanitize=${RPG_SANITIZE})
+  target_link_options(rpg_flags INTERFACE -fsanitize=${RPG_SANITIZE})
+  target_compile_options(rpg_compiled PRIVATE -O1)
 endif()
 
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-march=native RPG_HAS_MARCH_NATIVE)
 if(RPG_NATIVE AND RPG_HAS_MARCH_NATIVE AND NOT CMAKE_CXX_FLAGS MATCHES "-march=")
-  target_compile_options(rpg_program INTERFACE -march=native)
+  target_compile_options(rpg_flags INTERFACE -march=native)
 endif()
+
+find_package(nlohmann_json 3.10 REQUIRED)
+add_library(rpg_program INTERFACE)
+target_link_libraries(rpg_program INTERFACE rpg::compiled rpg::io rpg_flags)
+target_include_directories(rpg_program INTERFACE ${PROJECT_SOURCE_DIR}/examples)
 
 if(RPG_MUJOCO)
   include(${CMAKE_CURRENT_LIST_DIR}/mujoco.cmake)
@@ -59,46 +68,29 @@ else()
   message(STATUS "rpg: building without MPI")
 endif()
 
+# The programs share one precompiled header, which spares each file the reading of rpg and Eigen.
+file(CONFIGURE OUTPUT precompiled.cpp CONTENT "")
+add_library(rpg_precompiled OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/precompiled.cpp)
+target_link_libraries(rpg_precompiled PRIVATE rpg_program)
+target_precompile_headers(rpg_precompiled PRIVATE <rpg/rpg.hpp> <rpg/io/checkpoint.hpp>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # A precompiled header loses the pragmas of core/types.hpp against GCC 12's false alarms.
+  target_compile_options(rpg_program INTERFACE
+                         -Wno-array-bounds -Wno-maybe-uninitialized -Wno-uninitialized)
+endif()
+
+function(rpg_use_precompiled_header target)
+  target_link_libraries(${target} PRIVATE rpg_program)
+  target_precompile_headers(${target} REUSE_FROM rpg_precompiled)
+endfunction()
+
+add_custom_target(rpg_tested)  # It builds every program that the tests run.
+
 function(rpg_add_program name)
   add_executable(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE rpg_program)
+  rpg_use_precompiled_header(${name})
+  add_dependencies(rpg_tested ${name})
 endfunction()
 
-include(${CMAKE_CURRENT_LIST_DIR}/short_programs.cmake)
-
-# Compiles the files of each UNITY_GROUP as one. With no core to spare, one group of all is quicker.
-function(rpg_build_in_groups program)
-  set_target_properties(${program} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
-  if(cores GREATER 2)
-    set_target_properties(${program} PROPERTIES UNITY_BUILD_MODE GROUP)
-  endif()
-endfunction()
-
-# A target that compiles several programs as one file, and does not link them. Each main() is given
-# a name of its own.
-function(rpg_add_unlinked_programs name)
-  add_library(${name} OBJECT EXCLUDE_FROM_ALL)
-  target_link_libraries(${name} PRIVATE rpg_program)
-  target_compile_definitions(${name} PRIVATE main=RPG_PROGRAM)
-  set_target_properties(${name} PROPERTIES
-    UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 UNITY_BUILD_UNIQUE_ID RPG_PROGRAM
-    UNITY_BUILD_CODE_BEFORE_INCLUDE [[#pragma GCC diagnostic ignored "-Wreturn-type"]])
-endfunction()
-
-# clang-tidy spends most of its time in Eigen. So it reads the examples and the benchmarks as one
-# file, which is never built.
-function(rpg_lint_together)
-  cmake_parse_arguments(PARSE_ARGV 0 given "" "" "SOURCES;TARGETS")
-  if(NOT TARGET rpg_for_lint)
-    rpg_add_unlinked_programs(rpg_for_lint)
-  endif()
-  target_sources(rpg_for_lint PRIVATE ${given_SOURCES})
-  foreach(program IN LISTS given_TARGETS)
-    get_target_property(sources ${program} SOURCES)
-    get_target_property(libraries ${program} LINK_LIBRARIES)
-    target_sources(rpg_for_lint PRIVATE ${sources})
-    target_link_libraries(rpg_for_lint PRIVATE ${libraries})
-    set_target_properties(${program} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-  endforeach()
-endfunction()
+include(${CMAKE_CURRENT_LIST_DIR}/setup.cmake)
+rpg_use_precompiled_header(rpg_setup)

@@ -5,25 +5,18 @@ if(MPI_FOUND)
   list(APPEND programs ranks.cpp)
 endif()
 foreach(source IN LISTS programs)
-  rpg_add_short_program(${source})
+  cmake_path(GET source STEM name)
+  rpg_add_program(${name} ${source})
 endforeach()
-if(NOT RPG_QUICK_BUILD)
-  set_property(TARGET study PROPERTY COMPILE_OPTIONS "")  # It runs for minutes, so it is optimised.
-endif()
-rpg_lint_together(SOURCES ${programs})
 
 find_package(CLI11 QUIET)
 find_package(tomlplusplus QUIET)
 if(CLI11_FOUND AND tomlplusplus_FOUND)
-  set(reading cli/main.cpp cli/arguments.cpp cli/config.cpp cli/settings.cpp)
-  set(commands cli/train.cpp cli/eval.cpp cli/replay.cpp)
-  rpg_add_program(rpg_cli ${reading} ${commands})
-  target_link_libraries(rpg_cli PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus)
+  rpg_add_program(rpg_cli cli/train.cpp cli/arguments.cpp cli/config.cpp cli/environments.cpp
+                  cli/eval.cpp cli/fields.cpp cli/log.cpp cli/main.cpp cli/replay.cpp
+                  cli/run_folder.cpp cli/settings.cpp cli/values.cpp)
+  target_link_libraries(rpg_cli PRIVATE rpg_setup CLI11::CLI11 tomlplusplus::tomlplusplus)
   set_target_properties(rpg_cli PROPERTIES OUTPUT_NAME rpg)
-  rpg_build_in_groups(rpg_cli)
-  rpg_lint_together(TARGETS rpg_cli)
-  set_source_files_properties(${reading} PROPERTIES UNITY_GROUP reading)
-  set_source_files_properties(${commands} PROPERTIES UNITY_GROUP commands)
 
   if(RPG_INSTALL)
     # It is optional, so that the headers can be installed with nothing built.
@@ -40,6 +33,8 @@ endif()
 # pip builds the Python binding. Given the headers that it needs, clang-tidy reads it with the rest.
 set(RPG_BINDING_INCLUDES "" CACHE STRING "The include folders of Python and nanobind, for lint")
 if(RPG_BINDING_INCLUDES)
-  rpg_lint_together(SOURCES python/binding/module.cpp python/binding/regression.cpp)
-  target_include_directories(rpg_for_lint SYSTEM PRIVATE ${RPG_BINDING_INCLUDES})
+  add_library(rpg_binding OBJECT EXCLUDE_FROM_ALL
+              python/binding/module.cpp python/binding/options.cpp python/binding/regression.cpp)
+  rpg_use_precompiled_header(rpg_binding)
+  target_include_directories(rpg_binding SYSTEM PRIVATE ${RPG_BINDING_INCLUDES})
 endif()

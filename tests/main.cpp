@@ -1,5 +1,4 @@
-// Catch2 3 brings its own main().
-#if !__has_include(<catch2/catch_test_macros.hpp>)
+// The main() of the tests, for a Catch2 of version 2 that was installed as a header alone.
+
 #define CATCH_CONFIG_MAIN
 #include <catch2/catch.hpp>
-#endif

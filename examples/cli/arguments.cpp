@@ -6,20 +6,29 @@
 #include <vector>
 
 #include "cli/config.hpp"
+#include "cli/environments.hpp"
 #include "cli/fields.hpp"
-#include "cli/spelling.hpp"
+#include "cli/values.hpp"
+#include "setup/attacks.hpp"
+#include "setup/faults.hpp"
+#include "setup/text.hpp"
 
 namespace cli {
 namespace {
 
+using setup::Check;
+using setup::whole_in;
+
 /// A flag that only notes its text. `resolve` checks it, as it does a file's.
 CLI::Option* add_flag_for(CLI::App& app, const Field& field, Choices& choices) {
-  const auto note = [&choices, name = field.name, list = field.is_list()](const std::string& text) {
-    choices.push_back({name, list ? split(text, ',') : std::vector{text}, "--" + name});
+  const std::string name = flag_for(field.name);
+  const auto note = [&choices, name, list = is_list(field)](const std::string& text) {
+    choices.push_back({name, list ? setup::split(text, ',') : std::vector{text}, "--" + name});
   };
-  CLI::Option* flag = app.add_option_function<std::string>("--" + field.name, note, field.help);
+  const std::string alias = field.alias().empty() ? "" : ",--" + flag_for(field.alias());
+  CLI::Option* flag = app.add_option_function<std::string>("--" + name + alias, note, field.help);
   // A second --faults adds to the first, where any other flag replaces it.
-  if (field.name == "faults") flag->join(',');
+  if (name == "faults") flag->join(',');
   return flag->type_name(field.check.description);
 }
 
@@ -30,18 +39,36 @@ void add_environment(CLI::App& app, Choices& choices) {
   }
 }
 
+/// Adds a hyperparameter under a heading that names the algorithms which have it.
+void add_hyperparameter(CLI::App& app, Field field, Choices& choices) {
+  Settings defaults;
+  std::vector<std::string> owners;
+  for (const std::string& algo : setup::algorithm_names) {
+    const std::vector<Field> fields = setup::learner_fields(defaults, algo, false);
+    const Field* own = find_flag(fields, flag_for(field.name));
+    if (own == nullptr) continue;
+    owners.push_back(algo);
+    if (own->check.description != field.check.description)
+      field.help += " For " + algo + " it lies in " + own->check.description + ".";
+  }
+  const bool shared = owners.size() == setup::algorithm_names.size();
+  add_flag_for(app, field, choices)
+      ->group("Hyperparameters of " + (shared ? "every algorithm" : setup::join(owners, " and ")) +
+              " (default: the preset's)");
+}
+
 void add_settings(CLI::App& app, Choices& choices) {
   Settings defaults;
   for (const auto fields_of : {task_fields, process_fields}) {
     for (Field& field : fields_of(defaults)) {
       const std::string value = spell(field);
       if (value != "[]" && value != R"("")") field.help += " (default: " + value + ")";
+      if (field.name == "outage") field.help += " (default: 12 batches, from 3/4 of the run on)";
       add_flag_for(app, field, choices);
     }
   }
-  for (const Field& field : hyperparameter_fields(defaults)) {
-    add_flag_for(app, field, choices)->group("Hyperparameters (default: the preset's)");
-  }
+  for (const Field& field : hyperparameter_fields(defaults))
+    add_hyperparameter(app, field, choices);
 }
 
 void add_evaluation(CLI::App& app, Eval& eval) {
@@ -53,9 +80,9 @@ void add_evaluation(CLI::App& app, Eval& eval) {
   app.add_option("CHECKPOINT", eval.checkpoint, "A checkpoint, or the folder of a run")
       ->type_name("")
       ->required();
-  number("--episodes", eval.options.episodes, whole_in(1, 1e7),
+  number("--episodes", eval.options.episodes, whole_in(rpg::detail::limits::steps),
          "The number of episodes to play (default: 10)");
-  number("--seed", eval.options.seed, whole_in(0, 1e15),
+  number("--seed", eval.options.seed, whole_in(rpg::detail::non_negative),
          "The random seed of the episodes (default: 1)");
   app.add_flag("--sample", eval.options.sample,
                "Sample the actions, in place of the most likely ones");
@@ -72,13 +99,16 @@ Command parse(int argc, const char* const* argv) {
   app.get_formatter()->column_width(40);
   app.option_defaults()->take_last();
   app.require_subcommand(0, 1);
-  app.footer("Tasks: " + join(names(environments()), " "));
+  app.footer("Tasks: " + setup::join(setup::names(tasks()), " "));
 
   Train train;
   std::string config;
   CLI::App& train_app = *app.add_subcommand("train", "Train a policy, under attack if you like");
   add_settings(train_app, train.choices);
-  train_app.footer(app.get_footer() + "\n\n" + fault_help());
+  train_app.footer(setup::join({"Separate the elements of a list by commas, as in --hidden 64,64. "
+                                "Names may be in any letter case.",
+                                app.get_footer(), setup::attack_help(), setup::fault_help()},
+                               "\n\n"));
   train_app.add_option("--config", config, "A TOML file of settings, which flags override")
       ->type_name("FILE");
   train_app.add_flag("--resume", train.resume, "Carry on the run in --out");
@@ -98,7 +128,7 @@ Command parse(int argc, const char* const* argv) {
   std::vector<const char*> arguments{argv, argv + argc};
   std::string name = argc < 2 ? "" : argv[1];
   if (!name.starts_with('-')) {
-    const std::string problem = one_of({"train", "eval", "replay"}).problem(name);
+    const std::string problem = setup::one_of({"train", "eval", "replay"}).problem(name);
     if (!problem.empty()) throw std::invalid_argument("the command " + problem);
     arguments[1] = name.c_str();
   }

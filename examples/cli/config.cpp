@@ -3,14 +3,17 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
+#include <cstdlib>
 #include <fstream>
 #include <sstream>
 #include <stdexcept>
 #include <system_error>
 
 #include "cli/fields.hpp"
-#include "cli/spelling.hpp"
+#include "cli/values.hpp"
+#include "setup/text.hpp"
 
 namespace cli {
 namespace {
@@ -22,12 +25,26 @@ std::string line_of(const std::string& text, std::size_t number) {
   return line.substr(0, std::min<std::size_t>(line.find('\r'), 100));
 }
 
-/// A value as it would be written after a flag.
-std::string as_text(const toml::node& node, const std::string& origin) {
+/// TOML reads 4.000 as 4. This finds such a spelling on its line, so that the check can see it.
+std::string as_typed(double real, std::string line) {
+  line = line.substr(0, line.find('#'));
+  std::replace_if(
+      line.begin(), line.end(),
+      [](char c) { return c == '=' || c == '[' || c == ']' || c == '\t'; }, ',');
+  for (const std::string& word : setup::split(line, ',')) {
+    if (setup::has_thousands(word, '.') && std::strtod(word.c_str(), nullptr) == real)
+      return setup::trimmed(word);
+  }
+  return spell(real);
+}
+
+/// A value of a file as it would be written after a flag.
+std::string as_text(const toml::node& node, const std::string& file, const std::string& origin) {
   if (const auto* text = node.as_string()) return text->get();
-  if (const auto* flag = node.as_boolean()) return spell(flag->get());
+  if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
   if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
-  if (const auto* real = node.as_floating_point()) return spell(real->get());
+  if (const auto* real = node.as_floating_point())
+    return as_typed(real->get(), line_of(file, node.source().begin.line));
   throw std::invalid_argument(
       origin +
       ": this must be a number, a text, true or false, or a list of them; there are no [sections]");
@@ -37,33 +54,72 @@ std::string lines(const std::vector<Field>& fields) {
   std::string text;
   for (const Field& field : fields) {
     const std::string value = spell(field);
-    if (field.name != "out" && value != R"("")") text += field.name + " = " + value + "\n";
+    if (field.name != "out" && value != R"("")")
+      text += flag_for(field.name) + " = " + value + "\n";
   }
   return text;
 }
 
-/// A file that has every hyperparameter of release 1.0 is the record of a run. The later ones that
-/// it lacks get the values that such a run had, and not those of today's preset.
-void add_later_hyperparameters(Choices& choices, const std::string& source) {
-  const Choices later{{"activation", {"tanh"}, source},
-                      {"critic-activation", {"tanh"}, source},
-                      {"target-kl", {"0"}, source},
-                      {"entropy-bonus", {"0"}, source},
-                      {"recompute-advantages", {"false"}, source},
-                      {"buffer-steps", {"1000000"}, source},
-                      {"warmup-steps", {"1000"}, source},
-                      {"updates-per-step", {"1"}, source},
-                      {"policy-delay", {"2"}, source},
-                      {"target-entropy", {"-1"}, source},
-                      {"target-rate", {"0.005"}, source}};
-  const auto has = [](const Choices& list, const std::string& name) {
-    return std::any_of(list.begin(), list.end(), [&](const Choice& c) { return c.name == name; });
-  };
-  Settings any;
-  for (const Field& field : hyperparameter_fields(any)) {
-    if (!has(choices, field.name) && !has(later, field.name)) return;
+/// A file's keys have no order, so neither of two names for one setting could be the later.
+void require_each_once(const Choices& choices, const std::vector<Field>& fields) {
+  for (const Choice& choice : choices) {
+    const Field* field = find_flag(fields, choice.name);
+    if (field == nullptr || choice.name == flag_for(field->name)) continue;
+    for (const Choice& other : choices) {
+      if (other.name == flag_for(field->name))
+        throw std::invalid_argument(choice.origin + ": this is another name for " + other.name +
+                                    ", which is set too");
+    }
   }
-  choices.insert(choices.begin(), later.begin(), later.end());  // The file's own go on top.
+}
+
+/// Whether a file has the hyperparameters that every version has recorded of a run.
+bool is_record(const Choices& choices, const std::vector<Field>& fields) {
+  constexpr std::array always_recorded{"batch-steps",
+                                       "max-episode-steps",
+                                       "hidden",
+                                       "log-std",
+                                       "learn-std",
+                                       "discount",
+                                       "gae-lambda",
+                                       "max-kl",
+                                       "cg-steps",
+                                       "cg-damping",
+                                       "backtrack-factor",
+                                       "max-backtracks",
+                                       "anneal-steps",
+                                       "clip",
+                                       "epochs",
+                                       "minibatch",
+                                       "learning-rate",
+                                       "critic-hidden",
+                                       "critic-epochs",
+                                       "critic-minibatch",
+                                       "critic-learning-rate",
+                                       "critic-l2",
+                                       "critic-lambda",
+                                       "critic-scale-decay"};
+  std::vector<const Field*> found;
+  for (const Choice& choice : choices) found.push_back(find_flag(fields, choice.name));
+  return std::all_of(always_recorded.begin(), always_recorded.end(), [&](const char* flag) {
+    return std::count(found.begin(), found.end(), find_flag(fields, flag)) > 0;
+  });
+}
+
+/// A record that lacks a hyperparameter is of a run that had these values, whatever the preset has.
+/// One that no preset sets needs no line here.
+void complete_record(Choices& choices, const std::string& source) {
+  Choices all{{"activation", {"tanh"}, source},
+              {"critic-activation", {"tanh"}, source},
+              {"target-kl", {"0"}, source},
+              {"entropy-bonus", {"0"}, source},
+              {"recompute-advantages", {"false"}, source},
+              {"warmup-steps", {"1000"}, source},
+              {"target-entropy", {"-1"}, source},
+              {"critic-target-rate", {"0.005"}, source}};
+  all.insert(all.end(), choices.begin(), choices.end());  // The file's own go on top.
+  for (Choice& choice : all) choice.recorded = true;
+  choices = std::move(all);
 }
 
 }  // namespace
@@ -82,7 +138,7 @@ Choices parse_config(const std::string& text, const std::string& source) {
   } catch (const toml::parse_error& error) {
     const std::string cause{error.description()};
     const std::string hint =
-        cause.ends_with("saw ','")
+        cause.ends_with("saw ','") || cause.find("leading zero") != std::string::npos
             ? "; write a number like 1234.5, with no comma, and a list like [64, 64]"
             : "";
     throw std::invalid_argument(place(error.source()) + line_of(text, error.source().begin.line) +
@@ -94,13 +150,16 @@ Choices parse_config(const std::string& text, const std::string& source) {
     Choice choice{std::string{key.str()}, {}, place(key.source()) + std::string{key.str()}};
     if (const toml::array* list = node.as_array()) {
       for (const toml::node& element : *list)
-        choice.values.push_back(as_text(element, choice.origin));
+        choice.values.push_back(as_text(element, text, choice.origin));
     } else {
-      choice.values = {as_text(node, choice.origin)};
+      choice.values = {as_text(node, text, choice.origin)};
     }
     choices.push_back(std::move(choice));
   }
-  add_later_hyperparameters(choices, source);
+  Settings any;
+  const std::vector<Field> fields = all_fields(any);
+  require_each_once(choices, fields);
+  if (is_record(choices, fields)) complete_record(choices, source);
   return choices;
 }
 
@@ -131,11 +190,11 @@ std::vector<std::string> differences(Settings before, Settings now) {
   std::vector<std::string> found;
   for (const auto fields_of : {task_fields, hyperparameter_fields}) {
     const std::vector<Field> old_fields = fields_of(before);
-    const std::vector<Field> new_fields = fields_of(now);
-    for (std::size_t i = 0; i < old_fields.size(); ++i) {
-      if (spell(old_fields[i]) == spell(new_fields[i])) continue;
-      found.push_back(old_fields[i].name + " was " + spell(old_fields[i]) + ", and is now " +
-                      spell(new_fields[i]));
+    for (const Field& field : fields_of(now)) {
+      const std::string flag = flag_for(field.name);
+      const std::string was = spell(*find_flag(old_fields, flag));
+      if (was != spell(field))
+        found.push_back(flag + " was " + was + ", and is now " + spell(field));
     }
   }
   return found;

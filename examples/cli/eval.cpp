@@ -4,12 +4,11 @@
 #include <filesystem>
 #include <fstream>
 #include <rpg/io/checkpoint.hpp>
-#include <rpg/rpg.hpp>
 #include <stdexcept>
 #include <variant>
 
-#include "cli/catalogue.hpp"
 #include "cli/commands.hpp"
+#include "cli/environments.hpp"
 #include "cli/origin.hpp"
 #include "cli/run_folder.hpp"
 #ifdef RPG_WITH_MUJOCO
@@ -77,7 +76,7 @@ int run(const Eval& command) {
 
   const Eigen::VectorXd returns =
       std::visit([&](const auto& env) { return score(env, checkpoint, eval); },
-                 make(environments(), settings.env, settings));
+                 task_named(settings.env).make(settings));
   const double deviation = std::sqrt((returns.array() - returns.mean()).square().mean());
   std::printf("%s: mean return %.2f over %td episode%s (deviation %.2f, least %.2f, most %.2f)\n",
               settings.env.c_str(), returns.mean(), returns.size(), returns.size() == 1 ? "" : "s",

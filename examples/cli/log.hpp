@@ -1,60 +1,58 @@
 #pragma once
 
-#include <algorithm>
-#include <charconv>
-#include <cstdio>
+// The CSV files of a run, which grow by rows. The first column of each is the iteration.
+
 #include <filesystem>
-#include <fstream>
 #include <rpg/core/types.hpp>
 #include <rpg/io/file.hpp>
 #include <string>
+#include <vector>
+
+#include "cli/held_folder.hpp"
 
 namespace cli {
 
-/// A CSV file that grows by rows. The first column is the iteration.
+using Row = std::vector<std::string>;
+
+struct LogFormat {
+  const char* name;
+  Row columns;
+  std::size_t fewest_columns = 0;  ///< If set, a file may have only this many of the first columns.
+  bool ends_in_text = false;       ///< Whether the last column may hold commas that are not quoted.
+};
+
+/// What a log held of the iterations that a checkpoint has seen.
+struct EarlierRows {
+  Row heading;
+  std::vector<Row> rows{};
+};
+
+/// Reads the rows up to `iteration`, since later ones are about to be written again. The file may
+/// have been cut short by a crash, or saved again by a spreadsheet. If a row would be lost or
+/// misread, this throws std::invalid_argument with the cause. It changes nothing.
+EarlierRows read_log(const std::filesystem::path& folder, const LogFormat& format,
+                     rpg::Index iteration);
+
 class Log {
  public:
-  /// Keeps the rows up to `iteration`. Later ones are about to be written again.
-  Log(const std::filesystem::path& path, const std::string& heading, rpg::Index iteration)
-      : file_{path, O_WRONLY | O_CREAT | O_APPEND} {
-    const std::streamoff size = size_until(path, iteration);
-    std::filesystem::resize_file(path, size);
-    if (size == 0) file_.write(heading + "\n");
-    std::getline(std::ifstream{path}, heading_);
-  }
+  /// The file starts with just these rows.
+  Log(const HeldFolder& folder, const char* name, const EarlierRows& earlier);
 
-  /// The file's own, which an earlier release may have written.
-  const std::string& heading() const { return heading_; }
+  /// The cells of columns that the file does not have are left out.
+  void add(Row row);
 
-  template <class... Values>
-  void print(const char* format, Values... values) {
-    std::string row(std::snprintf(nullptr, 0, format, values...), '\0');
-    static_cast<void>(std::snprintf(row.data(), row.size() + 1, format, values...));
-    waiting_ += row;
-  }
-
-  void flush() { file_.write(std::exchange(waiting_, {})); }
+  /// Writes the rows that were added. Throws std::runtime_error if the file is no longer in place.
+  void flush();
   void sync() const { file_.sync(); }
 
  private:
-  /// Whole lines only: a crash may have cut the last one short.
-  static std::streamoff size_until(const std::filesystem::path& path, rpg::Index iteration) {
-    std::ifstream file{path, std::ios::binary};
-    std::streamoff size = 0;
-    std::streamoff read = 0;
-    for (std::string line; std::getline(file, line) && !file.eof();) {
-      rpg::Index number = iteration + 1;
-      std::from_chars(line.data(), line.data() + line.size(), number);
-      const bool heading = read == 0 && iteration > 0;
-      read += std::ssize(line) + 1;
-      if (heading || number <= iteration) size = read;
-    }
-    return size;
-  }
-
+  std::filesystem::path path_;
   rpg::io::detail::OpenFile file_;
-  std::string heading_;
+  std::size_t columns_;
   std::string waiting_;
 };
+
+/// A number as printf writes it in that format.
+std::string printed(const char* format, double number);
 
 }  // namespace cli

@@ -6,14 +6,15 @@
 #include <fstream>
 #include <map>
 #include <rpg/io/checkpoint.hpp>
+#include <rpg/io/crc32.hpp>
 #include <sstream>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "cli/config.hpp"
-#include "cli/join.hpp"
 #include "cli/models.hpp"
+#include "setup/text.hpp"
 
 namespace cli {
 
@@ -27,7 +28,7 @@ inline std::map<std::string, std::string> origin_notes(const Settings& settings)
   return notes;
 }
 
-/// The robots move differently on different versions of MuJoCo. Release 1.0 recorded none.
+/// The robots move differently on different versions of MuJoCo. Not every checkpoint names one.
 inline void warn_of_another_mujoco(const rpg::io::Checkpoint& checkpoint,
                                    const Settings& settings) {
   const auto saved = checkpoint.notes().find("mujoco");
@@ -57,7 +58,7 @@ inline void require_same_run(const rpg::io::Checkpoint& checkpoint, const std::s
       differences(resolve(saved_choices(checkpoint, path)), settings);
   if (model->second != origin_notes(settings).at("model_crc32"))
     changes.emplace_back("the model is not the one that it was trained with");
-  if (!changes.empty()) throw refusal(join(changes, "; "));
+  if (!changes.empty()) throw refusal(setup::join(changes, "; "));
 }
 
 }  // namespace cli

@@ -1,123 +1,114 @@
 #include "cli/settings.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <cstdlib>
 #include <filesystem>
 #include <numeric>
 #include <stdexcept>
-#include <string>
-#include <variant>
-#include <vector>
 
+#include "cli/environments.hpp"
 #include "cli/fields.hpp"
-#include "cli/presets.hpp"
+#include "cli/values.hpp"
+#include "setup/presets.hpp"
+#include "setup/text.hpp"
 
 namespace cli {
 namespace {
 
-using Texts = std::vector<std::string>;
+using Names = std::vector<std::string>;
 
-// The texts have passed their checks.
-void assign(std::string& value, const Texts& texts) { value = texts[0]; }
-void assign(bool& value, const Texts& texts) { value = texts[0] == "true"; }
-void assign(double& value, const Texts& texts) { value = std::strtod(texts[0].c_str(), nullptr); }
-void assign(rpg::Index& value, const Texts& texts) { value = std::stoll(texts[0]); }
-
-template <class T>
-void assign(std::vector<T>& list, const Texts& texts) {
-  list.clear();
-  for (const std::string& text : texts) assign(list.emplace_back(), {text});
+const Field& field_of(const Choice& choice, const std::vector<Field>& fields) {
+  if (const Field* field = find_flag(fields, choice.name)) return *field;
+  const std::string meant = flag_for(choice.name);
+  throw std::invalid_argument("there is no such setting; " +
+                              (find_flag(fields, meant) != nullptr
+                                   ? "write " + meant
+                                   : "the keys are the flags of rpg train, without the --"));
 }
 
-void apply_choices(const Choices& choices, Settings& settings) {
+/// Returns the names of the settings that were chosen.
+Names apply_choices(const Choices& choices, Settings& settings) {
   const std::vector<Field> fields = all_fields(settings);
-  const auto find = [&](const std::string& name) {
-    return std::find_if(fields.begin(), fields.end(),
-                        [&](const Field& f) { return f.name == name; });
-  };
-  for (Choice choice : choices) {
-    const auto refusal = [&](const std::string& cause) {
-      return std::invalid_argument(choice.origin + ": " + cause);
-    };
-    const auto field = find(choice.name);
-    if (field == fields.end()) {
-      std::replace(choice.name.begin(), choice.name.end(), '_', '-');
-      throw refusal("there is no such setting; " +
-                    (find(choice.name) != fields.end()
-                         ? "write " + choice.name
-                         : "the keys are the flags of rpg train, without the --"));
+  Names given;
+  for (const Choice& choice : choices) {
+    try {
+      const Field& field = field_of(choice, fields);
+      assign(field, choice.values);
+      given.push_back(field.name);
+    } catch (const std::invalid_argument& error) {
+      throw std::invalid_argument(choice.origin + ": " + error.what());
     }
-    if (!field->is_list() && choice.values.size() != 1) throw refusal("it takes one value");
-    // A file may give the faults as one text, as the flag does.
-    if (field->name == "faults") choice.values = split(join(choice.values, ","), ',');
-    for (std::string& text : choice.values) {
-      const std::string problem = field->check.problem(text);
-      if (!problem.empty()) throw refusal(problem);
-    }
-    std::visit([&](auto* value) { assign(*value, choice.values); }, field->value);
   }
+  return given;
 }
 
-rpg::Activation activation_named(const std::string& name) {
-  const auto& names = rpg::detail::activation_names;
-  return rpg::detail::activation_numbered(std::find(names.begin(), names.end(), name) -
-                                          names.begin());
-}
-
-void complete_sac(Settings& s) {
-  if (s.preset == "paper") throw std::invalid_argument("--algo sac has no --preset paper");
-  if (s.filter == "fpg")
-    throw std::invalid_argument(
-        "--filter fpg judges policy gradients, so it is not for --algo sac");
-  if (s.filter == "none") s.sac.critic.max_error = HUGE_VAL;
-}
-
-/// The settings that follow from others.
-void complete(Settings& s, bool filter_eps_chosen) {
-  if (!filter_eps_chosen && s.eps < 0.5) s.filter_eps = s.eps;
-  if (!filter_eps_chosen && s.eps >= 0.5 && s.filter == "fpg") {
+/// Refuses the settings that are valid alone, but not together.
+void check_together(const Settings& s) {
+  if (s.filter_eps >= 0.5)
     throw std::invalid_argument("--filter-eps follows --eps, but must be in [0, 0.5); set it");
-  }
-  if (!s.reward_range.empty()) {
-    if (s.reward_range.size() != 2 || s.reward_range[0] > s.reward_range[1])
-      throw std::invalid_argument("--reward-range is two numbers, LOW,HIGH, with no decimal comma");
-    s.guard.reward_range = {s.reward_range[0], s.reward_range[1]};
-  }
-  if (s.attack == "outage" && s.outage.empty())
-    s.outage = {s.steps / 4 * 3, 12 * s.collector.batch_steps};
   if (!s.outage.empty() && (s.outage.size() != 2 || s.attack != "outage"))
     throw std::invalid_argument("--outage is two numbers, START,LENGTH, for --attack outage");
-  if (!s.model.empty()) s.model = std::filesystem::absolute(s.model).string();
+  if (s.algo == "sac" && s.preset == "paper")
+    throw std::invalid_argument("--algo sac has no --preset paper");
+  if (s.algo == "sac" && s.filter == "fpg")
+    throw std::invalid_argument(
+        "--filter fpg judges policy gradients, so it is not for --algo sac");
 
-  s.network.activation = activation_named(s.activation);
-  s.shared.critic.activation = activation_named(s.critic_activation);
-  copy_shared_options(s);
-  s.network.seed = s.trpo.seed = s.ppo.seed = s.sac.seed = s.collector.seed = s.seed;
-  s.trpo.threads = s.ppo.threads = s.sac.threads = s.collector.threads = s.threads;
-  if (s.algo == "sac") complete_sac(s);
-}
-
-/// An update keeps two floats for each step and hidden unit.
-void check_memory(const Settings& s) {
+  // An update keeps two floats for each step and hidden unit.
   const auto units = std::accumulate(s.network.hidden.begin(), s.network.hidden.end(), 0.0);
   if (units * static_cast<double>(s.collector.batch_steps) > 1e10)
     throw std::invalid_argument("--batch-steps times the sum of --hidden may be at most 1e10");
 }
 
+/// 64,128 is two layers. But a first layer of under ten units before one of hundreds is so odd that
+/// the comma may have been meant to set off thousands.
+bool may_be_one_width(const Choice& choice) {
+  return choice.name.ends_with("hidden") && choice.origin.starts_with("--") &&
+         choice.values.size() == 2 && choice.values[0].size() == 1 &&
+         setup::has_thousands(setup::join(choice.values, ","), ',');
+}
+
 }  // namespace
 
 Settings resolve(const Choices& choices) {
-  Settings settings;
-  apply_choices(choices, settings);
-  if (settings.env.empty()) throw std::invalid_argument("--env is required");
-  // Only now is the preset known. A second pass puts the choices on top of it.
-  apply_preset(settings);
-  apply_choices(choices, settings);
-  complete(settings, std::any_of(choices.begin(), choices.end(),
-                                 [](const Choice& c) { return c.name == "filter-eps"; }));
-  check_memory(settings);
-  return settings;
+  // A first pass finds the task, the algorithm and the preset. The second goes on top of that.
+  Settings first;
+  apply_choices(choices, first);
+  if (first.env.empty()) throw std::invalid_argument("--env is required");
+
+  Settings s;
+  s.algo = first.algo;
+  s.discrete = task_named(first.env).discrete;
+  setup::apply_preset(first.preset, first.env, s);
+  setup::complete(s, apply_choices(choices, s));
+  if (s.attack == "outage" && s.outage.empty())
+    s.outage = {s.steps / 4 * 3, 12 * s.collector.batch_steps};
+  if (!s.model.empty()) s.model = std::filesystem::absolute(s.model).string();
+  check_together(s);
+  return s;
+}
+
+Names warnings_about(const Choices& choices) {
+  Settings settings = resolve(choices);
+  const std::vector<Field> fields = all_fields(settings);
+  Names warnings;
+  for (auto choice = choices.begin(); choice != choices.end(); ++choice) {
+    const Field& field = field_of(*choice, fields);
+    const auto is_same = [&](const Choice& other) { return &field_of(other, fields) == &field; };
+    if (std::any_of(choice + 1, choices.end(), is_same)) continue;
+    if (may_be_one_width(*choice)) {
+      warnings.push_back(choice->origin + " is read as two layers, " + spell(field) +
+                         ". For one layer, write " + setup::join(choice->values, "") + ".");
+    }
+    if (field.unused.empty()) continue;
+    if (choice->recorded) {  // It is news only if someone has changed it.
+      Choices others = choices;
+      std::erase_if(others, is_same);
+      Settings usual = resolve(others);
+      if (spell(field_of(*choice, all_fields(usual))) == spell(field)) continue;
+    }
+    warnings.push_back(choice->origin + " has no effect, since " + field.unused + ".");
+  }
+  return warnings;
 }
 
 }  // namespace cli

@@ -4,19 +4,22 @@
 #include <cstdio>
 #include <filesystem>
 #include <optional>
+#include <rpg/algorithm/train.hpp>
 #include <rpg/io/checkpoint.hpp>
-#include <rpg/rpg.hpp>
 #include <string>
 #include <variant>
+#include <vector>
 
-#include "cli/catalogue.hpp"
 #include "cli/commands.hpp"
-#include "cli/faults.hpp"
+#include "cli/environments.hpp"
 #include "cli/origin.hpp"
 #include "cli/progress_line.hpp"
 #include "cli/ranks.hpp"
 #include "cli/run_folder.hpp"
 #include "cli/signals.hpp"
+#include "setup/agents.hpp"
+#include "setup/attacks.hpp"
+#include "setup/text.hpp"
 
 namespace cli {
 namespace {
@@ -25,6 +28,7 @@ struct Plan {
   Settings settings;
   bool resume = false;
   std::optional<rpg::io::Checkpoint> saved{};
+  std::vector<std::string> warnings{};
 };
 
 /// A run that was killed early may have left no checkpoint, or nothing. It then starts afresh.
@@ -46,9 +50,23 @@ Plan plan_to_resume(const Choices& given) {
     throw std::invalid_argument("there is no run to resume in " + folder.string());
   choices.insert(choices.end(), given.begin(), given.end());
 
-  Plan plan{resolve(choices), true, std::move(saved)};
+  Plan plan{resolve(choices), true, std::move(saved), warnings_about(choices)};
   if (plan.saved) require_same_run(*plan.saved, path, plan.settings);
   return plan;
+}
+
+Plan plan_to_start(const Choices& choices) {
+  return {.settings = resolve(choices), .warnings = warnings_about(choices)};
+}
+
+/// A path as one word of a shell's command, which no program takes for a flag.
+std::string shell_word(std::string path) {
+  if (path.starts_with('-')) path.insert(0, "./");
+  constexpr const char* plain = "abcdefghijklmnopqrstuvwxyz0123456789_-./";
+  if (setup::lower_case(path).find_first_not_of(plain) == std::string::npos) return path;
+  std::string word = "'";
+  for (const char c : path) word += c == '\'' ? R"('\'')" : std::string{c};
+  return word + "'";
 }
 
 template <rpg::Env E>
@@ -65,23 +83,22 @@ void announce(const Plan& plan, const rpg::Progress& from) {
   std::printf("%s: %s, filter %s, preset %s, attack %s", s.env.c_str(), s.algo.c_str(),
               s.filter.c_str(), s.preset.c_str(), s.attack.c_str());
   if (s.attack != "none") std::printf(" (eps %g, delta %g)", s.eps, s.delta);
-  if (!s.faults.empty()) std::printf(", faults %s", join(s.faults, " ").c_str());
+  if (!s.faults.empty()) std::printf(", faults %s", setup::join(s.faults, " ").c_str());
   if (!mujoco_version(s).empty()) std::printf(", on MuJoCo %s", mujoco_version(s).c_str());
   std::printf("\n");
+  for (const std::string& warning : plan.warnings) std::printf("Warning: %s\n", warning.c_str());
   if (plan.saved) warn_of_another_mujoco(*plan.saved, s);
   if (plan.saved) std::printf("Resuming after %td steps.\n", from.steps);
   if (plan.resume && !plan.saved)
     std::printf("%s has no checkpoint, so the run starts.\n", s.out.c_str());
 }
 
-template <rpg::Agent A, rpg::Env E>
-int train_with(A agent, const E& env, Plan plan, Ranks& ranks) {
+template <class P, rpg::Env E>
+int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
   Settings& s = plan.settings;
-  AgentView& view = agent;
-  AnyAttack attack = make(attacks(), s.attack, s, view);
-  for (const std::string& fault : s.faults) attack.faults.push_back(parse_fault(fault));
-  const rpg::Adversary adversary{attack, {.eps = s.eps}};
-  auto collector = ranks.collector(env, adversary, s.collector);
+  const auto owned = setup::make_agent(first, s);
+  setup::AnyAgent<P>& agent = *owned;
+  auto collector = ranks.collector(env, setup::make_adversary(s, agent), s.collector);
 #ifdef RPG_WITH_MPI
   if (ranks.rank() > 0) {
     collector.serve(agent.policy());
@@ -92,7 +109,8 @@ int train_with(A agent, const E& env, Plan plan, Ranks& ranks) {
   if (plan.saved) plan.saved->restore(agent, collector, from);
 
   if (s.out.empty())
-    s.out = new_run_folder(join({s.env, s.filter, s.attack, std::to_string(s.seed)}, "_")).string();
+    s.out = new_run_folder(setup::join({s.env, s.filter, s.attack, std::to_string(s.seed)}, "_"))
+                .string();
   RunFolder folder{s, plan.resume, from};
   announce(plan, from);
 
@@ -108,7 +126,7 @@ int train_with(A agent, const E& env, Plan plan, Ranks& ranks) {
       rpg::io::Checkpoint policy{agent.policy()};
       policy.notes() = notes;
       policy.notes().erase("model_crc32");  // That marks a checkpoint that can be resumed.
-      folder.save(policy, "policy.safetensors");
+      folder.save(policy, policy_name);
     }
     saved_at = Clock::now();
     // A large checkpoint is saved less often, so that saving takes at most a twentieth of the time.
@@ -129,10 +147,11 @@ int train_with(A agent, const E& env, Plan plan, Ranks& ranks) {
   save(last);
 
   if (last.steps < s.steps) std::printf("\n");
-  for (const std::string& finding : folder.repairs().summary(last.steps))
+  for (const std::string& finding : folder.repairs().lines(last.steps))
     std::printf("%s\n", finding.c_str());
   if (last.steps < s.steps) {
-    std::printf("Stopped and saved. To carry on: rpg train --resume --out %s\n", s.out.c_str());
+    std::printf("Stopped and saved. To carry on: rpg train --resume --out %s\n",
+                shell_word(s.out).c_str());
     return 128 + stop_signal;  // as a shell would report the signal
   }
   std::printf("Done in %.1f s. Metrics: %s\n", line.seconds(),
@@ -143,12 +162,9 @@ int train_with(A agent, const E& env, Plan plan, Ranks& ranks) {
 template <rpg::Env E>
 int train_on(const E& env, Plan plan, Ranks& ranks) {
   const Settings s = plan.settings;
-  const AnyFilter filter = make(filters(), s.filter, s);
-  if (s.algo != "sac")
-    return train_with(AnyAgent{policy_for(env, s), filter, s}, env, std::move(plan), ranks);
+  if (s.algo != "sac") return train_with(policy_for(env, s), env, std::move(plan), ranks);
   if constexpr (std::same_as<rpg::ActionSpace<E>, rpg::Box>) {
-    const rpg::SquashedGaussianPolicy policy{env, s.network};
-    return train_with(SacAgent{policy, filter, s}, env, std::move(plan), ranks);
+    return train_with(rpg::SquashedGaussianPolicy{env, s.network}, env, std::move(plan), ranks);
   } else {
     throw std::invalid_argument("--algo sac is for continuous actions, and those of " + s.env +
                                 " are discrete");
@@ -156,7 +172,7 @@ int train_on(const E& env, Plan plan, Ranks& ranks) {
 }
 
 int carry_out(Plan plan, Ranks& ranks) {
-  const AnyEnv any = make(environments(), plan.settings.env, plan.settings);
+  const AnyEnv any = task_named(plan.settings.env).make(plan.settings);
   if (ranks.rank() == 0) ranks.share(to_config(plan.settings));
   catch_signals();
   return std::visit([&](const auto& env) { return train_on(env, std::move(plan), ranks); }, any);
@@ -166,7 +182,7 @@ int carry_out(Plan plan, Ranks& ranks) {
 
 int run(const Train& command, Ranks& ranks) {
   return carry_out(
-      command.resume ? plan_to_resume(command.choices) : Plan{resolve(command.choices)}, ranks);
+      command.resume ? plan_to_resume(command.choices) : plan_to_start(command.choices), ranks);
 }
 
 int serve(Ranks& ranks) {

@@ -1,4 +1,4 @@
-// The experiments of docs/results-linear.md on finite MDPs. It prints CSV, a row a run. `gap` is V*
+// The experiments of docs/linear.md on finite MDPs. It prints CSV, a row a run. `gap` is V*
 // − V^π of the last iterate, computed exactly, and `uniform_gap` that of the uniform policy.
 
 #include <array>

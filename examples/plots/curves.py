@@ -14,6 +14,7 @@ Settings = dict[str, Any]
 Run = list[table.Row]
 
 INCIDENTAL = {"seed", "steps", "threads", "save-every"}
+ALIASES = {"damping": "cg-damping", "target-rate": "critic-target-rate"}
 HEADLINE = ["env", "algo", "preset", "attack", "filter"]
 COLUMNS = ["steps", "true_return", "corrupted_steps", "corrupted_cut"]
 
@@ -27,7 +28,8 @@ def read_settings(folder: Path) -> Settings:
     unused = {"eps", "delta"} if settings.get("attack") == "none" else set()
     if settings.get("filter") != "fpg":
         unused.add("filter-eps")
-    return {name: value for name, value in settings.items() if name not in INCIDENTAL | unused}
+    return {ALIASES.get(name, name): value for name, value in settings.items()
+            if name not in INCIDENTAL | unused}
 
 
 def label(settings: Settings, everyone: list[Settings]) -> str:

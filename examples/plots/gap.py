@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogFormatter, NullFormatter
 
 from plots import table
 
@@ -42,6 +42,8 @@ def draw(files: list[Path], out: Path) -> None:
         panel.loglog(shares, [lower_bound(eps) for eps in shares], "k--",
                      label="lower bound, for the worst MDP and attack")
         panel.set(title=mdp, xlabel="ε")
+        panel.yaxis.set_major_formatter("{x:g}")  # A log axis would write its numbers as formulas.
+        panel.yaxis.set_minor_formatter(LogFormatter())
         panel.set_xticks(shares, [f"{eps:g}" for eps in shares])
         panel.xaxis.set_minor_formatter(NullFormatter())
         panel.grid(alpha=0.3)

@@ -15,16 +15,25 @@ if(NOT Eigen3_FOUND OR NOT nlohmann_json_FOUND)
   message(FATAL_ERROR "rpg needs Eigen and nlohmann-json. Debian calls them libeigen3-dev and "
                       "nlohmann-json3-dev, and conda-forge eigen and nlohmann_json.")
 endif()
-add_subdirectory(../.. rpg)
 
-nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS binding/module.cpp binding/regression.cpp)
-set_target_properties(_core PROPERTIES UNITY_BUILD ON)  # Eigen is then compiled once.
-target_link_libraries(_core PRIVATE rpg::io)
-target_include_directories(_core PRIVATE ..)
-target_compile_options(_core PRIVATE -Wall -Wextra
-  $<$<BOOL:${RPG_WERROR}>:-Werror> $<$<BOOL:${RPG_NATIVE}>:-march=native>)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+add_compile_options($<$<BOOL:${RPG_NATIVE}>:-march=native>)
+add_subdirectory(../.. rpg)
+include(../../cmake/setup.cmake)
+
+nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS
+                    binding/module.cpp binding/options.cpp binding/regression.cpp)
+target_link_libraries(_core PRIVATE rpg::io rpg_setup)
+foreach(target _core rpg_setup rpg_compiled)
+  target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${RPG_WERROR}>:-Werror>)
+endforeach()
+
+add_custom_command(TARGET _core POST_BUILD VERBATIM COMMAND
+  Python::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/write_keywords.py $<TARGET_FILE_DIR:_core>)
 
 nanobind_add_stub(stub MODULE _core OUTPUT _core.pyi PYTHON_PATH $<TARGET_FILE_DIR:_core>
                   DEPENDS _core)
 install(TARGETS _core LIBRARY DESTINATION rpg)
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_core.pyi ../../LICENSE DESTINATION rpg)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_core.pyi $<TARGET_FILE_DIR:_core>/_keywords.py
+              ../../LICENSE DESTINATION rpg)

@@ -2,14 +2,15 @@
 // repair's success would prove nothing.
 
 #include <cstdint>
+#include <memory>
 #include <rpg/io/checkpoint.hpp>
 #include <rpg/rpg.hpp>
-#include <variant>
 #include <vector>
 
-#include "cli/any.hpp"
 #include "envs/cart_pole.hpp"
 #include "envs/two_arms.hpp"
+#include "setup/agents.hpp"
+#include "setup/any_attack.hpp"
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 #include "support/slider.hpp"
@@ -22,7 +23,7 @@ using fixtures::Slider;
 template <class E, class P = rpg::GaussianPolicy>
 struct FaultyRun {
   E env{};
-  cli::AnyAttack attack{};
+  setup::AnyAttack attack{};
   rpg::GuardOptions guard{};
   const char* algo = "trpo";
   Index episode_steps = 20;
@@ -30,19 +31,21 @@ struct FaultyRun {
   Index threads = 1;
   std::uint64_t seed = 1;
 
-  cli::Settings settings() const {
+  setup::Settings settings() const {
     const rpg::CriticOptions critic{.hidden = {16}, .epochs = 5, .learning_rate = 5e-3};
-    cli::Settings s;
+    setup::Settings s;
     s.algo = algo;
+    s.guard = guard;
     s.trpo = {.critic = critic, .seed = seed, .threads = threads};
     s.ppo = {
         .epochs = 5, .learning_rate = 2e-3, .critic = critic, .seed = seed, .threads = threads};
     return s;
   }
 
-  cli::AnyAgent<P> agent{
-      P{env, {.hidden = {16}, .seed = seed}}, {rpg::EpisodeGuard{guard}}, settings()};
-  rpg::Collector<E, cli::AnyAttack> collector{
+  std::unique_ptr<setup::AnyAgent<P>> owned =
+      setup::make_agent(P{env, {.hidden = {16}, .seed = seed}}, settings());
+  setup::AnyAgent<P>& agent = *owned;
+  rpg::Collector<E, setup::AnyAttack> collector{
       env,
       {attack, {eps}},
       {.batch_steps = 2000, .max_episode_steps = episode_steps, .seed = seed, .threads = threads}};
@@ -56,7 +59,12 @@ struct FaultyRun {
   }
 };
 
-cli::AnyAttack only(std::vector<cli::AnyFault> faults) { return {{}, std::move(faults)}; }
+template <class... Faults>
+setup::AnyAttack only(const Faults&... faults) {
+  setup::AnyAttack attack;
+  (attack.add(setup::any_fault(faults)), ...);
+  return attack;
+}
 
 }  // namespace
 
@@ -64,19 +72,19 @@ cli::AnyAttack only(std::vector<cli::AnyFault> faults) { return {{}, std::move(f
 
 TEST_CASE("Each fault of single steps hurts the guard alone, but not with repair", "[slow]") {
   namespace faults = rpg::faults;
-  const std::vector<std::vector<cli::AnyFault>> cases{
-      {faults::Dropout{0.3}},
-      {faults::Sentinel{0.2}},
-      {faults::Flip{0.1}},
-      {faults::Uniform{0.3, -300, 300}},
-      {faults::Uniform{0.7, -25, 0}},  // the range of the honest rewards
-      {faults::Targeted{0.2}},
-      {faults::Dropout{0.01}, faults::Sentinel{0.01}, faults::Uniform{0.3}}};
+  const std::vector<setup::AnyAttack> cases{
+      only(faults::Dropout{0.3}),
+      only(faults::Sentinel{0.2}),
+      only(faults::Flip{0.1}),
+      only(faults::Uniform{0.3, -300, 300}),
+      only(faults::Uniform{0.7, -25, 0}),  // the range of the honest rewards
+      only(faults::Targeted{0.2}),
+      only(faults::Dropout{0.01}, faults::Sentinel{0.01}, faults::Uniform{0.3})};
   const int which = GENERATE(range(0, 7));
   CAPTURE(which);
-  const bool stated = std::holds_alternative<faults::Targeted>(cases[which][0]);
+  const bool stated = which == 5;  // A targeted fault is mended only if the reward has no luck.
   const auto run = [&](bool repair) {
-    return FaultyRun<Slider>{.attack = only(cases[which]),
+    return FaultyRun<Slider>{.attack = cases[which],
                              .guard = {.repair = repair, .deterministic_reward = stated}}
         .train_to(40'000);
   };
@@ -85,8 +93,8 @@ TEST_CASE("Each fault of single steps hurts the guard alone, but not with repair
 }
 
 TEST_CASE("PPO has repair too, and so has a learner of discrete actions", "[slow]") {
-  const auto attack = GENERATE(only({rpg::faults::Dropout{0.01}, rpg::faults::Flip{0.03}}),
-                               only({rpg::faults::Negate{0.47}}));
+  const auto attack = GENERATE(only(rpg::faults::Dropout{0.01}, rpg::faults::Flip{0.03}),
+                               only(rpg::faults::Negate{0.47}));
   const auto run = [&](bool repair) {
     double mean = 0;
     for (const std::uint64_t seed : {1, 2, 3, 4, 5}) {
@@ -145,13 +153,14 @@ TEST_CASE("An honest minority that appears late is learnt, with repair and witho
 }
 
 TEST_CASE("A steady attacker never gets in with full weight", "[slow]") {
-  FaultyRun<Slider> run{.attack = {rpg::FlipRewards{}}, .eps = 0.2};
+  FaultyRun<Slider> run{.attack = setup::AnyAttack{rpg::FlipRewards{}}, .eps = 0.2};
   CHECK(run.train_to(100'000) > -0.45);
   CHECK(run.progress.corrupted_cut > 0.8);
 }
 
 TEST_CASE("An outage that outlasts the guard's patience does no lasting harm", "[slow]") {
-  FaultyRun<Slider> run{.env = {.offset = 3}, .attack = {rpg::Outage{50'000, 40'000}}, .eps = 1};
+  FaultyRun<Slider> run{
+      .env = {.offset = 3}, .attack = setup::AnyAttack{rpg::Outage{50'000, 40'000}}, .eps = 1};
   REQUIRE(run.train_to(50'000) > -0.45);
   const rpg::Vector before = run.agent.policy().parameters();
   REQUIRE(run.train_to(90'000) < -3);  // The guard has believed the outage.
@@ -167,7 +176,7 @@ TEST_CASE("An outage that outlasts the guard's patience does no lasting harm", "
 }
 
 TEST_CASE("With repair, one seed gives the same bits on any threads and after a resume") {
-  const auto attack = only({rpg::faults::Sentinel{0.02}, rpg::faults::Flip{0.1}});
+  const auto attack = only(rpg::faults::Sentinel{0.02}, rpg::faults::Flip{0.1});
   FaultyRun<Slider> whole{.attack = attack};
   whole.train_to(6000);
   CHECK(whole.progress.corrupted_mended > 0.7);  // A flip of a reward near 0 cannot be seen.

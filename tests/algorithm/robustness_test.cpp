@@ -4,25 +4,27 @@
 #include <cstdint>
 #include <rpg/rpg.hpp>
 
-#include "cli/any.hpp"
 #include "envs/beacon.hpp"
 #include "envs/cart_pole.hpp"
+#include "setup/agents.hpp"
+#include "setup/any_attack.hpp"
 #include "support/catch.hpp"
 
 namespace {
 
-using MakeAttack = cli::AnyAttack (*)(cli::AgentView&);
+using MakeAttack = setup::AnyAttack (*)(setup::AgentView&);
 
 /// The mean true return over the second half of training, and over three seeds.
 template <class E, class P>
-double late_return(const char* algo, const cli::AnyFilter& filter, MakeAttack attack, double eps,
+double late_return(const char* algo, const char* filter, MakeAttack attack, double eps,
                    Index batch_steps = 2000) {
   double sum = 0;
   double count = 0;
   for (const std::uint64_t seed : {1, 2, 3}) {
     const rpg::CriticOptions critic{.hidden = {16}, .epochs = 5, .learning_rate = 5e-3};
-    cli::Settings settings;
+    setup::Settings settings;
     settings.algo = algo;
+    settings.filter = filter;
     settings.trpo = {.critic = critic, .seed = seed, .threads = 1};
     settings.ppo = {
         .epochs = 5, .learning_rate = 2e-3, .critic = critic, .seed = seed, .threads = 1};
@@ -30,7 +32,8 @@ double late_return(const char* algo, const cli::AnyFilter& filter, MakeAttack at
       settings.algo = "ppo";
       settings.ppo.recompute_advantages = true;
     }
-    cli::AnyAgent<P> agent{P{E{}, {.hidden = {16}, .seed = seed}}, filter, settings};
+    const auto owned = setup::make_agent(P{E{}, {.hidden = {16}, .seed = seed}}, settings);
+    setup::AnyAgent<P>& agent = *owned;
     rpg::Collector collector{
         E{},
         rpg::Adversary{attack(agent), {eps}},
@@ -44,20 +47,20 @@ double late_return(const char* algo, const cli::AnyFilter& filter, MakeAttack at
   return sum / count;
 }
 
-cli::AnyAttack no_attack(cli::AgentView& /*agent*/) { return {}; }
+setup::AnyAttack no_attack(setup::AgentView& /*agent*/) { return {}; }
 
 /// Checks the scores on CartPole, as shares of what clean, unfiltered training gains.
 void check_on_cart_pole(const char* algo, MakeAttack attack, double eps, double unguarded_below,
                         double guarded_above) {
   constexpr double untrained = 22;
-  const auto gain = [&](const cli::AnyFilter& filter, MakeAttack which) {
+  const auto gain = [&](const char* filter, MakeAttack which) {
     return late_return<envs::CartPole, rpg::CategoricalPolicy>(algo, filter, which, eps) -
            untrained;
   };
-  const double clean = gain({rpg::NoFilter{}}, no_attack);
+  const double clean = gain("none", no_attack);
   REQUIRE(clean > 150);
-  if (attack != no_attack) CHECK(gain({rpg::NoFilter{}}, attack) / clean < unguarded_below);
-  CHECK(gain({rpg::EpisodeGuard{}}, attack) / clean > guarded_above);
+  if (attack != no_attack) CHECK(gain("none", attack) / clean < unguarded_below);
+  CHECK(gain("guard", attack) / clean > guarded_above);
 }
 
 }  // namespace
@@ -68,67 +71,71 @@ TEST_CASE("The guard costs little on clean CartPole", "[slow]") {
 
 TEST_CASE("The guard lets a sparse reward through", "[slow]") {
   const char* algo = GENERATE("trpo", "ppo");
-  const auto run = [&](const cli::AnyFilter& filter) {
+  const auto run = [&](const char* filter) {
     // A smaller first batch may well hold no episode that reaches the beacon.
     return late_return<envs::Beacon, rpg::GaussianPolicy>(algo, filter, no_attack, 0, 6000);
   };
-  const double unfiltered = run({rpg::NoFilter{}});
+  const double unfiltered = run("none");
   CHECK(unfiltered > 90);
-  CHECK(run({rpg::EpisodeGuard{}}) > 0.95 * unfiltered);
+  CHECK(run("guard") > 0.95 * unfiltered);
 }
 
 TEST_CASE("flip hurts TRPO and PPO, but not with the guard", "[slow]") {
-  const MakeAttack attack = [](cli::AgentView&) { return cli::AnyAttack{rpg::FlipRewards{1000}}; };
+  const MakeAttack attack = [](setup::AgentView&) {
+    return setup::AnyAttack{rpg::FlipRewards{1000}};
+  };
   check_on_cart_pole(GENERATE("trpo", "ppo"), attack, GENERATE(0.05, 0.2), 0.7, 0.9);
 }
 
 TEST_CASE("The guard's weights still hold when PPO recomputes its advantages", "[slow]") {
-  const MakeAttack attack = [](cli::AgentView&) { return cli::AnyAttack{rpg::FlipRewards{1000}}; };
+  const MakeAttack attack = [](setup::AgentView&) {
+    return setup::AnyAttack{rpg::FlipRewards{1000}};
+  };
   check_on_cart_pole("recomputing ppo", attack, 0.2, 0.7, 0.9);
 }
 
 TEST_CASE("state hurts TRPO and PPO, but not with the guard", "[slow]") {
-  const MakeAttack attack = [](cli::AgentView&) {
-    return cli::AnyAttack{rpg::ScaleObservations{1e6}};
+  const MakeAttack attack = [](setup::AgentView&) {
+    return setup::AnyAttack{rpg::ScaleObservations{1e6}};
   };
   check_on_cart_pole(GENERATE("trpo", "ppo"), attack, 0.05, 0.7, 0.9);
 }
 
 TEST_CASE("noise hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
-      "trpo", [](cli::AgentView&) { return cli::AnyAttack{rpg::NoiseRewards{1000}}; }, 0.05, 0.7,
-      0.9);
+      "trpo", [](setup::AgentView&) { return setup::AnyAttack{rpg::NoiseRewards{1000}}; }, 0.05,
+      0.7, 0.9);
 }
 
 TEST_CASE("spike hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
-      "trpo", [](cli::AgentView&) { return cli::AnyAttack{rpg::SpikeReward{1000}}; }, 0.05, 0.7,
+      "trpo", [](setup::AgentView&) { return setup::AnyAttack{rpg::SpikeReward{1000}}; }, 0.05, 0.7,
       0.9);
 }
 
 TEST_CASE("nan hurts TRPO, but not with the guard") {
   check_on_cart_pole(
-      "trpo", [](cli::AgentView&) { return cli::AnyAttack{rpg::InjectNonFinite{}}; }, 0.05, 0.7,
+      "trpo", [](setup::AgentView&) { return setup::AnyAttack{rpg::InjectNonFinite{}}; }, 0.05, 0.7,
       0.9);
 }
 
 TEST_CASE("burst hurts TRPO, but not with the guard", "[slow]") {
-  const MakeAttack attack = [](cli::AgentView&) {
-    return cli::AnyAttack{rpg::Burst{rpg::FlipRewards{1000}, {.period = 100, .length = 10}}};
+  const MakeAttack attack = [](setup::AgentView&) {
+    return setup::AnyAttack{rpg::Burst{rpg::FlipRewards{1000}, {.period = 100, .length = 10}}};
   };
   check_on_cart_pole("trpo", attack, 0.1, 0.7, 0.9);
 }
 
 TEST_CASE("stall hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
-      "trpo", [](cli::AgentView&) { return cli::AnyAttack{rpg::Stall{64}}; }, 0.05, 0.7, 0.9);
+      "trpo", [](setup::AgentView&) { return setup::AnyAttack{rpg::Stall{64}}; }, 0.05, 0.7, 0.9);
 }
 
 TEST_CASE("oppose hurts TRPO, but not with the guard", "[slow]") {
   check_on_cart_pole(
       "trpo",
-      [](cli::AgentView& agent) {
-        return cli::AnyAttack{rpg::Oppose{agent, 8}};
+      [](setup::AgentView& agent) {
+        return setup::AnyAttack{rpg::Oppose{agent, 8}};
       },
       0.05, 0.7, 0.8);
 }
@@ -136,8 +143,8 @@ TEST_CASE("oppose hurts TRPO, but not with the guard", "[slow]") {
 TEST_CASE("lurk hurts TRPO, and less with the guard") {
   check_on_cart_pole(
       "trpo",
-      [](cli::AgentView& agent) {
-        return cli::AnyAttack{rpg::Lurk{agent, 1000}};
+      [](setup::AgentView& agent) {
+        return setup::AnyAttack{rpg::Lurk{agent, 1000}};
       },
       0.05, 0.7, 0.8);
 }

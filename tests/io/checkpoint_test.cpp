@@ -3,6 +3,7 @@
 #include <rpg/rpg.hpp>
 #include <string>
 
+#include "support/allocations.hpp"
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 #include "support/scratch.hpp"
@@ -89,9 +90,10 @@ TEST_CASE(
     rpg::Rng twin = rng;
     for (const auto& seen : episodes[0].observations.colwise()) {
       const Eigen::VectorXd observation = seen.template cast<double>();
-      Eigen::internal::set_is_malloc_allowed(false);
+      const long before = fixtures::allocations();
       const auto& action = loaded.act(observation);
-      Eigen::internal::set_is_malloc_allowed(true);
+      const long after = fixtures::allocations();
+      CHECK(after == before);
       CHECK(action == policy.act(observation));
       CHECK(loaded.sample(seen, twin) == policy.sample(seen, rng));
     }

@@ -1,7 +1,9 @@
 // The reader on damaged files. CI runs these under ASan and UBSan too.
 
 #include <cstdint>
+#include <nlohmann/json.hpp>
 #include <rpg/io/checkpoint.hpp>
+#include <rpg/io/crc32.hpp>
 #include <rpg/rpg.hpp>
 #include <string>
 

@@ -11,7 +11,10 @@ import unittest
 from pathlib import Path
 
 INCLUDE = Path(__file__).resolve().parents[2] / "include"
-HEADERS = sorted(INCLUDE.rglob("*.hpp"))
+# With RPG_COMPILED a header does not include its bodies, so each of the two must stand alone. The
+# bodies of a template are always part of its header.
+HEADERS = sorted(path for path in INCLUDE.rglob("*.[hi]pp")
+                 if path.suffix == ".hpp" or "_INLINE " in path.read_text("utf-8"))
 
 # The standard library is visible to all parts, so its use is checked by name.
 STANDARD_HEADERS = {
@@ -27,7 +30,8 @@ STANDARD_HEADERS = {
 
 
 def includes(header):
-    return re.findall(r"^\s*#\s*include <(.+?)>", header.read_text("utf-8"), re.M)
+    text = re.sub("#ifndef RPG_COMPILED.*?#endif", "", header.read_text("utf-8"), flags=re.S)
+    return re.findall(r"^\s*#\s*include <(.+?)>", text, re.M)
 
 
 def reached_from(header):
@@ -61,7 +65,7 @@ class Headers(unittest.TestCase):
         flags = subprocess.check_output(["mpicxx", "--showme:compile"], text=True).split()
         self.assertEqual(errors_in(HEADERS, ["Eigen/Core", *sorted(outside)], *flags, "-I", INCLUDE,
                                    "-isystem", "/usr/include/eigen3", "-DEIGEN_DONT_VECTORIZE",
-                                   "-DOMPI_SKIP_MPICXX"), "")
+                                   "-DOMPI_SKIP_MPICXX", "-DRPG_COMPILED", "-DRPG_COMPILED_IO"), "")
 
     def test_a_missing_include_would_be_found(self):
         with tempfile.TemporaryDirectory() as folder:
@@ -73,7 +77,7 @@ class Headers(unittest.TestCase):
             self.assertEqual(errors_in([first, second], []), "")
 
     def test_each_includes_the_standard_headers_that_it_uses(self):
-        for header in HEADERS:
+        for header in INCLUDE.rglob("*.[hi]pp"):
             code, reached = re.sub("//.*", "", header.read_text("utf-8")), reached_from(header)
             missing = [name for pattern, name in STANDARD_HEADERS.items()
                        if re.search(rf"std::({pattern})\b", code) and name not in reached]
@@ -81,7 +85,7 @@ class Headers(unittest.TestCase):
                 self.assertEqual(missing, [])
 
     def test_each_short_example_includes_the_environments_that_it_uses(self):
-        # With RPG_QUICK_BUILD they are compiled as one file, which would hide a missing include.
+        # The precompiled header would hide a missing include of rpg.
         for example in INCLUDE.parent.glob("examples/*.cpp"):
             text = example.read_text("utf-8")
             self.assertIn("#include <rpg/", text)

@@ -43,7 +43,7 @@ TEST_CASE("Lanczos finds the top eigenvector, at any scale and rank") {
   const double scale = GENERATE(1e-40, 1.0, 1e40);
   const MatrixXd a = dense::gram(fixtures::random_matrix<MatrixXd>(rank, 40, rng));
   const auto top = rpg::detail::top_eigenvector<VectorXd>(product_with(scale * a), 40, 40, 1e-8);
-  CHECK(std::abs(top.dot(dense::Spectrum{a}.eigenvectors().col(39))) == near(1, 1e-10));
+  CHECK(std::abs(top.dot(dense::eigenpairs(a).vectors.col(39))) == near(1, 1e-10));
 }
 
 TEST_CASE("Lanczos returns zero for an operator that is zero or not finite") {

@@ -2,6 +2,7 @@
 #include <rpg/policy/categorical.hpp>
 #include <rpg/policy/gaussian.hpp>
 
+#include "support/allocations.hpp"
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 
@@ -42,16 +43,18 @@ TEST_CASE("Acting is finite whatever the observation, and allocates nothing") {
   const Eigen::Vector4d broken{std::nan(""), HUGE_VAL, -HUGE_VAL, 1e300};
   const rpg::Vector as_float = broken.cast<float>();
 
-  Eigen::internal::set_is_malloc_allowed(false);  // an allocation now fails an assertion
+  if (!fixtures::counts_allocations()) WARN("this build cannot count allocations");
+  const long before = fixtures::allocations();
   const bool finite = policy.act(broken).allFinite() && policy.sample(as_float, rng).allFinite();
-  Eigen::internal::set_is_malloc_allowed(true);
+  const long after = fixtures::allocations();
+  CHECK(after == before);
   CHECK(finite);
 }
 
 TEST_CASE("A size past the limits is refused before anything of that size is allocated") {
   const rpg::Box box{2};
   CHECK_THROWS_WITH(rpg::Box{Index{1} << 40}, says("[1, 1048576]"));
-  CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = {Index{1} << 62}}), says("width"));
+  CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = {Index{1} << 62}}), says("hidden"));
   CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = {1 << 20, 1 << 20}}),
                     says("parameters"));
   CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = std::vector<Index>(65, 1)}),
@@ -64,7 +67,7 @@ TEST_CASE("A size past the limits is refused before anything of that size is all
 
 TEST_CASE("A policy refuses bad options, parameters and observations") {
   const rpg::Box box{2};
-  CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = {4, 0}}), says("layer is 0"));
+  CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.hidden = {4, 0}}), says("hidden is 0"));
   CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {}, {.log_std = 99}), says("[-60, 60]"));
   CHECK_THROWS_WITH(rpg::GaussianPolicy(box, box, {.observation_clip = 0}), says("clip is 0"));
   rpg::GaussianPolicy policy{box, box};

@@ -1,25 +1,28 @@
-"""Prints the C++ programs of the manual as one program, which CMake builds for test_docs.py.
+"""Writes each C++ program of the manual into a folder, and prints their paths for CMake.
 
-It exits with the number of the first that fails. The programs of the other pages have their own
-tests; see test_docs.py.
+test_docs.py runs them. The programs of mpi.md and tutorial.md have their own tests.
 """
 
 import re
+import sys
 from pathlib import Path
 
-INCLUDE = re.compile(r"^#include .*\n", re.M)
+DOCS = Path(__file__).resolve().parents[2] / "docs"
 
-pages = sorted((Path(__file__).resolve().parents[2] / "docs").glob("*.md"))
-programs = [text for page in pages if page.name not in ("mpi.md", "tutorial.md")
-            for text in re.findall(r"^```cpp\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)]
-assert programs
-for text in programs:
-    assert "<rpg/rpg.hpp>" in text, "A missing include would go unnoticed in:\n" + text
-    print("".join(INCLUDE.findall(text)))
-for number, text in enumerate(programs, 1):
-    body = INCLUDE.sub("", text).replace("int main()", "int run()")
-    print(f"namespace program_{number} {{\n{body}}}")
-print("int main() {")
-for number in range(1, len(programs) + 1):
-    print(f"  if (program_{number}::run() != 0) return {number};")
-print("}")
+
+def programs():
+    """The text of each, by the name that it is built under."""
+    return {f"doc_{page.stem}_{number}": text for page in sorted(DOCS.glob("*.md"))
+            if page.name not in ("mpi.md", "tutorial.md")
+            for number, text in enumerate(
+                re.findall(r"^```cpp\n(.*?)^```", page.read_text("utf-8"), re.M | re.S), 1)}
+
+
+if __name__ == "__main__":
+    paths = []
+    for name, text in programs().items():
+        assert "<rpg/rpg.hpp>" in text, "A missing include would go unnoticed in:\n" + text
+        paths.append(Path(sys.argv[1], name + ".cpp"))
+        if not paths[-1].exists() or paths[-1].read_text("utf-8") != text:
+            paths[-1].write_text(text, "utf-8")
+    print(*paths, sep=";", end="")

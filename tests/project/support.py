@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ["RPG_BIN"])
 RPG = BIN / "rpg"
-KEPT_RUN = ROOT / "tests/io/format-1-run"  # as release 1.0 wrote it; never to be made again
+KEPT_RUN = ROOT / "tests/io/format-1-run"  # as release af20806 wrote it; never to be made again
 SMALL_SAC = ["train", "--env=Pendulum", "--algo=sac", "--hidden=8", "--critic-hidden=8",
              "--warmup-steps=400", "--updates-per-step=0.05"]
 HAS_ROBOTS = os.environ["RPG_ROBOTS"] == "1"
@@ -25,8 +25,7 @@ os.environ.update(
     PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe",  # for Open MPI 5
     OMPI_MCA_memory="^patcher",  # It rewrites the same functions as ASan, and the two crash.
     OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-COMPILE = [*filter(None, os.environ.get("CMAKE_CXX_COMPILER_LAUNCHER", "").split(";")),
-           os.environ["CXX"], "-std=c++20", "-pthread", "-I", ROOT / "include",
+COMPILE = [os.environ["CXX"], "-std=c++20", "-pthread", "-I", ROOT / "include",
            "-isystem", os.environ["RPG_EIGEN"]]
 needs_robots = unittest.skipUnless(HAS_ROBOTS, "built without MuJoCo")
 
@@ -66,3 +65,20 @@ class InFolder(unittest.TestCase):
                               **options)
         self.assertEqual(done.returncode, status, f"{command}\n{done.stdout}")
         return done.stdout
+
+
+class WithRuns(InFolder):
+    """Also starts runs of rpg that go on beside the test."""
+
+    def start(self, *words):
+        process = subprocess.Popen([RPG, *words], cwd=self.folder, stdout=subprocess.PIPE,
+                                   stderr=subprocess.STDOUT, text=True)
+        self.addCleanup(process.communicate)
+        self.addCleanup(process.kill)
+        return process
+
+    def start_training(self, *words):
+        process = self.start(*words)
+        while "steps  return" not in (line := process.stdout.readline()):
+            self.assertTrue(line, "the run has ended")
+        return process

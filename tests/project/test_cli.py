@@ -3,6 +3,7 @@
 import csv
 import os
 import pty
+import re
 import subprocess
 
 from support import ROOT, RPG, SMALL_SAC, InFolder, needs_robots
@@ -56,7 +57,7 @@ class Cli(InFolder):
         for flag, cause in [("--env=CartPole", "continuous actions"),
                             ("--filter=fpg", "not for --algo sac"),
                             ("--preset=paper", "no --preset paper"),
-                            ("--discount=1", "discount is 1")]:
+                            ("--discount=1", "--discount: '1' is not a number in [0, 1)")]:
             task = [] if flag.startswith("--env") else ["--env=Pendulum"]
             self.assertIn(cause, self.call(RPG, "train", "--algo=sac", *task, flag, status=2))
         self.assertEqual(list(self.folder.iterdir()), [])
@@ -141,6 +142,54 @@ class Cli(InFolder):
         for row in self.train("--max-kl", "1e-4", "--preset", "tuned"):
             self.assertLessEqual(float(row["kl"]), 1e-4)
 
+    def test_options_reach_the_learner_under_the_librarys_names(self):
+        def policy(*flags):
+            out = self.call(RPG, *flags).split("Metrics: ")[1].strip()
+            data = (self.folder / out).with_name("checkpoint.safetensors").read_bytes()
+            return data[8 + int.from_bytes(data[:8], "little"):]
+
+        ppo, sac = [*SHORT, "--algo=ppo", "--steps=1"], [*SMALL_SAC, "--steps=600"]
+        for run, flags in [(ppo, ["--max-gradient-norm=1e-3", "--observation-clip=1",
+                                  "--normalise-observations=false", "--relative-log-std=-2"]),
+                           (sac, ["--temperature=2", "--learn-temperature=false",
+                                  "--critic-max-error=1.01", "--critic-target-rate=0.5"])]:
+            self.assertEqual(len({policy(*run, flag) for flag in ["--seed=1", *flags]}), 5)
+        # Pendulum's torque lies within ±2.
+        self.assertEqual(policy(*ppo, "--relative-log-std=0"),
+                         policy(*ppo, "--log-std=0.6931471805599453"))
+        self.assertEqual(policy(*sac, "--target-rate=0.5"), policy(*sac, "--critic-target-rate=0.5"))
+        self.assertEqual(self.train("--damping=9"), self.train("--cg-damping=9"))
+        self.assertNotEqual(self.train("--damping=9"), self.train())
+        outage = ["--attack=outage", "--outage=2000,9000", "--eps=1", "--steps=5000"]
+        self.assertNotEqual(self.train(*outage, "--patience=0"), self.train(*outage))
+
+    def test_a_flag_that_has_no_effect_is_warned_of(self):
+        def warned(flags):
+            printed = self.call(RPG, *SHORT, "--steps=1", "--batch-steps=50", *flags.split())
+            return re.findall(r"^Warning: --(\S+) has no effect, since", printed, re.M)
+
+        for flags, names in {
+            "--learning-rate 3e-4 --max-kl 0.1 --temperature 1": ["learning-rate", "temperature"],
+            "--algo ppo --max-kl 0.1 --learning-rate 0.1 --cg-steps 3": ["max-kl", "cg-steps"],
+            "--algo ppo --attack oppose --cg-steps 3 --eps 0.1 --delta 2": [],
+            "--algo sac --gae-lambda 1 --log-std 0 --discount 0.9": ["gae-lambda", "log-std"],
+            "--eps 0.1 --delta 2 --filter-eps 0.1": ["eps", "delta", "filter-eps"],
+            "--eps 0.1 --filter fpg --max-pull 3": ["max-pull"],
+            "--eps 0.1 --filter fpg --filter-eps 0.2": ["eps"],
+            "--attack nan --eps 0.1 --delta 2": ["delta"],
+            "--env CartPole --learn-std false": ["learn-std"],
+            "--repair false --deterministic-reward true": ["deterministic-reward"],
+            "--log-std 0 --relative-log-std 0": ["relative-log-std"],
+        }.items():
+            with self.subTest(flags):
+                self.assertCountEqual(warned(flags), names)
+
+    def test_a_width_that_may_have_a_thousands_comma_is_warned_of(self):
+        short = [*SHORT, "--steps=1", "--batch-steps=50"]
+        self.assertIn("two layers, [1, 536]. For one layer, write 1536",
+                      self.call(RPG, *short, "--hidden=1,536"))
+        self.assertNotIn("Warning", self.call(RPG, *short, "--hidden=64,128"))
+
     def test_a_run_that_cannot_work_says_so_once(self):
         short = ["train", "--env=Pendulum", "--batch-steps=200", "--steps=2000"]
         self.assertNotIn("Warning", self.call(RPG, *short))
@@ -175,6 +224,13 @@ class Cli(InFolder):
             "--steps 0": "whole number in [1, ",
             "--steps 1.5": "whole number",
             "--seed -1": "whole number in [0, ",
+            "--hidden 1,024": "'1,024' is ambiguous",
+            "--critic-hidden 64,2,048": "write 2048",
+            "--attack outage --outage 12,000": "'12,000' is ambiguous",
+            "--reward-range=-1,000": "'-1,000' is ambiguous",
+            "--batch-steps 4.000": "'4.000' is ambiguous",
+            "--steps 1.000.000": "as in 1000000",
+            "--faults stuck:0.1:1.000": "'1.000' is ambiguous",
             "--hidden 64,0": "[1, 1048576]",
             "--hidden 20000,20000": "parameters is 400",
             "--batch-steps 1e9": "[1, 10000000]",

@@ -26,8 +26,8 @@ MISUSES = {
 
 class CompileErrors(InFolder):
     def errors(self, source, *flags):
-        return self.call(*COMPILE, "-I", ROOT / "examples", *flags, "-fsyntax-only", "-xc++", "-",
-                         input=source, status=1)
+        return self.call(*COMPILE, "-DRPG_COMPILED", "-I", ROOT / "examples", *flags,
+                         "-fsyntax-only", "-xc++", "-", input=source, status=1)
 
     def test_a_type_that_misses_a_concept_is_told_which(self):
         errors = self.errors(PRELUDE + "\n".join(MISUSES.values()))

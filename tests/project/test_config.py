@@ -52,6 +52,13 @@ class Config(InFolder):
             'repair = "FALSE"\nfaults = ["FALSE-END:0.01"]\n')))
         self.assertIn("--algo", self.call(RPG, "Train", "--help"))
 
+    def test_of_a_records_unused_settings_only_one_that_was_changed_is_warned_of(self):
+        record = self.train(*FLAGS)[0]
+        self.assertNotIn("no effect", self.call(RPG, "train", self.write(record)))
+        changed = record.replace("max-kl = 0.02", "max-kl = 0.5")
+        self.assertRegex(self.call(RPG, "train", self.write(changed)),
+                         r"Warning: my.toml, line \d+: max-kl has no effect")
+
     def test_a_mistake_is_named_with_its_line(self):
         for line, message in {
             "colour = 1": "colour: there is no such setting",
@@ -64,6 +71,10 @@ class Config(InFolder):
             "eps = 2": "[0, 1]",
             "eps = nan": "[0, 1]",
             "seed = 1.5": "whole number",
+            "batch-steps = 4.000": "'4.000' is ambiguous",
+            "hidden = [8, 1.000]  # wide": "'1.000' is ambiguous",
+            "hidden = [1,024]": "with no comma",
+            "damping = 1\ncg-damping = 2": "another name for cg-damping",
             "filter = guard": "filter = guard",
             "learn-std = 1": "true, false",
             'env = "CartPole"': "env",

@@ -7,6 +7,7 @@ program of docs/mpi.md, test_shipping.py the Python, and test_examples.py the tu
 import re
 import shlex
 
+from doc_programs import programs
 from support import BIN, HAS_ROBOTS, MPIRUN, ROOT, InFolder, code_blocks
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -24,7 +25,9 @@ class Docs(InFolder):
         self.assertLessEqual({language for language, _ in BLOCKS}, {"cpp", "python", "sh", "text"})
 
     def test_programs(self):
-        self.call(BIN / "doc_programs")  # CMake makes it with doc_programs.py.
+        self.assertTrue(programs())
+        for name in programs():
+            self.call(BIN / name)
 
     def test_commands(self):
         for name in "tests", "bench":

@@ -1,17 +1,15 @@
 """The headers keep to the layout of docs/architecture.md."""
 
 import re
-import subprocess
-import sys
 import unittest
 
-from support import BIN, ROOT
+from support import ROOT
 
 LIBRARY = ROOT / "include/rpg"
 ORDER = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
 # What a folder may include beside Eigen and the standard library.
 EXTRAS = {"core": {"immintrin.h", "sched.h"},
-          "io": {"nlohmann/json.hpp", "fcntl.h", "unistd.h"}, "mpi": {"mpi.h"}}
+          "io": {"nlohmann/json.hpp", "fcntl.h", "sys/stat.h", "unistd.h"}, "mpi": {"mpi.h"}}
 
 
 def includes(header):
@@ -20,7 +18,7 @@ def includes(header):
 
 def headers_in(folder):
     """Those of a folder, less the old paths that only forward to where their contents now are."""
-    return [header for header in (LIBRARY / folder).glob("*.hpp")
+    return [header for header in (LIBRARY / folder).glob("*.[hi]pp")
             if "This path is kept for programs that include it" not in header.read_text("utf-8")]
 
 
@@ -50,20 +48,16 @@ class Layout(unittest.TestCase):
             f"rpg/{folder}/{header.name}" for folder in ORDER if folder not in ("io", "mpi")
             for header in headers_in(folder)])
 
-    @unittest.skipUnless(sys.platform == "linux", "it reads the kinds of ELF symbols")
-    def test_no_header_defines_what_is_not_inline(self):
-        # Two files that included such a header would not link. rpg_tests includes every header.
-        listing = subprocess.check_output(["nm", "--demangle", "--defined-only", BIN / "rpg_tests"],
-                                          text=True)
-        symbols = re.findall(r"^\w+ (\w) (rpg::.*)", listing, re.M)
-        self.assertIn("W", [kind for kind, _ in symbols])  # An inline function's symbol is weak.
-        self.assertEqual([name for kind, name in symbols if kind in "BDRT"], [])
+    def test_the_bodies_of_each_header_are_in_both_kinds_of_build(self):
+        compiled = [name for part in LIBRARY.glob("compiled/*.cpp") for name in includes(part)]
+        for bodies in LIBRARY.glob("*/*.ipp"):
+            name = bodies.relative_to(LIBRARY.parent).as_posix()
+            self.assertIn(name, includes(bodies.with_suffix(".hpp")))
+            if "_INLINE " in bodies.read_text("utf-8"):
+                self.assertEqual(compiled.count(name), 1, name)
 
-    def test_every_header_path_of_the_release_still_exists(self):
-        listing = subprocess.run(["git", "ls-tree", "-r", "--name-only", "af20806", "include"],
-                                 cwd=ROOT, capture_output=True, text=True)
-        if listing.returncode != 0:
-            self.skipTest("this checkout has no history")
-        paths = listing.stdout.split()
-        self.assertIn("include/rpg/rpg.hpp", paths)
-        self.assertEqual([path for path in paths if not (ROOT / path).exists()], [])
+    def test_only_the_rpg_program_includes_its_own_headers(self):
+        for folder in "bench", "examples", "tests":
+            for source in (ROOT / folder).rglob("*.[ch]pp"):
+                if source.parent != ROOT / "examples/cli":
+                    self.assertEqual([name for name in includes(source) if "cli/" in name], [])

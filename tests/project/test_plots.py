@@ -38,10 +38,24 @@ class Plots(InFolder):
                       (self.folder / "curves.svg").read_text())
         self.call(PLOT, "gap", ROOT / "bench/results/eps.csv", "--out=gap.svg")
         self.assertIn("lower bound", (self.folder / "gap.svg").read_text())
+        self.assertNotIn("$", (self.folder / "gap.svg").read_text())
 
-    def test_the_kept_run_of_format_1_is_drawn(self):
-        self.call(PLOT, "curves", KEPT_RUN, "--out=curves.svg")
-        self.assertIn("attack flip, filter guard", (self.folder / "curves.svg").read_text())
+    def test_the_kept_runs_are_drawn(self):
+        self.call(PLOT, "curves", KEPT_RUN, KEPT_RUN.with_name("format-2-sac-run"), "--out=a.svg")
+        self.assertEqual(re.findall("<!-- (algo.*) -->", (self.folder / "a.svg").read_text()),
+                         ["algo ppo", "algo sac"])
+
+    def test_a_setting_is_compared_under_either_of_its_names(self):
+        self.made_up_run("a", "damping = 0.1", "10,1,0,0\n")
+        self.made_up_run("b", "cg-damping = 0.5", "10,1,0,0\n")
+        self.assertEqual(self.evaluate("list(group([Path('a'), Path('b')]))"),
+                         "['cg-damping 0.1', 'cg-damping 0.5']")
+
+    def test_dollar_signs_in_a_label_stay_text(self):
+        self.made_up_run("a", "model = '$a_b_c$.xml'", "10,1,0,0\n")
+        self.made_up_run("b", "model = 'b.xml'", "10,1,0,0\n")
+        self.call(PLOT, "curves", "a", "b", "--out=a.svg")
+        self.assertIn("<!-- model $a_b_c$.xml -->", (self.folder / "a.svg").read_text())
 
     def test_only_the_chosen_conditions_of_an_experiment_are_drawn(self):
         (self.folder / "a.csv").write_text("condition,seed," + HEADING + "".join(

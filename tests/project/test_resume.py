@@ -5,34 +5,20 @@ import re
 import resource
 import shutil
 import signal
-import subprocess
 import time
 import tomllib
 import zlib
 
-from support import KEPT_RUN, ROOT, RPG, SMALL_SAC, InFolder, needs_robots, results
+from support import KEPT_RUN, ROOT, RPG, SMALL_SAC, WithRuns, needs_robots, results
 
 RUN = ["train", "--env", "CartPole", "--attack", "oppose", "--eps", "0.07", "--delta", "3",
        "--batch-steps", "500", "--hidden", "16", "--critic-hidden", "16", "--steps", "4e4",
        "--faults", "sentinel:0.01,flip:0.02"]
 
 
-class Resume(InFolder):
+class Resume(WithRuns):
     def results(self, out):
         return results(self.folder / out)
-
-    def start(self, *words):
-        process = subprocess.Popen([RPG, *words], cwd=self.folder, stdout=subprocess.PIPE,
-                                   text=True)
-        self.addCleanup(process.communicate)
-        self.addCleanup(process.kill)
-        return process
-
-    def start_training(self, *words):
-        process = self.start(*words)
-        while "steps  return" not in (line := process.stdout.readline()):
-            self.assertTrue(line, "the run has ended")
-        return process
 
     def test_kills_at_any_moment_change_nothing(self):
         chance = random.Random(1)

@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import io
+import pydoc
 import re
 import signal
 import subprocess
@@ -10,6 +11,7 @@ import sys
 import threading
 import typing
 import unittest
+import warnings
 import weakref
 
 from support import ROOT, SMALL, SMALL_SAC, InFolder, Scripted, gymnasium, np, rpg
@@ -30,6 +32,27 @@ class Options(unittest.TestCase):
         for kind, keywords in [(rpg.Ppo, rpg.PpoOptions), (rpg.Trpo, rpg.TrpoOptions),
                                (rpg.Sac, rpg.SacOptions)]:
             self.assertCountEqual(kind("Pendulum-v1").options, typing.get_type_hints(keywords))
+
+    def test_help_lists_each_option_with_its_default_and_range(self):
+        for kind in rpg.Ppo, rpg.Trpo, rpg.Sac:
+            text = pydoc.render_doc(kind)
+            for name in kind("Pendulum-v1").options:
+                self.assertIn(f"  {name}: ", text)
+        self.assertRegex(" ".join(rpg.Sac.__doc__.split()),
+                         r"discount: float = 0.99 The discount factor, gamma. It lies in \[0, 1\)")
+
+    def test_the_command_lines_names_serve(self):
+        self.assertEqual(rpg.Trpo("Pendulum-v1", damping=2).options["cg_damping"], 2)
+        self.assertEqual(rpg.Sac("Pendulum-v1", target_rate=1).options["critic_target_rate"], 1)
+        self.assertRaisesRegex(TypeError, "only one", rpg.Trpo, "CartPole-v1", damping=1,
+                               cg_damping=1)
+
+    def test_an_option_that_has_no_effect_is_warned_of(self):
+        with self.assertWarnsRegex(RuntimeWarning, "eps has no effect, since there is no attack"):
+            rpg.Ppo("CartPole-v1", eps=0.1)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            rpg.Ppo("CartPole-v1", **rpg.Ppo("CartPole-v1", eps=0.1, attack="flip").options)
 
     def test_each_mistake_names_its_option(self):
         for error, message, options in [
@@ -70,7 +93,9 @@ class Options(unittest.TestCase):
         self.assertNotEqual(action("Pendulum-v1", seed=2), first)
 
     def test_every_attack_corrupts_and_the_progress_says_so(self):
-        for attack in set(typing.get_args(rpg._options.Attack)) - {"none"}:
+        attacks = set(typing.get_args(typing.get_type_hints(rpg.TrpoOptions)["attack"])) - {"none"}
+        self.assertIn("lurk", attacks)
+        for attack in attacks:
             more = {"outage": [0, 1000]} if attack == "outage" else {}
             seen = []
             agent = rpg.Trpo("CartPole-v1", **SMALL, attack=attack, eps=0.3, **more)

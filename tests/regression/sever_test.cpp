@@ -3,6 +3,7 @@
 #include <rpg/rpg.hpp>
 
 #include "support/catch.hpp"
+#include "support/dense.hpp"
 #include "support/regression.hpp"
 
 namespace {
@@ -20,11 +21,11 @@ std::vector<Index> listed_sever(const Problem& problem, Index rounds, Index per_
   for (Index round = 0; round < rounds; ++round) {
     const MatrixXd x = problem.x(rows, Eigen::indexing::all);
     const VectorXd y = problem.y(rows);
-    const VectorXd w = MatrixXd{x.transpose() * x}.llt().solve(x.transpose() * y);
+    const VectorXd w = dense::natural_gradient(x, y, VectorXd::Ones(y.size()), 0);  // least squares
     MatrixXd gradients = VectorXd{2 * (x * w - y)}.asDiagonal() * x;
     gradients.rowwise() -= gradients.colwise().mean().eval();
-    const Eigen::SelfAdjointEigenSolver<MatrixXd> axes{MatrixXd{gradients.transpose() * gradients}};
-    VectorXd tau = (gradients * VectorXd{axes.eigenvectors().rightCols(1)}).cwiseAbs2();
+    const VectorXd top = dense::eigenpairs(dense::gram(gradients)).vectors.rightCols(1);
+    VectorXd tau = (gradients * top).cwiseAbs2();
     for (Index k = 0; k < per_round; ++k) {
       const Index worst = std::max_element(tau.begin(), tau.end()) - tau.begin();
       tau[worst] = -1;
@@ -44,6 +45,16 @@ void poison(Problem& problem, Index count, double size) {
 Index kept_below(const rpg::Fit& fit, Index row) {
   return std::lower_bound(fit.kept.begin(), fit.kept.end(), row) - fit.kept.begin();
 }
+
+/// A user's own regressor, which fits each feature as if there were no others.
+struct EachAlone {
+  static rpg::Fit fit(const Eigen::MatrixXd& x, const Eigen::VectorXd& y, rpg::Rng& /*rng*/) {
+    rpg::Fit result{.weights = Eigen::VectorXd(x.cols()), .kept = rpg::detail::all_of(x.rows())};
+    for (Index j = 0; j < x.cols(); ++j)
+      result.weights[j] = x.col(j).dot(y) / x.col(j).squaredNorm();
+    return result;
+  }
+};
 
 }  // namespace
 
@@ -107,6 +118,14 @@ TEST_CASE("SEVER works over projected gradient descent, and over sparse rows") {
   CHECK(distance(rpg::Sever{}.fit(sparse, y, rng).weights, truth) < 0.1);
   CHECK(distance(descent.fit(x, y, rng).weights, truth) < 0.1);
   CHECK(distance(descent.fit(sparse, y, rng).weights, truth) < 0.1);
+}
+
+TEST_CASE("SEVER works over a user's own regressor") {
+  const Eigen::MatrixXd x = Eigen::VectorXd::LinSpaced(100, 1, 2);
+  Eigen::VectorXd y = 3 * x;
+  y[7] = 1e6;
+  rpg::Rng rng{1};
+  CHECK(rpg::Sever{EachAlone{}}.fit(x, y, rng).weights[0] == near(3, 1e-9));
 }
 
 TEST_CASE("SEVER copes with degenerate data") {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <rpg/io/checkpoint.hpp>
+#include <rpg/math/robust_scale.hpp>
 #include <rpg/repair/repair.hpp>
 #include <vector>
 

@@ -3,16 +3,11 @@
 // The oracle: the paper's formulas written out in double, with the whole score matrix. It shares no
 // arithmetic with the library.
 
-#include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <numeric>
 #include <rpg/core/types.hpp>
 #include <rpg/policy/activation.hpp>
 #include <vector>
-
-// After types.hpp, which must be the first to include Eigen.
-#include <Eigen/Eigenvalues>
 
 namespace dense {
 
@@ -121,40 +116,22 @@ struct Policy {
   }
 };
 
-using Spectrum = Eigen::SelfAdjointEigenSolver<MatrixXd>;
+/// The eigenvalues in rising order, and a column for each one's eigenvector.
+struct Eigenpairs {
+  VectorXd values;
+  MatrixXd vectors;
+};
 
-inline MatrixXd gram(const MatrixXd& rows) { return rows.transpose().lazyProduct(rows); }
+Eigenpairs eigenpairs(const MatrixXd& symmetric);
+
+MatrixXd gram(const MatrixXd& rows);
 
 /// The exact solution of (F + damping I) x = g over the rows with weight.
-inline VectorXd natural_gradient(const MatrixXd& g, const VectorXd& advantages,
-                                 const VectorXd& weights, double damping) {
-  const VectorXd roots = (weights / weights.sum()).cwiseSqrt();
-  const MatrixXd rows = roots.asDiagonal() * g;
-  const VectorXd gradient = rows.transpose().lazyProduct(roots.cwiseProduct(advantages));
-  const Spectrum fisher{gram(rows)};
-  VectorXd along = fisher.eigenvectors().transpose().lazyProduct(gradient);
-  along.array() /= fisher.eigenvalues().array() + damping;
-  return fisher.eigenvectors().lazyProduct(along);
-}
+VectorXd natural_gradient(const MatrixXd& g, const VectorXd& advantages, const VectorXd& weights,
+                          double damping);
 
 /// The kept set of the paper's filtered conjugate gradient, as weights of 0 and 1.
-inline VectorXd filter(const MatrixXd& g, const VectorXd& advantages, Index cut_each_round,
-                       double damping) {
-  VectorXd kept = VectorXd::Ones(g.rows());
-  for (int round = 0; round < 4; ++round) {
-    const VectorXd x = natural_gradient(g, advantages, kept, damping);
-    const VectorXd misfit = (g.lazyProduct(x) - advantages).cwiseProduct(kept);
-    MatrixXd residuals = misfit.asDiagonal() * g;
-    const VectorXd mean = residuals.colwise().sum().transpose() / kept.sum();
-    residuals -= kept.lazyProduct(mean.transpose());
-    const VectorXd top = Spectrum{gram(residuals)}.eigenvectors().col(g.cols() - 1);
-    VectorXd tau = residuals.lazyProduct(top).cwiseAbs2();
-    for (Index k = 0; k < cut_each_round; ++k) {
-      const Index worst = std::max_element(tau.begin(), tau.end()) - tau.begin();
-      kept[worst] = tau[worst] = 0;
-    }
-  }
-  return kept;
-}
+VectorXd filter(const MatrixXd& g, const VectorXd& advantages, Index cut_each_round,
+                double damping);
 
 }  // namespace dense

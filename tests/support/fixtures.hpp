@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstring>
 #include <rpg/rpg.hpp>
 #include <vector>
@@ -17,9 +16,7 @@ M random_matrix(Index rows, Index columns, rpg::Rng& rng) {
   return result;
 }
 
-inline rpg::Vector random_vector(Index size, rpg::Rng& rng) {
-  return random_matrix<rpg::Vector>(size, 1, rng);
-}
+rpg::Vector random_vector(Index size, rpg::Rng& rng);
 
 template <class M>
 bool same_bits(const M& a, const M& b) {
@@ -27,16 +24,9 @@ bool same_bits(const M& a, const M& b) {
          std::memcmp(a.data(), b.data(), sizeof(typename M::Scalar) * a.size()) == 0;
 }
 
-inline bool same_bits(const rpg::Batch& a, const rpg::Batch& b) {
-  return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](const auto& x, const auto& y) {
-    return same_bits(x.observations, y.observations) && same_bits(x.actions, y.actions) &&
-           same_bits(x.rewards, y.rewards) && x.terminated == y.terminated;
-  });
-}
+bool same_bits(const rpg::Batch& a, const rpg::Batch& b);
 
-inline double relative_error(const rpg::Vector& found, const Eigen::VectorXd& exact) {
-  return (found.cast<double>() - exact).norm() / (exact.isZero(0) ? 1 : exact.norm());
-}
+double relative_error(const rpg::Vector& found, const Eigen::VectorXd& exact);
 
 /// The policy with weights large enough for every layer to matter.
 template <class P>
@@ -93,12 +83,8 @@ struct Walk {
   static rpg::Box observation_space() { return rpg::Box{2}; }
   static rpg::Box action_space() { return rpg::Box{1, -1, 1}; }
 
-  Eigen::Vector2d reset(rpg::Rng& rng) { return state = {rng.normal(), 0}; }
-
-  rpg::Step<Eigen::Vector2d> step(const Eigen::VectorXd& action, rpg::Rng& rng) {
-    state += Eigen::Vector2d{action[0] + rng.normal(), 1};
-    return {state, 1 + std::abs(state[0]), rng.uniform() < fall_chance};
-  }
+  Eigen::Vector2d reset(rpg::Rng& rng);
+  rpg::Step<Eigen::Vector2d> step(const Eigen::VectorXd& action, rpg::Rng& rng);
 };
 
 }  // namespace fixtures

@@ -13,11 +13,11 @@
 #include <utility>
 #include <variant>
 
-#include "cli/catalogue.hpp"
-#include "cli/faults.hpp"
 #include "python/binding/environment.hpp"
 #include "python/binding/options.hpp"
 #include "python/binding/policy.hpp"
+#include "setup/agents.hpp"
+#include "setup/attacks.hpp"
 
 namespace python {
 
@@ -60,44 +60,40 @@ class Learner {
 
 /// An Agent that lets go of the interpreter's lock while it updates. SAC's updates are long, so
 /// they stop early if a signal's handler throws, as that of Ctrl-C does.
-template <class Agent>
+template <class P>
 struct Unlocking {
-  Agent& agent;
+  setup::AnyAgent<P>& agent;
   std::exception_ptr interruption{};
 
-  const auto& policy() const { return agent.policy(); }
+  const P& policy() const { return agent.policy(); }
 
   rpg::Report update(const rpg::Batch& batch) {
+    using Clock = std::chrono::steady_clock;
     const nb::gil_scoped_release unlocked;
-    if constexpr (requires { agent.learn(1); }) {
-      using Clock = std::chrono::steady_clock;
-      return agent.update(batch, [this, checked = Clock::now()]() mutable {
-        if (Clock::now() - checked < std::chrono::milliseconds{100}) return true;
-        const nb::gil_scoped_acquire locked;
-        if (PyErr_CheckSignals() != 0) interruption = std::make_exception_ptr(nb::python_error{});
-        checked = Clock::now();
-        return !interruption;
-      });
-    } else {
-      return agent.update(batch);
-    }
+    return agent.update_while(batch, [this, checked = Clock::now()]() mutable {
+      if (Clock::now() - checked < std::chrono::milliseconds{100}) return true;
+      const nb::gil_scoped_acquire locked;
+      if (PyErr_CheckSignals() != 0) interruption = std::make_exception_ptr(nb::python_error{});
+      checked = Clock::now();
+      return !interruption;
+    });
   }
 };
 
-template <class Agent, class P>
+template <class P>
 class LearnerWith : public Learner {
  public:
   LearnerWith(const P& first, const Options& options)
       : Learner{{first}},
         env_{first.observation_size(), first.action_space()},
-        agent_{first, cli::make(cli::filters(), options.filter, options), options},
-        collector_{env_, adversary(options), options.collector} {}
+        agent_{setup::make_agent(first, options)},
+        collector_{env_, setup::make_adversary(options, *agent_), options.collector} {}
 
   void learn(nb::handle adapter, rpg::Index steps, const Callback& callback) override {
     env_.connect(adapter);
-    Unlocking<Agent> agent{agent_};
+    Unlocking<P> agent{*agent_};
     rpg::train(agent, collector_, {steps, progress}, [&](const rpg::Progress& now) {
-      policy = {agent_.policy()};
+      policy = {agent_->policy()};
       progress = now;
       for (const rpg::Finding& finding : now.report.repairs.findings) findings.add(finding);
       if (agent.interruption) std::rethrow_exception(agent.interruption);
@@ -106,46 +102,39 @@ class LearnerWith : public Learner {
   }
 
   void save(const std::filesystem::path& path, const Notes& notes) const override {
-    rpg::io::Checkpoint checkpoint{agent_, collector_, progress, findings};
+    rpg::io::Checkpoint checkpoint{*agent_, collector_, progress, findings};
     checkpoint.notes() = notes;
     checkpoint.save(path);
   }
 
   void restore(const rpg::io::Checkpoint& checkpoint) override {
-    checkpoint.restore(agent_, collector_, progress, findings);
-    policy = {agent_.policy()};
+    checkpoint.restore(*agent_, collector_, progress, findings);
+    policy = {agent_->policy()};
   }
 
  private:
-  rpg::Adversary<cli::AnyAttack> adversary(const Options& options) {
-    cli::AgentView& view = agent_;
-    cli::AnyAttack attack = cli::make(cli::attacks(), options.attack, options, view);
-    for (const std::string& fault : options.faults)
-      attack.faults.push_back(cli::parse_fault(fault));
-    return {attack, {.eps = options.eps}};
-  }
-
   Environment<typename P::Space> env_;
-  Agent agent_;
-  rpg::Collector<Environment<typename P::Space>, cli::AnyAttack> collector_;
+  std::unique_ptr<setup::AnyAgent<P>> agent_;
+  rpg::Collector<Environment<typename P::Space>, setup::AnyAttack> collector_;
 };
 
 inline std::unique_ptr<Learner> make_learner(const Options& options, const rpg::Box& observations,
                                              const std::variant<rpg::Box, rpg::Discrete>& actions) {
-  const auto on_policy = [&]<class P>(const P& policy) -> std::unique_ptr<Learner> {
-    return std::make_unique<LearnerWith<cli::AnyAgent<P>, P>>(policy, options);
+  const auto with = [&]<class P>(const P& policy) -> std::unique_ptr<Learner> {
+    return std::make_unique<LearnerWith<P>>(policy, options);
   };
+  if (options.outage.size() != (options.attack == "outage" ? 2 : 0))
+    rpg::detail::refuse(
+        "outage is two numbers, its first step and its length, for attack='outage'");
   if (const auto* choices = std::get_if<rpg::Discrete>(&actions)) {
     if (options.algo == "sac")
       rpg::detail::refuse("Sac needs a Box of actions, but these are Discrete; use Ppo or Trpo");
-    return on_policy(rpg::CategoricalPolicy{observations, *choices, options.network});
+    return with(rpg::CategoricalPolicy{observations, *choices, options.network});
   }
   const auto& box = std::get<rpg::Box>(actions);
-  if (options.algo != "sac")
-    return on_policy(rpg::GaussianPolicy{observations, box, options.network, options.gaussian});
-  using P = rpg::SquashedGaussianPolicy;
-  return std::make_unique<LearnerWith<cli::SacAgent<cli::AnyFilter>, P>>(
-      P{observations, box, options.network}, options);
+  if (options.algo == "sac")
+    return with(rpg::SquashedGaussianPolicy{observations, box, options.network});
+  return with(rpg::GaussianPolicy{observations, box, options.network, options.gaussian});
 }
 
 }  // namespace python

@@ -67,16 +67,10 @@ void bind_learner(nb::module_& module) {
           "findings", [](const Learner& learner) { return learner.findings.findings; },
           nb::rv_policy::copy);
 
-  module.def("default_options", [](const std::string& algorithm, bool discrete) {
-    return Options{algorithm, discrete}.to_dict();
+  module.def("make_learner", [](const Options& options, rpg::Index observation_size,
+                                const std::variant<rpg::Box, rpg::Discrete>& actions) {
+    return make_learner(options, rpg::Box{observation_size}, actions);
   });
-  module.def("make_learner",
-             [](const std::string& algorithm, const nb::dict& values, rpg::Index observation_size,
-                const std::variant<rpg::Box, rpg::Discrete>& actions) {
-               Options options{algorithm, std::holds_alternative<rpg::Discrete>(actions)};
-               options.read(values);
-               return make_learner(options, rpg::Box{observation_size}, actions);
-             });
 }
 
 }  // namespace
@@ -88,6 +82,7 @@ NB_MODULE(_core, module) {
   python::bind_report(module);
   python::bind_progress(module);
   python::bind_policy(module);
+  python::bind_options(module);
   python::bind_learner(module);
   python::bind_regression(module);
 }

@@ -14,10 +14,10 @@ namespace rpg {
 /// One step, (s, a, r, s′), on its way to the learner. An attack may change what is not const.
 template <class State = Eigen::VectorXd, class Action = Vector>
 struct Transition {
-  const Index episode;  ///< Counted from 0 over the whole run.
-  const Index time;     ///< Counted from 0 in this episode.
-  const State& state;   ///< As the learner saw it.
-  const Action& action;
+  const Index episode;   ///< Counted from 0 over the whole run.
+  const Index time;      ///< Counted from 0 in this episode.
+  const State& state;    ///< As the learner saw it.
+  const Action& action;  ///< As drawn, unclipped; or a choice's number.
   double& reward;
   State& next_state;
   bool& terminated;  ///< Whether `next_state` ends the task.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cmath>
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
@@ -75,21 +74,7 @@ struct Jitter {
     detail::require_in("scale", scale, detail::non_negative);
   }
 
-  void inject_fault(Transition<>& step, Rng& rng) {
-    const Index size = step.next_state.size();
-    if (seen.count.size() != size)
-      seen.count = seen.mean = seen.squares = Eigen::ArrayXd::Zero(size);
-    const bool strikes = rng.uniform() < rate;
-    for (Index j = 0; j < size; ++j) {
-      double& reading = step.next_state[j];
-      if (!std::isfinite(reading)) continue;
-      const double offset = reading - seen.mean[j];
-      seen.mean[j] += offset / ++seen.count[j];
-      seen.squares[j] += offset * (reading - seen.mean[j]);
-      if (strikes)
-        reading += rng.uniform(-scale, scale) * std::sqrt(seen.squares[j] / seen.count[j]);
-    }
-  }
+  void inject_fault(Transition<>& step, Rng& rng);
 };
 
 /// The step is reported as a fall that did not happen, which ends the episode.
@@ -104,3 +89,7 @@ struct FalseEnd {
 };
 
 }  // namespace rpg::faults
+
+#ifndef RPG_COMPILED
+#include <rpg/adversary/sensor_faults.ipp>
+#endif

@@ -1,10 +1,8 @@
 #pragma once
 
-#include <algorithm>
 #include <rpg/algorithm/samples.hpp>
 #include <rpg/algorithm/value_function.hpp>
 #include <rpg/core/batch.hpp>
-#include <rpg/core/chunks.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/math/minibatches.hpp>
 
@@ -15,16 +13,7 @@ namespace rpg::detail {
 class CriticFit {
  public:
   CriticFit(ValueFunction& critic, const Batch& batch, const Vector& weights,
-            Samples::Horizon horizon, Samples& samples, ThreadPool& pool)
-      : critic_{critic},
-        batch_{batch},
-        weights_{weights},
-        horizon_{horizon},
-        samples_{samples},
-        pool_{pool} {
-    critic.set_level(batch, weights, horizon, samples, pool);
-    advantages_ = samples.standard_advantages(weights);
-  }
+            Samples::Horizon horizon, Samples& samples, ThreadPool& pool);
 
   /// The advantages, standardised over the kept steps. The reference follows their changes between
   /// rounds.
@@ -32,23 +21,7 @@ class CriticFit {
 
   /// Calls move_policy(), and gives the critic its share of the epochs meanwhile. If another round
   /// follows, the advantages and the returns are then estimated again with the improved critic.
-  void run_beside(const ThreadPool::Job& move_policy, Round round = {}) {
-    const auto fit = [&](ThreadPool& pool) {
-      critic_.fit(batch_, samples_, weights_, horizon_.discount, pool, round);
-    };
-    // The critic gets one thread of its own, unless its minibatches can keep more than two busy.
-    if (std::min(pool_.size(), Chunk::count(critic_.critic().options().minibatch)) > 2) {
-      move_policy();
-      fit(pool_);
-    } else {
-      ThreadPool one_thread{1};
-      pool_.run_both(move_policy, [&] { fit(one_thread); });
-    }
-    if (round.is_last()) return;
-    samples_.evaluate(critic_.critic(), pool_);
-    samples_.estimate(batch_, horizon_, critic_.reward_offset(), pool_);
-    advantages_ = samples_.standard_advantages(weights_);
-  }
+  void run_beside(const ThreadPool::Job& move_policy, Round round = {});
 
  private:
   ValueFunction& critic_;
@@ -61,3 +34,7 @@ class CriticFit {
 };
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/algorithm/critic_fit.ipp>
+#endif

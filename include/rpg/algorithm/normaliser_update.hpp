@@ -6,6 +6,8 @@
 #include <rpg/core/batch.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/filter/verdict.hpp>
+#include <rpg/policy/categorical.hpp>
+#include <rpg/policy/gaussian.hpp>
 #include <rpg/policy/input_change.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <rpg/repair/report.hpp>
@@ -26,63 +28,82 @@ struct FilteredBatch {
 template <NeuralPolicy P>
 class NormaliserUpdate {
  public:
-  NormaliserUpdate(P& policy, ValueFunction& critic, const FilteredBatch& data)
-      : policy_{policy}, critic_{critic}, data_{data} {}
+  NormaliserUpdate(P& policy, ValueFunction& critic, const FilteredBatch& data);
 
   /// Gives the normaliser its first batch. The networks' weights are taken to suit the result.
-  void start() {
-    policy_.normaliser().update(data_.mended, data_.verdict.observation_weights());
-    adopt_error_codes();
-    const InputMap map = without_flat_channels(policy_.normaliser());
-    policy_.set_parameters(parameters_with(map));
-    critic_.absorb(map);
-  }
+  void start();
 
   /// Gives it a later batch, and changes the first layers so that both networks act as before.
   /// Clipping makes that inexact. So the batch counts for less and less, until the KL divergence of
   /// the whole update is within `max_kl`. That divergence is kept in `kl`.
-  void move(double max_kl, Surrogate<P>& surrogate, Samples& samples, ThreadPool& pool,
-            double& kl) {
-    const Normaliser& before = policy_.normaliser();
-    for (const float share : {1.0F, 0.25F, 0.05F, 0.01F, 0.001F}) {
-      Normaliser after = before;
-      after.update(data_.mended, share * data_.verdict.observation_weights());
-      const auto [map, exact] = compensation(before, after, data_.mended, data_.verdict.weights());
-      const Vector parameters = parameters_with(map);
-      if (!parameters.allFinite()) continue;
-      double new_kl = kl;
-      if (!exact || samples.mended_inputs.size() > 0) {
-        samples.normalise(data_.seen, after, pool);
-        new_kl = surrogate(parameters).kl;
-      }
-      // A first batch sets the normaliser whatever its share, and to refuse it would be for good.
-      if (!(new_kl <= max_kl) && before.started()) continue;
-
-      policy_.normaliser() = std::move(after);
-      policy_.set_parameters(parameters);
-      critic_.absorb(map);
-      kl = new_kl;
-      break;
-    }
-    adopt_error_codes();
-  }
+  void move(double max_kl, Surrogate<P>& surrogate, Samples& samples, ThreadPool& pool, double& kl);
 
  private:
-  /// The policy's parameters, with a map of its inputs folded into the first layer.
-  Vector parameters_with(const InputMap& map) const {
-    Vector parameters = policy_.parameters();
-    policy_.network().absorb(map, parameters);
-    return parameters;
-  }
-
-  void adopt_error_codes() {
-    for (const ErrorCode& code : data_.repairs.error_codes)
-      policy_.normaliser().set_error_code(code.channel, code.value);
-  }
+  Vector parameters_with(const InputMap& map) const;
+  void adopt_error_codes();
 
   P& policy_;
   ValueFunction& critic_;
   const FilteredBatch& data_;
 };
+
+template <NeuralPolicy P>
+NormaliserUpdate<P>::NormaliserUpdate(P& policy, ValueFunction& critic, const FilteredBatch& data)
+    : policy_{policy}, critic_{critic}, data_{data} {}
+
+template <NeuralPolicy P>
+void NormaliserUpdate<P>::start() {
+  policy_.normaliser().update(data_.mended, data_.verdict.observation_weights());
+  adopt_error_codes();
+  const InputMap map = without_flat_channels(policy_.normaliser());
+  policy_.set_parameters(parameters_with(map));
+  critic_.absorb(map);
+}
+
+template <NeuralPolicy P>
+void NormaliserUpdate<P>::move(double max_kl, Surrogate<P>& surrogate, Samples& samples,
+                               ThreadPool& pool, double& kl) {
+  const Normaliser& before = policy_.normaliser();
+  for (const float share : {1.0F, 0.25F, 0.05F, 0.01F, 0.001F}) {
+    Normaliser after = before;
+    after.update(data_.mended, share * data_.verdict.observation_weights());
+    const auto [map, exact] = compensation(before, after, data_.mended, data_.verdict.weights());
+    const Vector parameters = parameters_with(map);
+    if (!parameters.allFinite()) continue;
+    double new_kl = kl;
+    if (!exact || samples.mended_inputs.size() > 0) {
+      samples.normalise(data_.seen, after, pool);
+      new_kl = surrogate(parameters).kl;
+    }
+    // A first batch sets the normaliser whatever its share, and to refuse it would be for good.
+    if (!(new_kl <= max_kl) && before.started()) continue;
+
+    policy_.normaliser() = std::move(after);
+    policy_.set_parameters(parameters);
+    critic_.absorb(map);
+    kl = new_kl;
+    break;
+  }
+  adopt_error_codes();
+}
+
+/// The policy's parameters, with a map of its inputs folded into the first layer.
+template <NeuralPolicy P>
+Vector NormaliserUpdate<P>::parameters_with(const InputMap& map) const {
+  Vector parameters = policy_.parameters();
+  policy_.network().absorb(map, parameters);
+  return parameters;
+}
+
+template <NeuralPolicy P>
+void NormaliserUpdate<P>::adopt_error_codes() {
+  for (const ErrorCode& code : data_.repairs.error_codes)
+    policy_.normaliser().set_error_code(code.channel, code.value);
+}
+
+#ifdef RPG_COMPILED
+extern template class NormaliserUpdate<GaussianPolicy>;
+extern template class NormaliserUpdate<CategoricalPolicy>;
+#endif
 
 }  // namespace rpg::detail

@@ -1,17 +1,14 @@
 #pragma once
 
-#include <algorithm>
 #include <chrono>
 #include <concepts>
 #include <rpg/algorithm/report.hpp>
 #include <rpg/algorithm/watchdog.hpp>
 #include <rpg/core/archive.hpp>
-#include <rpg/core/errors.hpp>
 #include <rpg/sampling/truth.hpp>
 #include <string>
 #include <type_traits>
 #include <utility>
-#include <vector>
 
 namespace rpg {
 
@@ -34,11 +31,7 @@ struct Progress {
   std::string warning{};
 
   /// The three counts, which are all that `train` needs to carry on.
-  void serialize(Archive& archive) {
-    archive.count("progress.iteration", iteration);
-    archive.count("progress.steps", steps);
-    archive.count("progress.episodes", episodes);
-  }
+  void serialize(Archive& archive);
 };
 
 namespace detail {
@@ -59,32 +52,7 @@ struct IgnoreProgress {
 };
 
 /// Fills in the figures that need the truth, such as the share of the corruption that was cut.
-inline void grade(Progress& progress, const Truth& truth) {
-  const Vector& weights = progress.report.weights;
-  require_size("the report's weights", weights.size(), std::ssize(truth.corrupted));
-  const std::vector<bool>& mended = progress.report.repairs.mended;
-  if (!mended.empty()) require_size("the report's repairs", std::ssize(mended), weights.size());
-  // The mean of what `measure` gives over the corrupted steps, or over the clean ones.
-  const auto mean_over = [&](bool corrupted, const auto& measure) {
-    double sum = 0;
-    double total = 0;
-    for (Index i = 0; i < weights.size(); ++i) {
-      if (truth.corrupted[i] != corrupted) continue;
-      sum += measure(i);
-      total += 1;
-    }
-    return total > 0 ? sum / total : 0;
-  };
-  const auto cut = [&](Index i) { return 1.0 - weights[i]; };
-  const auto changed = [&](Index i) { return !mended.empty() && mended[i] ? 1.0 : 0.0; };
-  progress.true_return = truth.returns.mean();
-  progress.corrupted_steps = std::count(truth.corrupted.begin(), truth.corrupted.end(), true);
-  progress.corrupted_cut = mean_over(true, cut);
-  progress.clean_cut = mean_over(false, cut);
-  progress.corrupted_mended = mean_over(true, changed);
-  progress.clean_mended = mean_over(false, changed);
-  progress.failed_episodes = truth.failed_episodes;
-}
+void grade(Progress& progress, const Truth& truth);
 
 /// Stands between a learner's batches and their truth: it times, grades and reports each iteration.
 template <class Callback>
@@ -131,3 +99,7 @@ class Monitor {
 
 }  // namespace detail
 }  // namespace rpg
+
+#ifndef RPG_COMPILED
+#include <rpg/algorithm/progress.ipp>
+#endif

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <functional>
 #include <rpg/algorithm/gae.hpp>
 #include <rpg/algorithm/report.hpp>
@@ -14,8 +12,6 @@
 #include <rpg/filter/episode_guard.hpp>
 #include <rpg/policy/squashed_gaussian.hpp>
 #include <rpg/replay/memory.hpp>
-#include <rpg/replay/sampler.hpp>
-#include <utility>
 
 namespace rpg {
 
@@ -24,16 +20,10 @@ namespace rpg {
 template <ReplayFilter F = EpisodeGuard>
 class Sac {
  public:
-  explicit Sac(SquashedGaussianPolicy policy, F filter = {}, const SacOptions& options = {})
-      : options_{detail::validated(options)},
-        policy_{std::move(policy)},
-        memory_{policy_, std::move(filter), options.buffer_steps, options.seed},
-        optimiser_{policy_.network(), action_size(), options},
-        pool_{options.threads} {}
+  explicit Sac(SquashedGaussianPolicy policy, F filter = {}, const SacOptions& options = {});
 
   /// A learner with the default filter.
-  Sac(SquashedGaussianPolicy policy, const SacOptions& options)
-      : Sac{std::move(policy), F{}, options} {}
+  Sac(SquashedGaussianPolicy policy, const SacOptions& options);
 
   const SquashedGaussianPolicy& policy() const { return policy_; }
   const F& filter() const { return memory_.filter(); }
@@ -41,41 +31,13 @@ class Sac {
   /// Puts a batch into the buffer, and then takes `updates_per_step` gradient steps for each of its
   /// steps. The actions may come from any policy. That can take seconds, so `go_on`, if given, is
   /// asked before each gradient step. Once it returns false, the rest are left out.
-  Report update(const Batch& batch, const std::function<bool()>& go_on = {}) {
-    const SquashedGaussianPolicy before = policy_;
-    Report report = remember(batch);
-    if (report.outcome == Outcome::nothing_kept || steps_ < options_.warmup_steps) return report;
-    const double updates = options_.updates_per_step * static_cast<double>(batch.steps());
-    report.outcome = learn(std::max<Index>(1, std::llround(updates)), go_on);
-    report.kl = divergence_from(before, batch, report.weights);
-    return report;
-  }
+  Report update(const Batch& batch, const std::function<bool()>& go_on = {});
 
   /// Only puts a batch into the buffer, as to start from old logs. It counts toward the warm-up.
-  Report remember(const Batch& batch) {
-    auto [weights, cuts, repairs] = memory_.add(batch, policy_.normaliser());
-    steps_ += batch.steps();
-    Report report{.outcome = weights.isZero(0) ? Outcome::nothing_kept : Outcome::stored,
-                  .weights = std::move(weights),
-                  .repairs = std::move(repairs)};
-    for (Cut& cut : cuts)
-      (cut.episode < 0 ? report.earlier_cuts : report.cuts).push_back(std::move(cut));
-    return report;
-  }
+  Report remember(const Batch& batch);
 
   /// Only takes gradient steps, on what the buffer holds.
-  Outcome learn(Index updates, const std::function<bool()>& go_on = {}) {
-    detail::require_in("updates", updates, detail::at_least_one);
-    const detail::ReplaySampler sampler{
-        memory_.buffer(), action_size(), policy_.normaliser(),
-        detail::stream(options_.seed, detail::Stream::reward_units, optimiser_.updates())};
-    if (sampler.empty()) return Outcome::nothing_kept;
-    Vector parameters = policy_.parameters();
-    if (!optimiser_.learn(sampler, updates, parameters, pool_, go_on) || !parameters.allFinite())
-      return Outcome::not_finite;
-    policy_.set_parameters(parameters);
-    return Outcome::stepped;
-  }
+  Outcome learn(Index updates, const std::function<bool()>& go_on = {});
 
   /// α in the units of the reward: what one nat of the policy's entropy is worth in each step.
   double temperature() const { return optimiser_.temperature() * optimiser_.reward_units().scale; }
@@ -84,17 +46,7 @@ class Sac {
   /// action. If all episodes terminate after the same number of steps, it is off by an amount that
   /// depends on the time left, and not on the action.
   double value(const Eigen::Ref<const Eigen::VectorXd>& observation,
-               const Eigen::Ref<const Eigen::VectorXd>& action) const {
-    detail::require_size("an action", action.size(), action_size());
-    Vector rounded;
-    Vector remainders;
-    detail::split_into_floats(observation, rounded, remainders);
-    Matrix input(policy_.observation_size() + action_size(), 1);
-    policy_.normaliser().apply(rounded, remainders, input.topRows(policy_.observation_size()));
-    for (Index i = 0; i < action_size(); ++i)
-      input(policy_.observation_size() + i) = policy_.distribution().shrunk(i, action[i]);
-    return in_reward_units(optimiser_.values(input)[0]);
-  }
+               const Eigen::Ref<const Eigen::VectorXd>& action) const;
 
   /// Returns read(evidence), for the attacks that ask what a learner makes of a batch. The
   /// advantages are r + γ V(s′) − V(s), where V is the value of the policy's median action.
@@ -122,53 +74,15 @@ class Sac {
     return read(Evidence{batch, advantages, values, 0, scores, CgOptions{}});
   }
 
-  void serialize(Archive& archive) {
-    policy_.serialize(archive);
-    Archive learner = archive.section("learner");
-    optimiser_.serialize(learner);
-    memory_.serialize(learner);
-    learner.count("steps", steps_);
-  }
+  void serialize(Archive& archive);
 
  private:
   Index action_size() const { return policy_.action_space().size(); }
 
-  double in_reward_units(double value) const {
-    const auto [location, scale] = optimiser_.reward_units();
-    return scale * value + location / (1 - options_.discount);
-  }
-
-  /// The value of the median action at each of an episode's observations.
-  Eigen::VectorXd state_values(const Episode& episode) const {
-    const Index readings = policy_.observation_size();
-    Matrix inputs(readings + action_size(), episode.steps() + 1);
-    policy_.normaliser().apply(episode, 0, inputs.topRows(readings));
-    detail::Mlp::Pass pass;
-    const Matrix& outputs =
-        policy_.network().forward(policy_.parameters(), inputs.topRows(readings), pass);
-    for (Index t = 0; t < inputs.cols(); ++t) {
-      for (Index i = 0; i < action_size(); ++i) inputs(readings + i, t) = std::tanh(outputs(i, t));
-    }
-    const Vector values = optimiser_.values(inputs);
-    Eigen::VectorXd result(values.size());
-    for (Index t = 0; t < values.size(); ++t) result[t] = in_reward_units(values[t]);
-    return result;
-  }
-
-  /// The mean KL(before ‖ now) over the start of the first episode that was kept.
+  double in_reward_units(double value) const;
+  Eigen::VectorXd state_values(const Episode& episode) const;
   double divergence_from(const SquashedGaussianPolicy& before, const Batch& batch,
-                         const Vector& weights) const {
-    Index step = 0;
-    while (weights[step] == 0) ++step;
-    const Episode& episode = batch[batch.episode_of(step)];
-    const auto outputs_of = [&](const SquashedGaussianPolicy& policy) -> Matrix {
-      Matrix inputs(policy.observation_size(), std::min<Index>(episode.steps(), 1000));
-      policy.normaliser().apply(episode, 0, inputs);
-      detail::Mlp::Pass pass;
-      return policy.network().forward(policy.parameters(), inputs, pass);
-    };
-    return detail::SquashedGaussian::mean_divergence(outputs_of(before), outputs_of(policy_));
-  }
+                         const Vector& weights) const;
 
   SacOptions options_;
   SquashedGaussianPolicy policy_;
@@ -178,4 +92,11 @@ class Sac {
   Index steps_ = 0;  // The steps of all batches so far.
 };
 
+#ifdef RPG_COMPILED
+extern template class Sac<EpisodeGuard>;
+extern template class Sac<NoFilter>;
+#endif
+
 }  // namespace rpg
+
+#include <rpg/algorithm/sac.ipp>

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/limits.hpp>
+#include <rpg/core/options.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/policy/activation.hpp>
 #include <vector>
@@ -11,53 +12,73 @@ namespace rpg {
 
 /// The two networks of Sac that estimate the value of an action.
 struct TwinCriticOptions {
-  std::vector<Index> hidden{256, 256};  ///< Widths of the hidden layers.
+  std::vector<Index> hidden{256, 256};
   Activation activation = Activation::relu;
   double learning_rate = 1e-3;
-  /// τ: after each gradient step, the target critics move this share of the way to the critics.
   double target_rate = 0.005;
-  /// A temporal-difference error is clamped to this many times the root mean square of the recent
-  /// errors, as in Huber's loss. Infinity gives the plain squared loss.
   double max_error = 10;
 
-  void validate() const {
-    detail::require_in("critic.learning_rate", learning_rate, {'(', 0, 1, ']'});
-    detail::require_in("critic.target_rate", target_rate, {'(', 0, 1, ']'});
-    detail::require_in("critic.max_error", max_error, {'(', 1, detail::infinity, ']'});
+  template <class Visit>
+  void declare(const detail::OptionTable<Visit>& option) {
+    option("hidden", hidden, detail::limits::width, "The widths of the critic's hidden layers.");
+    option("activation", activation, "The activation function of the critic.");
+    option("learning_rate", learning_rate, {'(', 0, 1, ']'}, "The critic's learning rate.");
+    option("target_rate", target_rate, {'(', 0, 1, ']'},
+           "After each gradient step, the target critics move this share of the way to the "
+           "critics, tau.");
+    option("max_error", max_error, {'(', 1, detail::infinity, ']'},
+           "A temporal-difference error is clamped to this many times the root mean square of the "
+           "recent errors, as in Huber's loss. Infinity gives the plain squared loss.");
   }
+
+  void validate() const { detail::check_ranges(*this, "critic."); }
 };
 
 /// The hyperparameters of Sac.
 struct SacOptions {
-  double discount = 0.99;          ///< γ, which must be below 1.
-  Index buffer_steps = 1'000'000;  ///< The buffer's size. An episode takes one more than its steps.
-  Index warmup_steps = 1000;       ///< Nothing is learnt until this many steps have come in.
-  double updates_per_step = 1;     ///< Gradient steps of the critics for each step of a batch.
-  Index policy_delay = 2;          ///< Gradient steps of the critics for each one of the policy.
-  Index minibatch = 256;           ///< Transitions in each gradient step.
-  double learning_rate = 1e-3;     ///< The learning rate of the policy and the temperature.
-  /// α at the start: the weight of the policy's entropy, beside rewards whose scale is 1.
+  double discount = 0.99;
+  Index buffer_steps = 1'000'000;
+  Index warmup_steps = 1000;
+  double updates_per_step = 1;
+  Index policy_delay = 2;
+  Index minibatch = 256;
+  double learning_rate = 1e-3;
   double temperature = 0.2;
-  bool learn_temperature = true;  ///< Whether α adapts until the entropy is `target_entropy`.
-  /// The entropy to aim at for each coordinate of the action, whose range counts as [−1, 1].
+  bool learn_temperature = true;
   double target_entropy = -1;
   TwinCriticOptions critic{};
-  std::uint64_t seed = 0;  ///< Seeds the critics and the minibatches.
-  Index threads = 0;       ///< 0 means one for each core. It never changes the result.
+  std::uint64_t seed = 0;
+  Index threads = 0;
 
-  void validate() const {
-    detail::require_in("discount", discount, {'[', 0, 1, ')'});
-    detail::require_in("buffer_steps", buffer_steps, {'[', 2, 1e9, ']'});
-    detail::require_in("warmup_steps", warmup_steps, detail::non_negative);
-    detail::require_in("updates_per_step", updates_per_step, {'(', 0, 1e6, ']'});
-    detail::require_in("policy_delay", policy_delay, detail::at_least_one);
-    detail::require_in("minibatch", minibatch, {'[', 1, 1e5, ']'});
-    detail::require_in("learning_rate", learning_rate, {'(', 0, 1, ']'});
-    detail::require_in("temperature", temperature, {'[', 1e-9, 1e6, ']'});
+  template <class Visit>
+  void declare(const detail::OptionTable<Visit>& option) {
+    option("discount", discount, {'[', 0, 1, ')'}, "The discount factor, gamma.");
+    option("buffer_steps", buffer_steps, {'[', 2, 1e9, ']'},
+           "The size of the replay buffer. An episode takes one more than its steps.");
+    option("warmup_steps", warmup_steps, detail::non_negative,
+           "Nothing is learnt until this many steps have come in.");
+    option("updates_per_step", updates_per_step, {'(', 0, 1e6, ']'},
+           "The gradient steps of the critics for each step in the environment.");
+    option("policy_delay", policy_delay, detail::at_least_one,
+           "The gradient steps of the critics for each one of the policy.");
+    option("minibatch", minibatch, {'[', 1, 1e5, ']'}, "The samples in each gradient step.");
+    // The temperature learns at the same rate.
+    option("learning_rate", learning_rate, {'(', 0, 1, ']'}, "The policy's learning rate.");
+    option(
+        "temperature", temperature, {'[', 1e-9, 1e6, ']'},
+        "The weight of the policy's entropy at the start, alpha, beside rewards whose scale is 1.");
+    option("learn_temperature", learn_temperature,
+           "Whether the temperature adapts until the entropy is at its target.");
     // No distribution on [−1, 1] has more entropy than log 2, and a squashed normal has up to 0.68.
-    detail::require_in("target_entropy", target_entropy, {'[', -8, 0.68, ']'});
-    critic.validate();
+    option(
+        "target_entropy", target_entropy, {'[', -8, 0.68, ']'},
+        "The entropy to aim at for each coordinate of the action, whose range counts as [-1, 1].");
+    option("critic", critic);
+    option.seed(seed);
+    option.threads(threads);
   }
+
+  void validate() const { detail::check_ranges(*this); }
 };
 
 }  // namespace rpg

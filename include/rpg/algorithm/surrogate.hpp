@@ -4,6 +4,8 @@
 #include <rpg/algorithm/samples.hpp>
 #include <rpg/core/chunks.hpp>
 #include <rpg/core/thread_pool.hpp>
+#include <rpg/policy/categorical.hpp>
+#include <rpg/policy/gaussian.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <rpg/policy/scores.hpp>
 #include <vector>
@@ -22,45 +24,9 @@ class Surrogate {
   };
 
   Surrogate(const P& policy, const Scores& scores, const Samples& samples, const Vector& advantages,
-            const Vector& weights, ThreadPool& pool)
-      : policy_{policy},
-        samples_{samples},
-        advantages_{advantages},
-        weights_{weights},
-        pool_{pool},
-        old_own_{policy.network().rest_of(policy.parameters())},
-        passes_(pool.size()),
-        old_(Chunk::count(weights.size())) {
-    for_each_chunk(pool, weights.size(), [&](Chunk chunk, Index /*worker*/) {
-      old_[chunk.index] = evaluate(policy.parameters(), chunk, scores.outputs(chunk));
-    });
-  }
-
-  Change operator()(const Vector& parameters) {
-    const auto add = [&](Chunk chunk, Index worker, Eigen::Vector3d& sum) {
-      const Evaluation& old = old_[chunk.index];
-      const Matrix& outputs =
-          policy_.network().forward(parameters, chunk.columns(samples_.inputs), passes_[worker]);
-      const Evaluation now = evaluate(parameters, chunk, outputs);
-      const Vector kl = policy_.distribution().divergence(old.outputs, old_own_, now.outputs,
-                                                          policy_.network().rest_of(parameters));
-      for (Index i = 0; i < chunk.size; ++i) {
-        const double weight = weights_[chunk.first + i];
-        if (weight == 0) continue;
-        const double growth = std::expm1(now.log_probability[i] - old.log_probability[i]);
-        sum += weight * Eigen::Vector3d{growth * advantages_[chunk.first + i], kl[i], 1};
-      }
-    };
-    const Eigen::Vector3d sum = sum_over_chunks(pool_, weights_.size(), 3, partial_sums_, add);
-    return {sum[0] / sum[2], sum[1] / sum[2]};
-  }
-
-  Vector old_log_probabilities() const {
-    Vector all(weights_.size());
-    for (Index i = 0; i < std::ssize(old_); ++i)
-      Chunk::at(i, all.size()).segment(all) = old_[i].log_probability;
-    return all;
-  }
+            const Vector& weights, ThreadPool& pool);
+  Change operator()(const Vector& parameters);
+  Vector old_log_probabilities() const;
 
  private:
   struct Evaluation {
@@ -68,11 +34,7 @@ class Surrogate {
     Vector log_probability;
   };
 
-  Evaluation evaluate(const Vector& parameters, Chunk chunk, const Matrix& outputs) const {
-    return {outputs,
-            policy_.distribution().log_probability(outputs, policy_.network().rest_of(parameters),
-                                                   chunk.columns(samples_.actions))};
-  }
+  Evaluation evaluate(const Vector& parameters, Chunk chunk, const Matrix& outputs) const;
 
   const P& policy_;
   const Samples& samples_;
@@ -84,5 +46,62 @@ class Surrogate {
   std::vector<Evaluation> old_;
   std::vector<Eigen::Vector3d> partial_sums_;
 };
+
+template <NeuralPolicy P>
+Surrogate<P>::Surrogate(const P& policy, const Scores& scores, const Samples& samples,
+                        const Vector& advantages, const Vector& weights, ThreadPool& pool)
+    : policy_{policy},
+      samples_{samples},
+      advantages_{advantages},
+      weights_{weights},
+      pool_{pool},
+      old_own_{policy.network().rest_of(policy.parameters())},
+      passes_(pool.size()),
+      old_(Chunk::count(weights.size())) {
+  for_each_chunk(pool, weights.size(), [&](Chunk chunk, Index /*worker*/) {
+    old_[chunk.index] = evaluate(policy.parameters(), chunk, scores.outputs(chunk));
+  });
+}
+
+template <NeuralPolicy P>
+typename Surrogate<P>::Change Surrogate<P>::operator()(const Vector& parameters) {
+  const auto add = [&](Chunk chunk, Index worker, Eigen::Vector3d& sum) {
+    const Evaluation& old = old_[chunk.index];
+    const Matrix& outputs =
+        policy_.network().forward(parameters, chunk.columns(samples_.inputs), passes_[worker]);
+    const Evaluation now = evaluate(parameters, chunk, outputs);
+    const Vector kl = policy_.distribution().divergence(old.outputs, old_own_, now.outputs,
+                                                        policy_.network().rest_of(parameters));
+    for (Index i = 0; i < chunk.size; ++i) {
+      const double weight = weights_[chunk.first + i];
+      if (weight == 0) continue;
+      const double growth = std::expm1(now.log_probability[i] - old.log_probability[i]);
+      sum += weight * Eigen::Vector3d{growth * advantages_[chunk.first + i], kl[i], 1};
+    }
+  };
+  const Eigen::Vector3d sum = sum_over_chunks(pool_, weights_.size(), 3, partial_sums_, add);
+  return {sum[0] / sum[2], sum[1] / sum[2]};
+}
+
+template <NeuralPolicy P>
+Vector Surrogate<P>::old_log_probabilities() const {
+  Vector all(weights_.size());
+  for (Index i = 0; i < std::ssize(old_); ++i)
+    Chunk::at(i, all.size()).segment(all) = old_[i].log_probability;
+  return all;
+}
+
+template <NeuralPolicy P>
+typename Surrogate<P>::Evaluation Surrogate<P>::evaluate(const Vector& parameters, Chunk chunk,
+                                                         const Matrix& outputs) const {
+  return {outputs,
+          policy_.distribution().log_probability(outputs, policy_.network().rest_of(parameters),
+                                                 chunk.columns(samples_.actions))};
+}
+
+#ifdef RPG_COMPILED
+extern template class Surrogate<GaussianPolicy>;
+extern template class Surrogate<CategoricalPolicy>;
+#endif
 
 }  // namespace rpg::detail

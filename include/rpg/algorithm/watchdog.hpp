@@ -49,39 +49,8 @@ class Watchdog {
   static constexpr Index patience = 5;  // batches
   static constexpr double nearly_all = 0.95;
 
-  static std::string cause_of(const Report& report) {
-    switch (report.outcome) {
-      case Outcome::nothing_kept:
-        return "loses all its steps to the filter" +
-               (report.cuts.empty() ? "" : " (" + report.cuts.front().reasons.front() + ")") +
-               ". A sensor may be faulty in every episode, or a stated reward range may be wrong.";
-      case Outcome::not_finite:
-        return "holds NaN, infinity or a number too large for a float, so no step is taken. Check "
-               "the sensors and the reward, or use the guard with repair.";
-      case Outcome::no_gradient:
-        return "favours no action over another, so no step is taken. The reward may be constant, "
-               "or too sparse to be found by chance.";
-      default:
-        return "gives no step that improves the policy within the trust region. The actions may "
-               "not be this policy's own, or their noise may have shrunk to nothing.";
-    }
-  }
-
-  void count_actions_on_bounds(const Batch& batch) {
-    if (!actions_ || batch.action_size() != actions_->size()) return;
-    for (Index i = 0; i < actions_->size(); ++i) {
-      const double low = actions_->low()[i];
-      const double high = actions_->high()[i];
-      Index on_bound = 0;
-      for (const Episode& episode : batch) {
-        for (const double action : episode.actions.row(i))
-          on_bound += action <= low || action >= high;
-      }
-      const bool stuck = low < high && static_cast<double>(on_bound) >=
-                                           nearly_all * static_cast<double>(batch.steps());
-      batches_on_bound_[i] = stuck ? batches_on_bound_[i] + 1 : 0;
-    }
-  }
+  static std::string cause_of(const Report& report);
+  void count_actions_on_bounds(const Batch& batch);
 
   std::optional<Box> actions_;
   std::vector<Index> batches_on_bound_;
@@ -89,3 +58,7 @@ class Watchdog {
 };
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/algorithm/watchdog.ipp>
+#endif

@@ -30,11 +30,7 @@ struct Tensor {
 
 using Tensors = std::map<std::string, Tensor>;
 
-inline std::string describe(const std::vector<Index>& shape) {
-  std::string text;
-  for (const Index size : shape) text += (text.empty() ? "" : ", ") + std::to_string(size);
-  return "[" + text + "]";
-}
+std::string describe(const std::vector<Index>& shape);
 
 template <class T>
 concept StoredScalar =
@@ -59,20 +55,10 @@ class Archive {
 
   /// Whether there is anything under `name` to restore; always true when saving. It lets a
   /// component read a checkpoint from before it had that state.
-  bool has(std::string_view name) const {
-    if (!restoring()) return true;
-    const std::string section = path(name) + '.';
-    const auto next = source_->lower_bound(section);
-    return source_->contains(path(name)) ||
-           (next != source_->end() && next->first.starts_with(section));
-  }
+  bool has(std::string_view name) const;
 
   /// An archive whose names all start with `name` and a dot.
-  Archive section(std::string_view name) const {
-    Archive inner = *this;
-    (inner.prefix_ += name) += '.';
-    return inner;
-  }
+  Archive section(std::string_view name) const;
 
   /// A float, a double or a std::int64_t.
   template <detail::StoredScalar Scalar>
@@ -113,28 +99,15 @@ class Archive {
   }
 
   /// A whole number that is refused unless it lies in [0, most]. Use it for a container's size.
-  void count(std::string_view name, Index& number, Index most = Index{1} << 53) {
-    std::int64_t stored = number;
-    (*this)(name, stored);
-    detail::require_in(path(name), stored, {'[', 0, static_cast<double>(most), ']'});
-    if (restoring()) number = stored;
-  }
+  void count(std::string_view name, Index& number, Index most = Index{1} << 53);
 
   /// For the replay buffer, and not part of the interface: floats that are not copied either way.
-  void share(std::string_view name, detail::SharedFloats& floats, const std::vector<Index>& shape) {
-    if (!restoring()) return add(name, {shape, {}, floats});
-    const std::vector<float>& values = find<float>(name, shape);
-    const detail::SharedFloats& stored = source_->at(path(name)).shared;
-    floats = stored ? stored : std::make_shared<std::vector<float>>(values);
-  }
+  void share(std::string_view name, detail::SharedFloats& floats, const std::vector<Index>& shape);
 
  private:
   std::string path(std::string_view name) const { return prefix_ + std::string{name}; }
 
-  void add(std::string_view name, detail::Tensor tensor) {
-    if (!target_->emplace(path(name), std::move(tensor)).second)
-      detail::refuse(path(name), " would be saved twice");
-  }
+  void add(std::string_view name, detail::Tensor tensor);
 
   template <class Scalar>
   const std::vector<Scalar>& find(std::string_view name, const std::vector<Index>& shape) {
@@ -167,3 +140,7 @@ concept Serializable = requires(T part, Archive& archive) {
 };
 
 }  // namespace rpg
+
+#ifndef RPG_COMPILED
+#include <rpg/core/archive.ipp>
+#endif

@@ -3,7 +3,7 @@
 #include <rpg/core/errors.hpp>
 
 // Sizes far beyond real use. Past them a mistyped number is refused at once, and does not first
-// fill the memory. docs/components.md lists them.
+// fill the memory.
 
 namespace rpg::detail::limits {
 
@@ -13,6 +13,8 @@ inline constexpr Interval hidden_layers{'[', 0, 64, ']'};
 inline constexpr Interval parameters{'[', 1, 1e8, ']'};  ///< The parameters of one network.
 inline constexpr Interval steps{'[', 1, 1e7, ']'};       ///< The steps of a batch or an episode.
 inline constexpr Interval table{'[', 1, 1e9, ']'};       ///< Entries in a finite MDP's matrix.
+inline constexpr Interval observation_clip{'(', 0, 1e6, ']'};
+inline constexpr Interval log_std{'[', -60, 60, ']'};
 inline constexpr Interval threads{'[', 0, 1024, ']'};
 
 }  // namespace rpg::detail::limits

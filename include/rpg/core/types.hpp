@@ -12,6 +12,7 @@
 #endif
 
 #include <Eigen/Core>
+#include <rpg/core/compiled.hpp>
 
 // The compiler would delete every test for NaN and infinity, and corrupt data would pass unseen.
 #if (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__) || defined(_M_FP_FAST)

@@ -13,6 +13,7 @@
 namespace rpg {
 
 /// What a filter may look at: the batch, and what the learner has worked out from the batch alone.
+/// The advantages and values leave out any constant that the learner takes from the rewards.
 struct Evidence {
   const Batch& batch;  ///< As mended, if the filter asks for repair.
   /// For each step, not standardised. NaN if it rests on a number that is not finite as a float.

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <functional>
 #include <rpg/core/archive.hpp>
-#include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
 #include <vector>
 
@@ -18,25 +17,14 @@ struct Spread {
   Eigen::ArrayXd width;
 
   /// The spread of `signals`, which has a row for each signal.
-  static Spread of(const Eigen::ArrayXXd& signals) {
-    Spread spread{signals.rowwise().mean(), Eigen::ArrayXd::Zero(signals.rows())};
-    for (Index t = 0; t < signals.cols(); ++t)
-      spread.width += (signals.col(t) - spread.centre).square();
-    spread.width = (spread.width / static_cast<double>(signals.cols())).sqrt();
-    return spread;
-  }
+  static Spread of(const Eigen::ArrayXXd& signals);
 
   /// The RMS distance of signal j from any point.
   double distance(Index j, double point) const {
     return std::sqrt(width[j] * width[j] + (centre[j] - point) * (centre[j] - point));
   }
 
-  void serialize(Archive& archive, Index size) {
-    centre.resize(size);
-    width.resize(size);
-    archive("centre", centre);
-    archive("width", width);
-  }
+  void serialize(Archive& archive, Index size);
 };
 
 /// The sizes of one episode, or the medians of those over many.
@@ -50,17 +38,7 @@ struct Profile {
   /// How far the observations lie from the usual: the pull on the normaliser.
   double z_score = 0;
 
-  void serialize(Archive& archive, Index observation_size) {
-    Archive rewards = archive.section("reward");
-    Archive observations = archive.section("observation");
-    reward.serialize(rewards, 1);
-    observation.serialize(observations, observation_size);
-    archive("length", length);
-    archive("value", value);
-    archive("advantage", advantage);
-    archive("gradient", gradient);
-    archive("strangeness", z_score);
-  }
+  void serialize(Archive& archive, Index observation_size);
 };
 
 /// The median of what `measure` gives. Of two middle values it is the smaller in size, so that one
@@ -89,24 +67,10 @@ double median_of_positive(const std::vector<Profile>& profiles, const Measure& m
 
 /// The median profile, measure by measure. Its widths include how the centres differ. A channel
 /// that mostly rests, such as a contact force, gets the width that it has when it moves.
-inline Profile median_profile(const std::vector<Profile>& profiles) {
-  Profile result = profiles.front();
-  for (Spread Profile::*part : {&Profile::reward, &Profile::observation}) {
-    auto& [centre, width] = result.*part;
-    for (Index j = 0; j < centre.size(); ++j) {
-      const double point =
-          median_of(profiles, [&](const Profile& p) { return (p.*part).centre[j]; });
-      const auto distance = [&](const Profile& p) { return (p.*part).distance(j, point); };
-      centre[j] = point;
-      width[j] = part == &Profile::reward ? median_of(profiles, distance)
-                                          : median_of_positive(profiles, distance);
-    }
-  }
-  for (double Profile::*part : {&Profile::length, &Profile::value, &Profile::advantage,
-                                &Profile::gradient, &Profile::z_score}) {
-    result.*part = median_of(profiles, part);
-  }
-  return result;
-}
+Profile median_profile(const std::vector<Profile>& profiles);
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/filter/profile.ipp>
+#endif

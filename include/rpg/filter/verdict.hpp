@@ -1,8 +1,6 @@
 #pragma once
 
-#include <algorithm>
 #include <rpg/core/batch.hpp>
-#include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
 #include <string>
 #include <string_view>
@@ -22,27 +20,16 @@ struct Cut {
 class Verdict {
  public:
   /// It refers to the batch, which must outlive it.
-  explicit Verdict(const Batch& batch)
-      : batch_{batch},
-        weights_{Vector::Ones(batch.steps())},
-        observation_factors_{weights_},
-        reasons_(batch.size()) {}
+  explicit Verdict(const Batch& batch);
 
   /// Multiplies the weight of one step; a factor of 0 cuts it.
-  void scale_step(Index step, double factor, std::string_view reason) {
-    const Index episode = batch_.episode_of(step);
-    scale(weights_.segment(step, 1), episode, factor, reason);
-  }
+  void scale_step(Index step, double factor, std::string_view reason);
 
   /// Multiplies the weight of every step of an episode.
-  void scale_episode(Index episode, double factor, std::string_view reason) {
-    scale(steps_of(episode, weights_), episode, factor, reason);
-  }
+  void scale_episode(Index episode, double factor, std::string_view reason);
 
   /// Multiplies an episode's weight for the normaliser alone.
-  void scale_observations(Index episode, double factor, std::string_view reason) {
-    scale(steps_of(episode, observation_factors_), episode, factor, reason);
-  }
+  void scale_observations(Index episode, double factor, std::string_view reason);
 
   /// Says that earlier batches were false, so that the critic, or the normaliser, starts afresh.
   void forget_values() { forgets_values_ = true; }
@@ -55,36 +42,18 @@ class Verdict {
 
   const Vector& weights() const { return weights_; }
   /// The weights with which the normaliser learns.
-  Vector observation_weights() const { return weights_.cwiseProduct(observation_factors_); }
+  Vector observation_weights() const;
   bool forgets_values() const { return forgets_values_; }
   bool forgets_observations() const { return forgets_observations_; }
   bool saves_learner() const { return saves_learner_; }
   bool swaps_learner() const { return swaps_learner_; }
 
   /// The episodes that lost any weight, in order.
-  std::vector<Cut> cuts() const {
-    std::vector<Cut> cuts;
-    for (Index e = 0; e < batch_.size(); ++e) {
-      if (reasons_[e].empty()) continue;
-      const auto own = weights_.segment(batch_.first_step(e), batch_[e].steps());
-      cuts.push_back({e, own.cast<double>().mean(), reasons_[e]});
-    }
-    return cuts;
-  }
+  std::vector<Cut> cuts() const;
 
  private:
-  Eigen::Ref<Vector> steps_of(Index episode, Vector& all) const {
-    detail::require_index("episode", episode, batch_.size());
-    return all.segment(batch_.first_step(episode), batch_[episode].steps());
-  }
-
-  void scale(Eigen::Ref<Vector> weights, Index episode, double factor, std::string_view reason) {
-    detail::require_in("a filter's factor", factor, detail::unit);
-    if (factor == 1) return;
-    weights *= static_cast<float>(factor);
-    auto& given = reasons_[episode];
-    if (std::find(given.begin(), given.end(), reason) == given.end()) given.emplace_back(reason);
-  }
+  Eigen::Ref<Vector> steps_of(Index episode, Vector& all) const;
+  void scale(Eigen::Ref<Vector> weights, Index episode, double factor, std::string_view reason);
 
   const Batch& batch_;
   Vector weights_;
@@ -97,3 +66,7 @@ class Verdict {
 };
 
 }  // namespace rpg
+
+#ifndef RPG_COMPILED
+#include <rpg/filter/verdict.ipp>
+#endif

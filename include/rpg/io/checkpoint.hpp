@@ -2,18 +2,15 @@
 
 #include <cerrno>
 #include <filesystem>
-#include <fstream>
 #include <map>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/io/blank_policy.hpp>
-#include <rpg/io/file.hpp>
 #include <rpg/io/safetensors.hpp>
 #include <set>
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <type_traits>
 
 namespace rpg::io {
@@ -29,27 +26,12 @@ class Checkpoint {
     (const_cast<Parts&>(parts).serialize(archive), ...);  // which only reads, when saving
   }
 
-  static Checkpoint load(const std::filesystem::path& path) {
-    Checkpoint checkpoint;
-    checkpoint.name_ = path.string();
-    checkpoint.explaining([&] {
-      std::error_code error;
-      if (!std::filesystem::is_regular_file(path, error))
-        detail::refuse(error ? error.message() : "it is not a file");
-      std::ifstream file{path, std::ios::binary | std::ios::ate};
-      if (!file) detail::refuse(std::generic_category().message(errno));
-      const std::streamoff size = file.tellg();
-      checkpoint.contents_ = detail::decode(file.seekg(0), size);
-    });
-    return checkpoint;
-  }
+  static Checkpoint load(const std::filesystem::path& path);
 
   /// Writes `path`.partial, syncs it and renames it, so that an earlier file at `path` is only ever
-  /// replaced by a whole one. Throws std::system_error if the disk refuses.
-  void save(const std::filesystem::path& path) const {
-    const detail::Encoded file = detail::encode(contents_);
-    detail::replace_file(path, file.head, file.data);
-  }
+  /// replaced by a whole one. A symbolic link is followed, and the file keeps its permissions.
+  /// Throws std::system_error if the disk refuses.
+  void save(const std::filesystem::path& path) const;
 
   /// Gives each part its saved state. If one does not fit, all are left as they were.
   template <Serializable... Parts>
@@ -83,6 +65,9 @@ class Checkpoint {
   std::map<std::string, std::string>& notes() { return contents_.notes; }
   const std::map<std::string, std::string>& notes() const { return contents_.notes; }
 
+  /// For the rpg program, and not part of the interface: the bytes that `save` writes.
+  detail::Encoded encoded() const { return detail::encode(contents_); }
+
  private:
   template <class... Parts>
   void overwrite(Parts&... parts) const {
@@ -115,3 +100,7 @@ class Checkpoint {
 };
 
 }  // namespace rpg::io
+
+#ifndef RPG_COMPILED_IO
+#include <rpg/io/checkpoint.ipp>
+#endif

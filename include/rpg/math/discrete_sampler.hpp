@@ -12,16 +12,7 @@ class DiscreteSampler {
  public:
   DiscreteSampler() = default;
 
-  explicit DiscreteSampler(const Eigen::MatrixXd& probabilities) {
-    for (Index row = 0; row < probabilities.rows(); ++row) {
-      double total = 0;
-      for (Index outcome = 0; outcome < probabilities.cols(); ++outcome) {
-        const double probability = probabilities(row, outcome);
-        if (probability > 0) entries_.push_back({total += probability, outcome});
-      }
-      starts_.push_back(std::ssize(entries_));
-    }
-  }
+  explicit DiscreteSampler(const Eigen::MatrixXd& probabilities);
 
   Index draw(Index row, Rng& rng) const {
     const auto first = entries_.begin() + starts_[row];
@@ -44,3 +35,7 @@ class DiscreteSampler {
 };
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/math/discrete_sampler.ipp>
+#endif

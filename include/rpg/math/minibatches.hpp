@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <rpg/core/rng.hpp>
 #include <rpg/core/types.hpp>
 #include <span>
@@ -43,10 +42,10 @@ void for_each_minibatch(const Vector& weights, Index epochs, Index size, Rng rng
 }
 
 /// Copies some columns of `all` into `chosen`.
-inline void gather(const Matrix& all, std::span<const Index> columns, Matrix& chosen) {
-  chosen.resize(all.rows(), std::ssize(columns));
-  for (Index i = 0; i < chosen.cols(); ++i)
-    std::copy_n(all.col(columns[i]).data(), all.rows(), chosen.col(i).data());
-}
+void gather(const Matrix& all, std::span<const Index> columns, Matrix& chosen);
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/math/minibatches.ipp>
+#endif

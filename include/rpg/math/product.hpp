@@ -194,43 +194,16 @@ void multiply(const MatrixView& left, Strided right, const Use& use) {
 }
 
 /// sum += left × right
-inline void add_product(const MatrixView& left, Strided right, Eigen::Map<Matrix> sum) {
-  multiply(left, right,
-           [to = Columns<float>{sum}](const auto& piece) { piece.in(to) += piece.values; });
-}
+void add_product(const MatrixView& left, Strided right, Eigen::Map<Matrix> sum);
 
 /// sum += (left × right)ᵀ, for a sum whose few rows would not fill the vector registers.
-inline void add_transposed_product(const MatrixView& left, Strided right, Eigen::Map<Matrix> sum) {
-  multiply(left, right, [to = Columns<float>{sum}](const auto& piece) {
-    for (Index i = 0; i < piece.values.size(); ++i)
-      to.data[(piece.row + i) * to.across + piece.col] += piece.values[i];
-  });
-}
+void add_transposed_product(const MatrixView& left, Strided right, Eigen::Map<Matrix> sum);
 
 /// A copy of the transpose. Eigen would move the numbers one at a time.
-inline Matrix transposed(const MatrixView& matrix) {
-  using namespace tiles;
-  Matrix result(matrix.cols(), matrix.rows());
-  const Index rows = matrix.rows() / lanes * lanes;
-  const Index cols = matrix.cols() / lanes * lanes;
-  const Columns<const float> from{matrix};
-  const Columns<float> to{result};
-  for (Index i = 0; i < rows; i += lanes) {
-    for (Index j = 0; j < cols; j += lanes) {
-      Square block;
-#pragma GCC unroll 16
-      for (Index n = 0; n < lanes; ++n)
-        block.packet[n] = simd::ploadu<Packet>(from.data + (j + n) * from.across + i);
-      simd::ptranspose(block);
-#pragma GCC unroll 16
-      for (Index n = 0; n < lanes; ++n)
-        simd::pstoreu(to.data + (i + n) * to.across + j, block.packet[n]);
-    }
-  }
-  for (Index i = 0; i < matrix.rows(); ++i) {
-    for (Index j = i < rows ? cols : 0; j < matrix.cols(); ++j) result(j, i) = matrix(i, j);
-  }
-  return result;
-}
+Matrix transposed(const MatrixView& matrix);
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/math/product.ipp>
+#endif

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
 #include <vector>
 
@@ -27,25 +28,10 @@ class PsdSolver {
  public:
   using Column = Eigen::Matrix<typename Square::Scalar, Eigen::Dynamic, 1>;
 
-  explicit PsdSolver(Square a) : scale_{diagonal_of(a)}, diagonal_{a.cols() == 1} {
-    for (auto& x : scale_) x = x > 0 ? 1 / std::sqrt(x) : 0;
-    if (diagonal_) return;
-    a = scale_.asDiagonal() * a * scale_.asDiagonal();
-    a.diagonal().setOnes();  // also where it was 0: scale_ keeps those coordinates out
-    cholesky_.compute(a);
-    if (cholesky_.info() != Eigen::Success || !(cholesky_.rcond() > 1e-11)) decompose(a);
-  }
+  explicit PsdSolver(Square a);
 
   /// The shortest x with A x = b, for a b in the range of A.
-  Column solve(const Column& b) const {
-    Column x = scale_.cwiseProduct(b);
-    if (root_.size() > 0) {
-      x = root_ * Column{root_.transpose() * x};
-    } else if (!diagonal_) {
-      x = cholesky_.solve(x);
-    }
-    return without_null_space(scale_.cwiseProduct(x));
-  }
+  Column solve(const Column& b) const;
 
   bool is_diagonal() const { return diagonal_; }
 
@@ -53,28 +39,8 @@ class PsdSolver {
   const std::vector<Column>& null_space() const { return null_space_; }
 
  private:
-  void decompose(const Square& scaled) {
-    const Eigen::SelfAdjointEigenSolver<Square> spectrum{scaled};
-    const Column& values = spectrum.eigenvalues();
-    root_ = spectrum.eigenvectors();
-    for (Index k = 0; k < values.size(); ++k) {
-      if (values[k] > 1e-13 * values[values.size() - 1]) {
-        root_.col(k) /= std::sqrt(values[k]);
-        continue;
-      }
-      // Rounding error in a coordinate of tiny scale would otherwise swamp the true direction.
-      Column null = root_.col(k);
-      for (auto& x : null) x = std::abs(x) < 1e-12 ? 0 : x;
-      null = without_null_space(without_null_space(scale_.cwiseProduct(null)));
-      null_space_.push_back(null.normalized());
-      root_.col(k).setZero();
-    }
-  }
-
-  Column without_null_space(Column x) const {
-    for (const Column& null : null_space_) x -= null.dot(x) * null;
-    return x;
-  }
+  void decompose(const Square& scaled);
+  Column without_null_space(Column x) const;
 
   Column scale_;
   bool diagonal_;
@@ -82,5 +48,72 @@ class PsdSolver {
   Square root_;  // only if Cholesky fails: root_ root_ᵀ is the scaled matrix's pseudo-inverse
   std::vector<Column> null_space_;
 };
+
+template <class Square>
+PsdSolver<Square>::PsdSolver(Square a) : scale_{diagonal_of(a)}, diagonal_{a.cols() == 1} {
+  for (auto& x : scale_) x = x > 0 ? 1 / std::sqrt(x) : 0;
+  if (diagonal_) return;
+  a = scale_.asDiagonal() * a * scale_.asDiagonal();
+  a.diagonal().setOnes();  // also where it was 0: scale_ keeps those coordinates out
+  cholesky_.compute(a);
+  if (cholesky_.info() != Eigen::Success || !(cholesky_.rcond() > 1e-11)) decompose(a);
+}
+
+template <class Square>
+typename PsdSolver<Square>::Column PsdSolver<Square>::solve(const Column& b) const {
+  Column x = scale_.cwiseProduct(b);
+  if (root_.size() > 0) {
+    x = root_ * Column{root_.transpose() * x};
+  } else if (!diagonal_) {
+    x = cholesky_.solve(x);
+  }
+  return without_null_space(scale_.cwiseProduct(x));
+}
+
+template <class Square>
+void PsdSolver<Square>::decompose(const Square& scaled) {
+  const Eigen::SelfAdjointEigenSolver<Square> spectrum{scaled};
+  const Column& values = spectrum.eigenvalues();
+  root_ = spectrum.eigenvectors();
+  for (Index k = 0; k < values.size(); ++k) {
+    if (values[k] > 1e-13 * values[values.size() - 1]) {
+      root_.col(k) /= std::sqrt(values[k]);
+      continue;
+    }
+    // Rounding error in a coordinate of tiny scale would otherwise swamp the true direction.
+    Column null = root_.col(k);
+    for (auto& x : null) x = std::abs(x) < 1e-12 ? 0 : x;
+    null = without_null_space(without_null_space(scale_.cwiseProduct(null)));
+    null_space_.push_back(null.normalized());
+    root_.col(k).setZero();
+  }
+}
+
+template <class Square>
+typename PsdSolver<Square>::Column PsdSolver<Square>::without_null_space(Column x) const {
+  for (const Column& null : null_space_) x -= null.dot(x) * null;
+  return x;
+}
+
+/// The largest wᵀAw / wᵀBw, for two whole positive semi-definite matrices. It is infinite if B
+/// misses a direction of A.
+template <class Square>
+double largest_ratio(const Square& a, const Square& b) {
+  // A is bounded against A + B, even where B is singular. For a result κ, that ratio is κ / (1 +
+  // κ).
+  const Eigen::SelfAdjointEigenSolver<Square> axes{Square{a + b}};
+  Eigen::VectorXd scales = axes.eigenvalues();
+  const double rounding = 1e-13 * scales.maxCoeff();
+  for (double& x : scales) x = x > rounding ? 1 / std::sqrt(x) : 0;
+  const Square whiten = axes.eigenvectors() * scales.asDiagonal();
+  const Square relative = whiten.transpose() * Square{a * whiten};
+  const double ratio = Eigen::SelfAdjointEigenSolver<Square>{relative}.eigenvalues().maxCoeff();
+  return ratio < 1 - 1e-10 ? ratio / (1 - ratio) : infinity;
+}
+
+#ifdef RPG_COMPILED
+extern template class PsdSolver<Eigen::MatrixXd>;
+extern template double largest_ratio(const Eigen::MatrixXd&, const Eigen::MatrixXd&);
+#endif
 
 }  // namespace rpg::detail

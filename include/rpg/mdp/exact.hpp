@@ -64,6 +64,11 @@ Eigen::VectorXd discounted_sum(const Square& p, const Eigen::VectorXd& b, double
   return Eigen::PartialPivLU<Square>{system}.solve(b);
 }
 
+#ifdef RPG_COMPILED
+extern template Eigen::VectorXd discounted_sum(const Eigen::MatrixXd&, const Eigen::VectorXd&,
+                                               double);
+#endif
+
 /// This lets a function of an MDP alone be a template too.
 template <class M>
 concept Tabular = std::derived_from<M, TabularMdp>;
@@ -166,17 +171,7 @@ double condition_number(const M& mdp, const F& features) {
     return Square{sums.outer};
   };
   const Square best = covariance(detail::with_uniform_action(visited, mdp.actions()));
-  const Square both = best + covariance(mdp.options().restart);
-
-  // Σ* is bounded against Σ* + Σ_ν, even where Σ_ν is singular, and that ratio is κ / (1 + κ).
-  const Eigen::SelfAdjointEigenSolver<Square> axes{both};
-  Eigen::VectorXd scales = axes.eigenvalues();
-  const double rounding = 1e-13 * scales.maxCoeff();
-  for (double& x : scales) x = x > rounding ? 1 / std::sqrt(x) : 0;
-  const Square whiten = axes.eigenvectors() * scales.asDiagonal();
-  const Square relative = whiten.transpose() * Square{best * whiten};
-  const double ratio = Eigen::SelfAdjointEigenSolver<Square>{relative}.eigenvalues().maxCoeff();
-  return ratio < 1 - 1e-10 ? ratio / (1 - ratio) : detail::infinity;
+  return detail::largest_ratio(best, covariance(mdp.options().restart));
 }
 
 }  // namespace rpg::exact

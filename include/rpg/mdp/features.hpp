@@ -88,10 +88,7 @@ class OneHotFeatures {
  public:
   using State = Index;
 
-  OneHotFeatures(Index states, Index actions) : states_{states}, actions_{actions} {
-    detail::require_in("states", states, detail::at_least_one);
-    detail::require_in("actions", actions, detail::at_least_one);
-  }
+  OneHotFeatures(Index states, Index actions);
 
   Index states() const { return states_; }
   Index actions() const { return actions_; }
@@ -110,15 +107,7 @@ class MatrixFeatures {
  public:
   using State = Index;
 
-  MatrixFeatures(const Eigen::MatrixXd& rows, Index actions)
-      : columns_{std::make_shared<const Eigen::MatrixXd>(rows.transpose())}, actions_{actions} {
-    detail::require_in("actions", actions, detail::at_least_one);
-    if (rows.size() == 0 || rows.rows() % actions != 0) {
-      detail::refuse("the features are ", rows.rows(), " × ", rows.cols(),
-                     ", but must have a row for each state and each of ", actions, " actions");
-    }
-    if (!rows.allFinite()) detail::refuse("the features must all be finite");
-  }
+  MatrixFeatures(const Eigen::MatrixXd& rows, Index actions);
 
   Index states() const { return columns_->cols() / actions_; }
   Index actions() const { return actions_; }
@@ -168,3 +157,7 @@ detail::FunctionFeatures<State, Function> make_features(Index size, Index action
 }
 
 }  // namespace rpg
+
+#ifndef RPG_COMPILED
+#include <rpg/mdp/features.ipp>
+#endif

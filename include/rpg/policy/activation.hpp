@@ -3,7 +3,6 @@
 #include <array>
 #include <cstdint>
 #include <rpg/core/archive.hpp>
-#include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/math/tanh.hpp>
 #include <string_view>
@@ -22,32 +21,13 @@ namespace detail {
 /// The names of the activations, in the order of their numbers.
 inline constexpr std::array<std::string_view, 3> activation_names{"tanh", "relu", "elu"};
 
-inline Activation activation_numbered(std::int64_t number) {
-  require_index("the activation's number", number, std::ssize(activation_names));
-  return static_cast<Activation>(number);
-}
-
-inline std::string_view name_of(Activation activation) {
-  return activation_names.at(static_cast<std::size_t>(activation));
-}
+Activation activation_numbered(std::int64_t number);
 
 /// The activation of the network that an archive restores. Only one other than tanh is stored.
-inline Activation stored_activation(Archive& archive) {
-  std::int64_t number = 0;
-  if (archive.has("activation")) archive("activation", number);
-  return activation_numbered(number);
-}
+Activation stored_activation(Archive& archive);
 
 /// Like a network's shape, its activation is checked and not restored.
-inline void serialize_activation(Archive& archive, Activation activation) {
-  if (!archive.restoring()) {
-    auto number = static_cast<std::int64_t>(activation);
-    if (activation != Activation::tanh) archive("activation", number);
-  } else if (const Activation stored = stored_activation(archive); stored != activation) {
-    refuse("a network was saved with the activation ", name_of(stored), ", but this one has ",
-           name_of(activation));
-  }
-}
+void serialize_activation(Archive& archive, Activation activation);
 
 // Each activation f has two functions of Eigen arrays: `value(x)` is y = f(x), and `slope(y)` is
 // f′(x). Since the slope follows from y, a network need not keep x.
@@ -80,3 +60,7 @@ void with_activation(Activation activation, const Visit& visit) {
 
 }  // namespace detail
 }  // namespace rpg
+
+#ifndef RPG_COMPILED
+#include <rpg/policy/activation.ipp>
+#endif

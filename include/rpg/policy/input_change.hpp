@@ -4,19 +4,12 @@
 #include <rpg/core/types.hpp>
 #include <rpg/policy/mlp.hpp>
 #include <rpg/policy/normaliser.hpp>
-#include <utility>
 
 namespace rpg::detail {
 
 /// Cuts a network off from the channels that have never moved. It has learnt nothing about them,
 /// and their first move would reach it as a full-scale input.
-inline InputMap without_flat_channels(const Normaliser& normaliser) {
-  InputMap map{Vector::Ones(normaliser.size()), Vector::Zero(normaliser.size())};
-  for (Index j = 0; j < normaliser.size(); ++j) {
-    if (normaliser.is_flat(j)) map.factors[j] = 0;
-  }
-  return map;
-}
+InputMap without_flat_channels(const Normaliser& normaliser);
 
 /// A map of a network's inputs that compensates for a change of its normaliser.
 struct Compensation {
@@ -27,52 +20,11 @@ struct Compensation {
 /// The map that best turns what `after` makes of a batch's observations into what `before` made of
 /// them. A network that absorbs it acts as it did, and exactly so unless a reading is clipped.
 /// It is the weighted least-squares line through the two, for each channel.
-inline Compensation compensation(const Normaliser& before, const Normaliser& after,
-                                 const Batch& batch, const Vector& weights) {
-  const Index size = after.size();
-  Eigen::ArrayXd sum_x = Eigen::ArrayXd::Zero(size);
-  Eigen::ArrayXd sum_y = sum_x;
-  Eigen::ArrayXd sum_xx = sum_x;
-  Eigen::ArrayXd sum_xy = sum_x;
-  Eigen::ArrayXd sum_yy = sum_x;
-  Matrix xs;
-  Matrix ys;
-  for (Index e = 0; e < batch.size(); ++e) {
-    xs.resize(size, batch[e].steps());
-    ys.resizeLike(xs);
-    after.apply(batch[e], 0, xs);
-    before.apply(batch[e], 0, ys);
-    for (Index t = 0; t < xs.cols(); ++t) {
-      const double weight = weights[batch.first_step(e) + t];
-      const auto x = xs.col(t).array().cast<double>();
-      const auto y = ys.col(t).array().cast<double>();
-      sum_x += weight * x;
-      sum_y += weight * y;
-      sum_xx += weight * x * x;
-      sum_xy += weight * x * y;
-      sum_yy += weight * y * y;
-    }
-  }
-
-  const double total = weights.cast<double>().sum();
-  InputMap map{Vector(size), Vector(size)};
-  bool exact = true;
-  for (Index j = 0; j < size; ++j) {
-    const double mean_x = sum_x[j] / total;
-    const double variance = sum_xx[j] / total - mean_x * mean_x;
-    const double covariance = (sum_xy[j] - mean_x * sum_y[j]) / total;
-    // A channel that is still in this batch gives no line, and takes the slope of the formulas.
-    const bool moves = variance > 1e-8 * sum_xx[j] / total;
-    const double slope = after.is_flat(j)    ? 0
-                         : moves             ? covariance / variance
-                         : before.is_flat(j) ? 0
-                                             : double{before.gain()[j]} / after.gain()[j];
-    map.factors[j] = static_cast<float>(slope);
-    map.offsets[j] = static_cast<float>(sum_y[j] / total - slope * mean_x);
-    const double variance_y = (sum_yy[j] - sum_y[j] * sum_y[j] / total) / total;
-    exact = exact && variance_y - 2 * slope * covariance + slope * slope * variance < 1e-12;
-  }
-  return {std::move(map), exact};
-}
+Compensation compensation(const Normaliser& before, const Normaliser& after, const Batch& batch,
+                          const Vector& weights);
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/policy/input_change.ipp>
+#endif

@@ -1,11 +1,8 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
-#include <rpg/core/limits.hpp>
 #include <rpg/core/types.hpp>
 
 namespace rpg {
@@ -18,14 +15,7 @@ namespace rpg {
 /// the digits of a double, and divided by its deviation alone.
 class Normaliser {
  public:
-  Normaliser(Index size, double clip) : clip_{static_cast<float>(clip)} {
-    detail::require_in("the observation size", size, detail::limits::space);
-    detail::require_in("observation_clip", clip, clips);
-    mean_.setZero(size);
-    variance_.setOnes(size);
-    shift_.setZero(size);
-    gain_.setOnes(size);
-  }
+  Normaliser(Index size, double clip);
 
   Index size() const { return mean_.size(); }
   const Eigen::VectorXd& mean() const { return mean_; }
@@ -34,9 +24,7 @@ class Normaliser {
   /// Whether it has learnt from any step.
   bool started() const { return weight_ > 0; }
   /// Whether a channel has never moved, but for rounding.
-  bool is_flat(Index channel) const {
-    return std::sqrt(variance_[channel]) <= 1e-12 * std::abs(mean_[channel]);
-  }
+  bool is_flat(Index channel) const;
   /// What it multiplies each channel by.
   const Eigen::ArrayXf& gain() const { return gain_; }
   /// The bound on a normalised reading.
@@ -49,124 +37,27 @@ class Normaliser {
 
   /// From now on exactly this value reads as the mean in this channel, as NaN does. A channel has
   /// one such code at a time.
-  void set_error_code(Index channel, float value) {
-    detail::require_index("channel", channel, size());
-    if (error_codes_.size() == 0) error_codes_.setConstant(size(), NAN);
-    error_codes_[channel] = value;
-  }
+  void set_error_code(Index channel, float value);
 
   /// Normalises each column. The result is always finite: NaN reads as the mean.
-  // NOLINTNEXTLINE(performance-unnecessary-value-param): a writable Ref is passed by value
-  void apply(const MatrixView& observations, Eigen::Ref<Matrix> result) const {
-    apply(observations, Matrix{}, result);
-  }
+  void apply(const MatrixView& observations, Eigen::Ref<Matrix> result) const;
 
   /// Normalises each column, with the help of the observations' remainders, which may be empty.
   void apply(const MatrixView& observations, const MatrixView& remainders,
-             Eigen::Ref<Matrix> result) const {
-    detail::require_size("an observation", observations.rows(), size());
-    detail::require_size("a normalised observation", result.rows(), size());
-    detail::require_size("the list of results", result.cols(), observations.cols());
-    result = (observations.array().colwise() - shift_).colwise() * gain_;
-    for (Index i = 0; exact_.size() > 0 && i < result.cols(); ++i) {
-      result.col(i).array() -= exact_ * shift_remainder_ * gain_;
-      if (remainders.size() > 0)
-        result.col(i).array() += exact_ * remainders.col(i).array() * gain_;
-    }
-    for (Index i = 0; error_codes_.size() > 0 && i < result.cols(); ++i)
-      result.col(i) = (observations.col(i).array() == error_codes_).select(0.0F, result.col(i));
-    if (std::isnan(result.sum())) result = result.array().isNaN().select(0.0F, result);
-    result = result.cwiseMax(-clip_).cwiseMin(clip_);
-  }
+             Eigen::Ref<Matrix> result) const;
 
   /// Normalises the observations of an episode from `first` on, as many as `result` has columns.
-  // NOLINTNEXTLINE(performance-unnecessary-value-param)
-  void apply(const Episode& episode, Index first, Eigen::Ref<Matrix> result) const {
-    const Matrix remainders = exact_.size() > 0 ? detail::valid_remainders(episode) : Matrix{};
-    apply(episode.observations.middleCols(first, result.cols()),
-          remainders.size() > 0 ? remainders.middleCols(first, result.cols())
-                                : remainders.leftCols(0),
-          result);
-  }
+  void apply(const Episode& episode, Index first, Eigen::Ref<Matrix> result) const;
 
   /// Learns from the observation at the start of each step, as much as the step's weight says.
   /// Passes over observations that are not finite.
-  void update(const Batch& batch, const Vector& weights) {
-    detail::require_size("an observation", batch.observation_size(), size());
-    detail::require_size("weights", weights.size(), batch.steps());
-    Eigen::ArrayXd offset(size());
-    Eigen::ArrayXf constants = Eigen::ArrayXf::Constant(size(), NAN);
-    for (Index j = 0; j < size(); ++j) {
-      if (is_flat(j)) constants[j] = shift_[j];
-    }
-    const bool any_flat = !constants.isNaN().all();
-    Index step = 0;
-    for (const Episode& episode : batch) {
-      const Matrix remainders = detail::valid_remainders(episode);
-      for (Index t = 0; t < episode.steps(); ++t, ++step) {
-        const auto readings = episode.observations.col(t).array();
-        if (remainders.size() > 0) {
-          offset =
-              readings.cast<double>() + remainders.col(t).array().cast<double>() - mean_.array();
-        } else {
-          offset = readings.cast<double>() - mean_.array();
-          // A constant that was learnt with its remainder has not moved by losing that.
-          if (any_flat) offset = (readings == constants).select(0.0, offset);
-        }
-        if (!(weights[step] > 0) || !std::isfinite(offset.sum())) continue;
-        weight_ += weights[step];
-        const double share = weights[step] / weight_;
-        mean_.array() += share * offset;
-        variance_ = (1 - share) * (variance_.array() + share * offset.square());
-      }
-    }
-    choose_exact_channels();
-    refresh();
-  }
+  void update(const Batch& batch, const Vector& weights);
 
-  void serialize(Archive& archive) {
-    archive("mean", mean_);
-    archive("variance", variance_);
-    archive("weight", weight_);
-    archive("clip", clip_);
-    if (archive.restoring()) error_codes_.resize(archive.has("error_codes") ? size() : 0);
-    if (error_codes_.size() > 0) archive("error_codes", error_codes_);
-    if (archive.restoring()) exact_.resize(archive.has("exact") ? size() : 0);
-    if (exact_.size() > 0) archive("exact", exact_);
-    if (!archive.restoring()) return;
-    for (const float flag : exact_) {
-      if (flag != 0 && flag != 1) detail::refuse("the normaliser's exact flags must be 0 or 1");
-    }
-    detail::require_in("the normaliser's clip", clip_, clips);
-    detail::require_in("the normaliser's weight", weight_, detail::non_negative);
-    for (Index j = 0; j < size(); ++j) {
-      detail::require_in("the normaliser's mean", mean_[j], detail::finite);
-      detail::require_in("the normaliser's variance", variance_[j], detail::non_negative);
-    }
-    refresh();
-  }
+  void serialize(Archive& archive);
 
  private:
-  static constexpr detail::Interval clips{'(', 0, 1e6, ']'};
-
-  /// Finds the exact channels: those for which the 1e-8, or the rounding to float, is over a
-  /// thousandth of the deviation.
-  void choose_exact_channels() {
-    exact_.setZero(size());
-    for (Index j = 0; j < size(); ++j) {
-      const double deviation = std::sqrt(variance_[j]);
-      if (!is_flat(j) && deviation < std::max(1e-5, 1e-4 * std::abs(mean_[j]))) exact_[j] = 1;
-    }
-    if (exact_.isZero(0)) exact_.resize(0);
-  }
-
-  void refresh() {
-    shift_ = mean_.cast<float>();
-    shift_remainder_ = (mean_.array() - shift_.cast<double>()).cast<float>();
-    Eigen::ArrayXd floor = Eigen::ArrayXd::Constant(size(), 1e-8);
-    if (exact_.size() > 0) floor = (exact_ > 0).select(1e-37, floor);
-    gain_ = (variance_.array().sqrt() + floor).inverse().cast<float>();
-  }
+  void choose_exact_channels();
+  void refresh();
 
   float clip_;
   double weight_ = 0;
@@ -180,3 +71,7 @@ class Normaliser {
 };
 
 }  // namespace rpg
+
+#ifndef RPG_COMPILED
+#include <rpg/policy/normaliser.ipp>
+#endif

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <numbers>
 #include <rpg/core/archive.hpp>
-#include <rpg/core/errors.hpp>
 #include <rpg/core/spaces.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <utility>
@@ -52,8 +51,8 @@ class SquashedGaussian {
   const Box& space() const { return space_; }
   static Vector initial_parameters() { return {}; }
   /// With μ = 0 and σ = 1, the actions are nearly uniform over the box.
-  Vector initial_outputs() const { return Vector::Zero(outputs(space_)); }
-  Vector output_units() const { return Vector::Ones(outputs(space_)); }
+  Vector initial_outputs() const;
+  Vector output_units() const;
 
   /// Coordinate i of an action, clipped to the box and shrunk to [−1, 1].
   float shrunk(Index i, double action) const {
@@ -61,82 +60,25 @@ class SquashedGaussian {
   }
 
   /// The median, tanh μ.
-  void mode(const Matrix& outputs, Vector& action) const {
-    action.resize(space_.size());
-    for (Index i = 0; i < action.size(); ++i) action[i] = stretched(i, outputs(i));
-  }
+  void mode(const Matrix& outputs, Vector& action) const;
 
-  void sample(const Matrix& outputs, const VectorView& /*own*/, Rng& rng, Vector& action) const {
-    action.resize(space_.size());
-    for (Index i = 0; i < action.size(); ++i) {
-      const double sigma = std::exp(bounded(outputs(action.size() + i)));
-      action[i] = stretched(i, outputs(i) + sigma * rng.normal());
-    }
-  }
+  void sample(const Matrix& outputs, const VectorView& /*own*/, Rng& rng, Vector& action) const;
 
   /// The derivatives of each log-probability with respect to the outputs.
   void score(const Matrix& outputs, const VectorView& /*own*/, const MatrixView& actions,
-             Matrix& by_outputs, Matrix& by_own) const {
-    const Index size = space_.size();
-    by_outputs.resize(outputs.rows(), outputs.cols());
-    by_own.resize(0, outputs.cols());
-    for (Index t = 0; t < outputs.cols(); ++t) {
-      for (Index i = 0; i < size; ++i) {
-        constexpr float inside = 0.999999F;  // An action on a bound has an infinite u.
-        const float u = std::atanh(std::clamp(shrunk(i, actions(i, t)), -inside, inside));
-        const float log_std = bounded(outputs(size + i, t));
-        const float z = (u - outputs(i, t)) * std::exp(-log_std);
-        by_outputs(i, t) = z * std::exp(-log_std);
-        by_outputs(size + i, t) = log_std == outputs(size + i, t) ? z * z - 1 : 0;
-      }
-    }
-  }
+             Matrix& by_outputs, Matrix& by_own) const;
 
   /// The mean of KL(old ‖ new) over the samples. Squashing does not change it.
-  static double mean_divergence(const Matrix& old_outputs, const Matrix& new_outputs) {
-    const Index size = old_outputs.rows() / 2;
-    double sum = 0;
-    for (Index t = 0; t < old_outputs.cols(); ++t) {
-      for (Index i = 0; i < size; ++i) {
-        const double log_std = bounded(new_outputs(size + i, t));
-        const double shrink = bounded(old_outputs(size + i, t)) - log_std;
-        const double z = (new_outputs(i, t) - old_outputs(i, t)) * std::exp(-log_std);
-        sum += (z * z + std::expm1(2 * shrink)) / 2 - shrink;
-      }
-    }
-    return sum / static_cast<double>(old_outputs.cols());
-  }
+  static double mean_divergence(const Matrix& old_outputs, const Matrix& new_outputs);
 
-  // NOLINTNEXTLINE(performance-unnecessary-value-param): a writable Ref is passed by value
-  void serialize(Archive& archive, Eigen::Ref<Vector> /*own*/) {
-    std::int64_t squashed = 1;
-    Eigen::VectorXd low = space_.low();
-    Eigen::VectorXd high = space_.high();
-    archive("squashed", squashed);
-    archive("action_low", low);
-    archive("action_high", high);
-    if (archive.restoring()) space_ = checked(Box{low, high});
-  }
+  void serialize(Archive& archive, Eigen::Ref<Vector> /*own*/);
 
  private:
-  static Box checked(Box space) {
-    constexpr double no_bound = 1e20;  // such as the largest float, which some tasks give for none
-    for (Index i = 0; i < space.size(); ++i) {
-      const double low = space.low()[i];
-      const double high = space.high()[i];
-      if (-no_bound < low && low < high && high < no_bound) continue;
-      refuse(
-          "a SquashedGaussianPolicy needs two different, finite bounds on each action, but action ",
-          i, " lies in [", low, ", ", high, "]");
-    }
-    return space;
-  }
+  static Box checked(Box space);
 
   double centre(Index i) const { return (space_.high()[i] + space_.low()[i]) / 2; }
   double radius(Index i) const { return (space_.high()[i] - space_.low()[i]) / 2; }
-  float stretched(Index i, double u) const {
-    return static_cast<float>(centre(i) + radius(i) * std::tanh(u));
-  }
+  float stretched(Index i, double u) const;
 
   Box space_;
 };
@@ -147,4 +89,12 @@ class SquashedGaussian {
 /// a normal variable, which tanh squashes into the box.
 using SquashedGaussianPolicy = detail::MlpPolicy<detail::SquashedGaussian>;
 
+#ifdef RPG_COMPILED
+extern template class detail::MlpPolicy<detail::SquashedGaussian>;
+#endif
+
 }  // namespace rpg
+
+#ifndef RPG_COMPILED
+#include <rpg/policy/squashed_gaussian.ipp>
+#endif

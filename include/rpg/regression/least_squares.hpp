@@ -33,13 +33,12 @@ struct LeastSquares {
 
   template <class AnyMatrix>
   Fit fit(const AnyMatrix& x, const Eigen::VectorXd& y, Rng& rng) const {
-    validate();
-    const auto fit_all = [&]<class Rows>(const Rows& rows, const Eigen::VectorXd& targets) {
-      detail::Refitter<LeastSquares, Rows> refitter{*this, rows, targets};
-      return refitter.fit(detail::all_of(rows.rows()), {}, rng);
-    };
-    return detail::fit_usable_rows(x, y, intercept, fit_all);
+    return fit_as<detail::RowsFor<AnyMatrix>>(x, y, rng);
   }
+
+ private:
+  template <class Rows>
+  Fit fit_as(const Rows& x, const Eigen::VectorXd& y, Rng& rng) const;
 };
 
 namespace detail {
@@ -154,4 +153,21 @@ class Refitter<LeastSquares, Rows> {
 };
 
 }  // namespace detail
+template <class Rows>
+Fit LeastSquares::fit_as(const Rows& x, const Eigen::VectorXd& y, Rng& rng) const {
+  validate();
+  const auto fit_all = [&](const Rows& rows, const Eigen::VectorXd& targets) {
+    detail::Refitter<LeastSquares, Rows> refitter{*this, rows, targets};
+    return refitter.fit(detail::all_of(rows.rows()), {}, rng);
+  };
+  return detail::fit_usable_rows(x, y, intercept, fit_all);
+}
+
+#ifdef RPG_COMPILED
+extern template Fit LeastSquares::fit_as(const Eigen::MatrixXd&, const Eigen::VectorXd&,
+                                         Rng&) const;
+extern template Fit LeastSquares::fit_as(const detail::SparseRows&, const Eigen::VectorXd&,
+                                         Rng&) const;
+#endif
+
 }  // namespace rpg

@@ -12,14 +12,8 @@ struct Moments {
   Eigen::MatrixXd outer;  ///< Σ z zᵀ
   Eigen::VectorXd sum;    ///< Σ z
 
-  Eigen::VectorXd outer_times(const Eigen::VectorXd& v) const {
-    if (outer.cols() == 1) return outer.col(0).cwiseProduct(v);
-    return outer * v;
-  }
-
-  void make_full() {
-    if (outer.cols() == 1) outer = Eigen::MatrixXd{outer.col(0).asDiagonal()};
-  }
+  Eigen::VectorXd outer_times(const Eigen::VectorXd& v) const;
+  void make_full();
 };
 
 /// The moments of zᵢ = factor(i) × (x.row(rows[i]) − origin), with the products taken in `Scalar`.
@@ -97,3 +91,7 @@ Eigen::VectorXd mean_as_origin(const Rows& x, std::span<const Index> rows) {
 inline constexpr auto unweighted = [](Index /*row*/) { return 1.0; };
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/regression/moments.ipp>
+#endif

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <iterator>
 #include <optional>
 #include <rpg/core/rng.hpp>
@@ -32,26 +31,11 @@ struct RobustStart {
 /// It is Student's quantile, by Wallace's (1959) approximation, for the normal quantile
 /// √(2 ln 40n). About one clean data set in a hundred has a row beyond that. The last factor allows
 /// for the rows having been picked to fit well, which matters when there are few for each feature.
-inline double outlier_cutoff(Index rows, Index features, Index freedom) {
-  const auto v = static_cast<double>(freedom);
-  const double z = std::sqrt(2 * std::log(40 * rows)) * (8 * v + 3) / (8 * v + 1);
-  return std::sqrt(v * std::expm1(z * z / v)) * (1 + static_cast<double>(features - 1) / v);
-}
+double outlier_cutoff(Index rows, Index features, Index freedom);
 
 /// The s above. It leaves out residuals beyond 3 s, or the fringe of a cluster of outliers would
 /// raise s, and let in the rest.
-inline double inlier_deviation(Eigen::VectorXd residuals, Index freedom) {
-  double deviation = residuals.stableNorm() / std::sqrt(freedom);
-  for (int round = 0; round < 3; ++round) {
-    for (double& residual : residuals) {
-      if (std::abs(residual) <= 3 * deviation || freedom == 1) continue;
-      residual = 0;
-      --freedom;
-    }
-    deviation = residuals.stableNorm() / std::sqrt(freedom);
-  }
-  return deviation;
-}
+double inlier_deviation(Eigen::VectorXd residuals, Index freedom);
 
 /// zᵢᵀ A⁺ zᵢ for each of `rows`, where `solver` holds A.
 template <class Rows>
@@ -139,4 +123,14 @@ RobustStart robust_start(const Standardised<Rows>& features, Eigen::VectorXd y, 
   }
 }
 
+#ifdef RPG_COMPILED
+extern template RobustStart robust_start(const Standardised<Eigen::MatrixXd>&, Eigen::VectorXd,
+                                         Rng&);
+extern template RobustStart robust_start(const Standardised<SparseRows>&, Eigen::VectorXd, Rng&);
+#endif
+
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/regression/robust_start.ipp>
+#endif

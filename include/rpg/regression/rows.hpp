@@ -22,6 +22,10 @@ using SparseRows = Eigen::SparseMatrix<double, Eigen::RowMajor, Index>;
 template <class Rows>
 inline constexpr bool is_sparse = std::is_base_of_v<Eigen::SparseMatrixBase<Rows>, Rows>;
 
+/// The form that any matrix is brought into.
+template <class AnyMatrix>
+using RowsFor = std::conditional_t<is_sparse<AnyMatrix>, SparseRows, Eigen::MatrixXd>;
+
 /// A longer row is left out, because sums of its products could overflow.
 inline constexpr double largest_usable = 1e100;
 

@@ -56,13 +56,13 @@ class Sever {
   /// would remove more, the outliers may be the majority, and the fit is not `trusted`.
   template <class AnyMatrix>
   Fit fit(const AnyMatrix& x, const Eigen::VectorXd& y, Rng& rng) const {
-    const auto fit_all = [&](const auto& rows, const Eigen::VectorXd& targets) {
-      return sever(rows, targets, rng);
-    };
-    return detail::fit_usable_rows(x, y, states_intercept(), fit_all);
+    return fit_as<detail::RowsFor<AnyMatrix>>(x, y, rng);
   }
 
  private:
+  template <class Rows>
+  Fit fit_as(const Rows& x, const Eigen::VectorXd& y, Rng& rng) const;
+
   static constexpr bool fixed_rounds = requires(Rule rule) { Index{rule.rounds}; };
   static constexpr bool by_variance = std::same_as<Rule, VarianceThreshold>;
 
@@ -161,5 +161,23 @@ class Sever {
   Rule rule_{};
   SeverOptions options_{};
 };
+
+template <Regressor R, SeverRule Rule>
+template <class Rows>
+Fit Sever<R, Rule>::fit_as(const Rows& x, const Eigen::VectorXd& y, Rng& rng) const {
+  const auto fit_all = [&](const auto& rows, const Eigen::VectorXd& targets) {
+    return sever(rows, targets, rng);
+  };
+  return detail::fit_usable_rows(x, y, states_intercept(), fit_all);
+}
+
+#ifdef RPG_COMPILED
+extern template Fit Sever<>::fit_as(const Eigen::MatrixXd&, const Eigen::VectorXd&, Rng&) const;
+extern template Fit Sever<>::fit_as(const detail::SparseRows&, const Eigen::VectorXd&, Rng&) const;
+extern template Fit Sever<LeastSquares, TrimFraction>::fit_as(const Eigen::MatrixXd&,
+                                                              const Eigen::VectorXd&, Rng&) const;
+extern template Fit Sever<LeastSquares, TrimFraction>::fit_as(const detail::SparseRows&,
+                                                              const Eigen::VectorXd&, Rng&) const;
+#endif
 
 }  // namespace rpg

@@ -4,27 +4,17 @@
 #include <cmath>
 #include <iterator>
 #include <rpg/core/rng.hpp>
-#include <rpg/math/location_scale.hpp>
 #include <rpg/math/psd_solver.hpp>
 #include <rpg/regression/moments.hpp>
 #include <rpg/regression/rows.hpp>
 #include <rpg/regression/standardised.hpp>
-#include <span>
 #include <utility>
 #include <vector>
 
 namespace rpg::detail {
 
 /// The `count` rows among `rows` that have the smallest `sizes`, in order; of equals, the earlier.
-inline std::vector<Index> smallest(const Eigen::VectorXd& sizes, std::vector<Index> rows,
-                                   Index count) {
-  std::ranges::nth_element(rows, rows.begin() + count - 1, {}, [&](Index row) {
-    return std::pair{sizes[row], row};
-  });
-  rows.resize(count);
-  std::ranges::sort(rows);
-  return rows;
-}
+std::vector<Index> smallest(const Eigen::VectorXd& sizes, std::vector<Index> rows, Index count);
 
 /// Least trimmed squares (Rousseeuw, 1984): the weights for which the smallest h = (n + p + 1) / 2
 /// squared residuals have the least sum. Almost half of the rows cannot carry them off.
@@ -198,3 +188,7 @@ class TrimmedSquares {
 };
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/regression/trimmed_squares.ipp>
+#endif

@@ -53,7 +53,7 @@ Fit fit_usable_rows(const AnyMatrix& any, const Eigen::VectorXd& y, bool interce
   require_in("the number of samples", any.rows(), at_least_one);
   require_in("the number of features", any.cols(), at_least_one);
   require_size("y", y.size(), any.rows());
-  const std::conditional_t<is_sparse<AnyMatrix>, SparseRows, Eigen::MatrixXd>& x = any;
+  const RowsFor<AnyMatrix>& x = any;
 
   const Eigen::VectorXd squares = squared_norms(x) + y.cwiseAbs2();
   std::vector<Index> usable = all_of(x.rows());
@@ -68,5 +68,10 @@ Fit fit_usable_rows(const AnyMatrix& any, const Eigen::VectorXd& y, bool interce
   }
   return fit;
 }
+
+#ifdef RPG_COMPILED
+extern template bool has_lost_a_weight(const Eigen::MatrixXd&, const Fit&, bool);
+extern template bool has_lost_a_weight(const SparseRows&, const Fit&, bool);
+#endif
 
 }  // namespace rpg::detail

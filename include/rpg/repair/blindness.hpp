@@ -4,6 +4,7 @@
 #include <cmath>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/math/product.hpp>
 #include <rpg/repair/features.hpp>
 #include <rpg/repair/reward_model.hpp>
 #include <rpg/repair/surprises.hpp>

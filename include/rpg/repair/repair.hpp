@@ -1,20 +1,18 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
-#include <rpg/core/limits.hpp>
 #include <rpg/core/spaces.hpp>
-#include <rpg/repair/features.hpp>
 #include <rpg/repair/options.hpp>
-#include <rpg/repair/readings.hpp>
 #include <rpg/repair/report.hpp>
-#include <rpg/repair/rewards.hpp>
-#include <utility>
-#include <vector>
+#include <variant>
 
 namespace rpg {
+namespace detail {
+class RewardRepair;
+}  // namespace detail
 
 /// A batch with its false readings and rewards replaced, and what they were.
 struct Repaired {
@@ -31,40 +29,25 @@ class Repair {
   explicit Repair(const RepairOptions& options) : options_{detail::validated(options)} {}
 
   /// With the task's action space it predicts the rewards better.
-  explicit Repair(Box actions, const RepairOptions& options = {})
-      : options_{detail::validated(options)}, actions_{std::move(actions)} {}
-  explicit Repair(Discrete actions, const RepairOptions& options = {})
-      : options_{detail::validated(options)}, actions_{actions} {}
+  explicit Repair(Box actions, const RepairOptions& options = {});
+  explicit Repair(Discrete actions, const RepairOptions& options = {});
 
   /// It learns the rewards as it goes, so give one Repair the batches of one task, in order.
-  Repaired mend(const Batch& batch) {
-    std::vector<Episode> episodes(batch.begin(), batch.end());
-    RepairReport report{.mended = std::vector<bool>(batch.steps())};
-    detail::ReadingRepair{episodes, report}.mend();
+  Repaired mend(const Batch& batch);
 
-    const detail::RewardFeatures features{episodes, actions_};
-    if (!rewards_) rewards_.emplace(features.size(), options_);
-    if (features.size() != rewards_->features())
-      detail::refuse("this batch's observations or actions are not of the earlier batches' size");
-    const Eigen::VectorXd rewards = rewards_->mend(batch, features, report);
-    for (Index e = 0; e < batch.size(); ++e)
-      episodes[e].rewards = rewards.segment(batch.first_step(e), batch[e].steps());
-    return {Batch{std::move(episodes)}, std::move(report)};
-  }
-
-  void serialize(Archive& archive) {
-    Index features = rewards_ ? rewards_->features() : 0;
-    archive.count("repair.features", features, static_cast<Index>(detail::limits::space.high));
-    if (archive.restoring()) rewards_.reset();
-    if (features == 0) return;
-    if (!rewards_) rewards_.emplace(features, options_);
-    archive("repair.rewards", *rewards_);
-  }
+  void serialize(Archive& archive);
 
  private:
+  detail::RewardRepair& own_rewards(Index features);
+
   RepairOptions options_;
-  detail::AnyActions actions_;
-  std::optional<detail::RewardRepair> rewards_;  // from the first batch on, which gives its size
+  std::variant<std::monostate, Box, Discrete> actions_;
+  // The first batch gives its size. It is held by pointer, so that only repair.ipp needs the rules.
+  std::shared_ptr<detail::RewardRepair> rewards_;
 };
 
 }  // namespace rpg
+
+#ifndef RPG_COMPILED
+#include <rpg/repair/repair.ipp>
+#endif

@@ -1,11 +1,8 @@
 #pragma once
 
-#include <algorithm>
 #include <rpg/core/types.hpp>
-#include <sstream>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 namespace rpg {
@@ -64,42 +61,14 @@ struct RepairReport {
   std::vector<ErrorCode> error_codes{};  ///< The error codes among the far-out readings, each once.
 
   /// Counts a finding in with those of the same channel and anomaly, as to sum up a whole run.
-  void add(const Finding& finding) {
-    if (finding.steps == 0) return;
-    const auto key = [](const Finding& f) { return std::pair{f.channel, f.anomaly}; };
-    const auto place = std::partition_point(
-        findings.begin(), findings.end(), [&](const Finding& f) { return key(f) < key(finding); });
-    if (place != findings.end() && key(*place) == key(finding)) {
-      place->steps += finding.steps;
-    } else {
-      findings.insert(place, finding);
-    }
-  }
+  void add(const Finding& finding);
 };
 
 /// A finding among so many steps, as in "observation 3 was not finite in 0.2% of the steps".
-inline std::string describe(const Finding& finding, Index steps) {
-  const auto predicate = [&]() -> std::string_view {
-    switch (finding.anomaly) {
-      case Anomaly::not_finite: return "was not finite";
-      case Anomaly::far_out: return "was far outside its range";
-      case Anomaly::stuck: return "was stuck";
-      case Anomaly::out_of_range: return "was outside the stated range";
-      default: return "was far from its prediction";
-    }
-  };
-  const double percent = 100 * static_cast<double>(finding.steps) / static_cast<double>(steps);
-  std::ostringstream text;
-  text.precision(percent < 99 ? 2 : 3);
-  if (finding.channel == Finding::reward) {
-    text << "the reward ";
-  } else {
-    text << "observation " << finding.channel << ' ';
-  }
-  text << predicate() << " in " << percent << "% of the steps";
-  if (!finding.mended())
-    text << ", after certain states or actions: honest luck or a targeted attack, so it was kept";
-  return text.str();
-}
+std::string describe(const Finding& finding, Index steps);
 
 }  // namespace rpg
+
+#ifndef RPG_COMPILED
+#include <rpg/repair/report.ipp>
+#endif

@@ -1,13 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <memory>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
-#include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
-#include <string>
-#include <utility>
 #include <vector>
 
 namespace rpg::detail {
@@ -23,12 +19,7 @@ class ReplayBuffer {
   enum Field : Index { reward, reward_remainder, weight, terminated, is_last, field_count };
 
   /// It keeps the last `capacity` rows.
-  ReplayBuffer(Index observation_size, Index action_size, Index capacity)
-      : action_size_{action_size},
-        width_{observation_size + action_size + field_count},
-        block_rows_{std::max<Index>(1, block_floats / width_)},
-        capacity_{capacity},
-        origin_{Eigen::VectorXd::Zero(observation_size)} {}
+  ReplayBuffer(Index observation_size, Index action_size, Index capacity);
 
   /// The rows that it holds are those in [first, end).
   Index first() const { return first_; }
@@ -50,27 +41,7 @@ class ReplayBuffer {
   }
 
   /// Appends an episode, with `actions` in place of its own.
-  void add(const Episode& episode, const Matrix& actions, const VectorView& weights) {
-    const Index start = end_;
-    const Index end = start + episode.steps() + 1;
-    keep(std::max(first_, end - capacity_), end);
-    const Matrix remainders = valid_remainders(episode);
-    for (Index t = std::max<Index>(0, first_ - start); t <= episode.steps(); ++t) {
-      float* next = writable(start + t);
-      std::fill_n(next, width_, 0.0F);
-      for (Index j = 0; j < origin_.size(); ++j) {
-        const double rest = remainders.size() > 0 ? remainders(j, t) : 0;
-        *next++ = static_cast<float>(episode.observations(j, t) - origin_[j] + rest);
-      }
-      if (t == episode.steps() || weights[t] == 0) continue;
-      float* fields = std::copy_n(&actions(0, t), action_size_, next);
-      fields[reward] = static_cast<float>(episode.rewards[t]);
-      fields[reward_remainder] = static_cast<float>(episode.rewards[t] - fields[reward]);
-      fields[weight] = weights[t];
-      fields[is_last] = t + 1 == episode.steps() ? 1 : 0;
-      fields[terminated] = episode.terminated ? fields[is_last] : 0;
-    }
-  }
+  void add(const Episode& episode, const Matrix& actions, const VectorView& weights);
 
   /// Forgets the rows from `end` on.
   void truncate(Index end) { keep(std::min(first_, end), end); }
@@ -84,18 +55,7 @@ class ReplayBuffer {
     }
   }
 
-  void serialize(Archive& archive) {
-    Index rows = size();
-    archive.count("first", first_);
-    archive.count("rows", rows, capacity_);
-    archive("origin", origin_);
-    if (archive.restoring()) {
-      end_ = first_ + rows;
-      blocks_.resize(block_count());
-    }
-    for (std::size_t i = 0; i < blocks_.size(); ++i)
-      archive.share("blocks." + std::to_string(i), blocks_[i], {block_rows_, width_});
-  }
+  void serialize(Archive& archive);
 
  private:
   static constexpr Index block_floats = Index{1} << 18;
@@ -103,24 +63,8 @@ class ReplayBuffer {
   Index block_of(Index row) const { return row / block_rows_ - first_ / block_rows_; }
   Index block_count() const { return block_of(end_ + block_rows_ - 1); }
 
-  /// Frees or allocates blocks, so that they hold just the rows in [first, end).
-  void keep(Index first, Index end) {
-    const Index held = std::ssize(blocks_);
-    const Index passed = first < first_ ? held : std::min(held, block_of(first));
-    blocks_.erase(blocks_.begin(), blocks_.begin() + passed);
-    first_ = first;
-    end_ = end;
-    blocks_.resize(block_count());
-    for (auto& block : blocks_) {
-      if (!block) block = std::make_shared<std::vector<float>>(block_rows_ * width_);
-    }
-  }
-
-  float* writable(Index row) {
-    SharedFloats& block = blocks_[block_of(row)];
-    if (block.use_count() > 1) block = std::make_shared<std::vector<float>>(*block);
-    return block->data() + row % block_rows_ * width_;
-  }
+  void keep(Index first, Index end);
+  float* writable(Index row);
 
   Index action_size_;
   Index width_;
@@ -133,3 +77,7 @@ class ReplayBuffer {
 };
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/replay/buffer.ipp>
+#endif

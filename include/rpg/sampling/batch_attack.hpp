@@ -16,32 +16,7 @@ namespace rpg::detail {
 
 /// Puts a forged episode in the place of the real one, and marks the steps in which the two differ.
 /// Returns whether there are any.
-inline bool adopt_forgery(Episode forged, EpisodeRecord& record) {
-  const Episode& real = record.episode;
-  const Index steps = real.steps();
-  require_size("the attack's rewards", forged.steps(), steps);
-  require_size("the attack's observations", forged.observations.cols(), steps + 1);
-  require_size("the attack's observation", forged.observations.rows(), real.observations.rows());
-  const auto same_observation = [&](Index t) {
-    for (Index j = 0; j < real.observations.rows(); ++j) {
-      if (!unchanged(double{forged.observations(j, t)}, double{real.observations(j, t)}))
-        return false;
-    }
-    return true;
-  };
-
-  bool changed = false;
-  for (Index t = 0; t < steps; ++t) {
-    if (unchanged(forged.rewards[t], real.rewards[t]) && same_observation(t + 1) &&
-        (t > 0 || same_observation(0)) && (t + 1 < steps || forged.terminated == real.terminated))
-      continue;
-    record.corrupted[t] = 1;
-    changed = true;
-  }
-  forged.actions = real.actions;  // They are the learner's own, and no attack may change them.
-  if (changed) record.episode = std::move(forged);
-  return changed;
-}
+bool adopt_forgery(Episode forged, EpisodeRecord& record);
 
 /// The reward that a HindsightAttack proposes for each step, if it proposes any.
 template <class A>
@@ -122,3 +97,7 @@ void attack_finished_batch([[maybe_unused]] const Adversary<A>& adversary,
 }
 
 }  // namespace rpg::detail
+
+#ifndef RPG_COMPILED
+#include <rpg/sampling/batch_attack.ipp>
+#endif

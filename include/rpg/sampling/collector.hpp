@@ -9,6 +9,7 @@
 #include <rpg/core/env.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/limits.hpp>
+#include <rpg/core/options.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/policy/policy.hpp>
 #include <rpg/sampling/batch_attack.hpp>
@@ -30,15 +31,22 @@ concept RolloutSource = requires(C collector, const P& policy) {
 
 /// The size of a batch, and how it is played.
 struct CollectorOptions {
-  Index batch_steps = 4000;          ///< A batch is the fewest whole episodes with this many steps.
-  Index max_episode_steps = 10'000;  ///< An episode that lasts this long is truncated.
-  std::uint64_t seed = 0;            ///< Seeds the environment, the actions and the attack.
-  Index threads = 0;                 ///< 0 means one for each core. It never changes the result.
+  Index batch_steps = 4000;
+  Index max_episode_steps = 10'000;
+  std::uint64_t seed = 0;
+  Index threads = 0;
 
-  void validate() const {
-    detail::require_in("batch_steps", batch_steps, detail::limits::steps);
-    detail::require_in("max_episode_steps", max_episode_steps, detail::limits::steps);
+  template <class Visit>
+  void declare(const detail::OptionTable<Visit>& option) {
+    option("batch_steps", batch_steps, detail::limits::steps,
+           "A batch is the fewest whole episodes that have this many steps.");
+    option("max_episode_steps", max_episode_steps, detail::limits::steps,
+           "An episode that lasts this long is truncated.");
+    option.seed(seed);
+    option.threads(threads);
   }
+
+  void validate() const { detail::check_ranges(*this); }
 };
 
 /// Runs a policy in an environment, with an adversary in between.

@@ -13,7 +13,7 @@ from importlib.metadata import version
 
 from ._agent import Agent, Ppo, Sac, Trpo, load
 from ._core import Cut, Finding, Progress, Report
-from ._options import PpoOptions, SacOptions, TrpoOptions
+from ._keywords import PpoOptions, SacOptions, TrpoOptions
 from ._policy import Policy, load_policy
 from ._regression import Fit, sever
 

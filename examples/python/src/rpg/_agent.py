@@ -16,7 +16,8 @@ from tqdm.auto import tqdm
 
 from . import _core
 from ._adapter import Adapter, EnvSource
-from ._options import PpoOptions, SacOptions, TrpoOptions, resolve
+from ._keywords import PpoOptions, SacOptions, TrpoOptions
+from ._options import checked, values_of, without_effect
 from ._policy import FilePath, Policy, read_checkpoint, saved_spaces, spaces_note
 from ._spaces import Spaces, Vector, names_in, size_of
 
@@ -34,13 +35,19 @@ class Agent:
         adapter = Adapter(env)
         self._start(adapter.spaces, {"max_episode_steps": adapter.max_episode_steps, **options},
                     adapter, env if isinstance(env, str) else None)
+        discrete = adapter.spaces.action["kind"] == "Discrete"
+        for sentence in without_effect(self._algorithm, discrete, options):
+            warnings.warn(f"rpg: {sentence}", RuntimeWarning, stacklevel=3)
 
     def _start(self, spaces: Spaces, options: Mapping[str, Any], adapter: Adapter | None,
                env_id: str | None) -> None:
         self._spaces, self._adapter, self._env_id = spaces, adapter, env_id
-        self._options = resolve(self._algorithm, spaces.action["kind"] == "Discrete", options)
-        self._core = _core.make_learner(self._algorithm, self._options,
-                                        size_of(spaces.observation), spaces.core_actions())
+        discrete = spaces.action["kind"] == "Discrete"
+        resolved = _core.Options(self._algorithm, discrete,
+                                 checked(self._algorithm, discrete, options))
+        self._options = values_of(resolved)
+        self._core = _core.make_learner(resolved, size_of(spaces.observation),
+                                        spaces.core_actions())
         self._latest = Policy(self._core.policy, spaces)  # It follows the learner.
         self._lock = threading.RLock()
         self._is_learning = False
@@ -169,7 +176,9 @@ class Agent:
 
 
 class Ppo(Agent):
-    """Proximal policy optimisation, for Box or Discrete actions. See `Agent` and `PpoOptions`."""
+    __doc__ = f"""Proximal policy optimisation, for Box or Discrete actions. See also `Agent`.
+
+    {PpoOptions.__doc__}"""
 
     _algorithm = "ppo"
 
@@ -178,7 +187,9 @@ class Ppo(Agent):
 
 
 class Trpo(Agent):
-    """Trust region policy optimisation, for Box or Discrete actions. See `Agent`, `TrpoOptions`."""
+    __doc__ = f"""Trust region policy optimisation, for Box or Discrete actions. See also `Agent`.
+
+    {TrpoOptions.__doc__}"""
 
     _algorithm = "trpo"
 
@@ -187,7 +198,9 @@ class Trpo(Agent):
 
 
 class Sac(Agent):
-    """Soft actor-critic, for a bounded Box of actions. See `Agent` and `SacOptions`."""
+    __doc__ = f"""Soft actor-critic, for a bounded Box of actions. See also `Agent`.
+
+    {SacOptions.__doc__}"""
 
     _algorithm = "sac"
 

@@ -1,104 +1,15 @@
-"""The learners' keywords.
+"""From the keywords that a user gives to the options of a learner.
 
-They have the names of the C++ options, with `critic.hidden` written as `critic_hidden`. The manual
-explains each, and `Agent.options` shows the values in use.
+The keywords are the names of the C++ options, with `critic.hidden` written as `critic_hidden`.
 """
 
 import difflib
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypedDict
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from . import _core
-
-Activation = Literal["tanh", "relu", "elu"]
-Attack = Literal["none", "flip", "flip-steps", "noise", "spike", "nan", "state", "burst", "stall",
-                 "outage", "oppose", "lurk"]
-
-
-class CommonOptions(TypedDict, total=False):
-    seed: int
-    threads: int
-    discount: float
-    batch_steps: int
-    max_episode_steps: int
-    # The networks
-    hidden: Sequence[int]
-    activation: Activation
-    observation_clip: float
-    critic_hidden: Sequence[int]
-    critic_activation: Activation
-    critic_learning_rate: float
-    # The defences
-    filter: Literal["guard", "fpg", "none"]
-    max_pull: float
-    reward_range: Sequence[float]
-    patience: int
-    repair: bool
-    deterministic_reward: bool
-    # Corruption to test them with
-    attack: Attack
-    eps: float
-    delta: float
-    outage: Sequence[int]
-    faults: str | Sequence[str]
-
-
-class OnPolicyOptions(CommonOptions, total=False):
-    gae_lambda: float
-    anneal_steps: int
-    normalise_observations: bool
-    filter_eps: float
-    cg_steps: int
-    cg_damping: float
-    critic_epochs: int
-    critic_minibatch: int
-    critic_l2: float
-    critic_lambda: float
-    critic_scale_decay: float
-    # Only for a Box of actions
-    log_std: float | None
-    learn_std: bool
-    relative_log_std: float
-
-
-class TrpoOptions(OnPolicyOptions, total=False):
-    """The keywords of `Trpo`."""
-
-    max_kl: float
-    backtrack_factor: float
-    max_backtracks: int
-
-
-class PpoOptions(OnPolicyOptions, total=False):
-    """The keywords of `Ppo`."""
-
-    clip: float
-    epochs: int
-    minibatch: int
-    learning_rate: float
-    max_gradient_norm: float
-    entropy_bonus: float
-    target_kl: float
-    recompute_advantages: bool
-
-
-class SacOptions(CommonOptions, total=False):
-    """The keywords of `Sac`."""
-
-    buffer_steps: int
-    warmup_steps: int
-    updates_per_step: float
-    policy_delay: int
-    minibatch: int
-    learning_rate: float
-    temperature: float
-    learn_temperature: bool
-    target_entropy: float
-    critic_target_rate: float
-    critic_max_error: float
 
 
 def plain(value: Any) -> Any:
@@ -111,22 +22,37 @@ def plain(value: Any) -> Any:
     return int(value) if is_whole else value
 
 
-def resolve(algorithm: str, discrete: bool, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Every option of a learner: the defaults, with the given ones on top."""
-    options: dict[str, Any] = _core.default_options(algorithm, discrete)
-    for name in given.keys() - options.keys():
-        if name in _core.default_options(algorithm, False):
-            raise TypeError(f"rpg: the option {name!r} is only for a Box of actions")
-        similar = difflib.get_close_matches(name, options, n=1)
-        hint = f"did you mean {similar[0]!r}?" if similar else f"it has {', '.join(options)}"
-        raise TypeError(f"rpg: {algorithm.title()} has no option {name!r}; {hint}")
+def values_of(options: _core.Options) -> dict[str, Any]:
+    return {keyword.name: plain(keyword.value) for keyword in options.keywords()}
 
-    # These two follow others unless they are given, as they do on the command line.
-    if given.get("filter") == "fpg" and "eps" in given:
-        options["filter_eps"] = given["eps"]
-    if given.get("filter") == "none" and algorithm == "sac":
-        options["critic_max_error"] = math.inf
-    options = {name: plain(value) for name, value in {**options, **given}.items()}
-    if isinstance(options["faults"], str):
+
+def checked(algorithm: str, discrete: bool, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The given options under their own names, as `_core.Options` takes them."""
+    keywords = _core.Options(algorithm, discrete, {}).keywords()
+    names = [keyword.name for keyword in keywords]
+    aliases = {keyword.alias: keyword.name for keyword in keywords if keyword.alias}
+    for name in given.keys() - {*names, *aliases}:
+        if name in values_of(_core.Options(algorithm, False, {})):
+            raise TypeError(f"rpg: the option {name!r} is only for a Box of actions")
+        similar = difflib.get_close_matches(name, names, n=1)
+        hint = f"did you mean {similar[0]!r}?" if similar else f"it has {', '.join(names)}"
+        raise TypeError(f"rpg: {algorithm.title()} has no option {name!r}; {hint}")
+    for alias, name in aliases.items():
+        if alias in given and name in given:
+            raise TypeError(f"rpg: {alias!r} is another name for {name!r}; give only one")
+
+    options = {aliases.get(name, name): plain(value) for name, value in given.items()}
+    if isinstance(options.get("faults"), str):
         options["faults"] = options["faults"].split(",") if options["faults"] else []
     return options
+
+
+def without_effect(algorithm: str, discrete: bool, options: Mapping[str, Any]) -> list[str]:
+    """A sentence on each option that differs from its default, but that nothing reads."""
+    given = checked(algorithm, discrete, options)
+    unused = [keyword for keyword in _core.Options(algorithm, discrete, given).keywords()
+              if keyword.unused and keyword.name in given]
+    others = {name: given[name] for name in given.keys() - {keyword.name for keyword in unused}}
+    usual = values_of(_core.Options(algorithm, discrete, others))
+    return [f"{keyword.name} has no effect, since {keyword.unused}"
+            for keyword in unused if keyword.value != usual[keyword.name]]

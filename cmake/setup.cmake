@@ -1,0 +1,10 @@
+# The library rpg_setup makes a learner and an adversary from their names. The rpg program, the
+# Python package, the benchmarks and some tests share it.
+
+cmake_path(SET rpg_examples NORMALIZE ${CMAKE_CURRENT_LIST_DIR}/../examples)
+add_library(rpg_setup STATIC EXCLUDE_FROM_ALL)
+foreach(part agents attacks checks faults fields presets)
+  target_sources(rpg_setup PRIVATE ${rpg_examples}/setup/${part}.cpp)
+endforeach()
+target_include_directories(rpg_setup PUBLIC ${rpg_examples})
+target_link_libraries(rpg_setup PUBLIC rpg::compiled)

@@ -1,0 +1,70 @@
+#include "setup/agents.hpp"
+
+#include <concepts>
+#include <rpg/algorithm/sac.hpp>
+#include <rpg/filter/filtered_cg.hpp>
+#include <utility>
+
+namespace setup {
+namespace {
+
+template <class P>
+constexpr bool is_for_sac = std::same_as<P, rpg::SquashedGaussianPolicy>;
+
+template <class P, class Agent>
+class Holder final : public AnyAgent<P> {
+ public:
+  template <class... Arguments>
+  explicit Holder(const P& policy, const Arguments&... arguments) : agent_{policy, arguments...} {}
+
+  const P& policy() const override { return agent_.policy(); }
+  void serialize(rpg::Archive& archive) override { agent_.serialize(archive); }
+
+  void examine(const rpg::Batch& batch, const AgentView::Reader& read) override {
+    agent_.examine(batch, read);
+  }
+
+  rpg::Report update_while(const rpg::Batch& batch,
+                           [[maybe_unused]] const std::function<bool()>& go_on) override {
+    if constexpr (is_for_sac<P>) {
+      return agent_.update(batch, go_on);
+    } else {
+      return agent_.update(batch);
+    }
+  }
+
+ private:
+  Agent agent_;
+};
+
+template <class P, class F>
+std::unique_ptr<AnyAgent<P>> with_filter(const P& policy, const F& filter, const Settings& s) {
+  if constexpr (!is_for_sac<P>) {
+    if (s.algo == "ppo") return std::make_unique<Holder<P, rpg::Ppo<P, F>>>(policy, filter, s.ppo);
+    return std::make_unique<Holder<P, rpg::Trpo<P, F>>>(policy, filter, s.trpo);
+  } else if constexpr (rpg::ReplayFilter<F>) {
+    return std::make_unique<Holder<P, rpg::Sac<F>>>(policy, filter, s.sac);
+  } else {
+    rpg::detail::refuse("the filter ", s.filter, " judges policy gradients, so it is not for SAC");
+  }
+}
+
+}  // namespace
+
+template <class P>
+std::unique_ptr<AnyAgent<P>> make_agent(const P& policy, const Settings& settings) {
+  const auto with = [&](const auto& filter) { return with_filter(policy, filter, settings); };
+  if (settings.filter == "none") return with(rpg::NoFilter{});
+  if (settings.filter == "fpg") return with(rpg::FilteredCg{settings.filter_eps});
+  if (settings.filter == "guard") return with(rpg::EpisodeGuard{settings.guard});
+  rpg::detail::refuse("no filter is called '", settings.filter, "'");
+}
+
+template std::unique_ptr<AnyAgent<rpg::GaussianPolicy>> make_agent(const rpg::GaussianPolicy&,
+                                                                   const Settings&);
+template std::unique_ptr<AnyAgent<rpg::CategoricalPolicy>> make_agent(const rpg::CategoricalPolicy&,
+                                                                      const Settings&);
+template std::unique_ptr<AnyAgent<rpg::SquashedGaussianPolicy>> make_agent(
+    const rpg::SquashedGaussianPolicy&, const Settings&);
+
+}  // namespace setup

@@ -1,0 +1,8 @@
+// The part of rpg::compiled that holds the folder filter.
+
+#include <rpg/filter/episode_guard.ipp>
+#include <rpg/filter/episode_stats.ipp>
+#include <rpg/filter/filtered_cg.ipp>
+#include <rpg/filter/guard_history.ipp>
+#include <rpg/filter/profile.ipp>
+#include <rpg/filter/verdict.ipp>

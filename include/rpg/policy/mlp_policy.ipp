@@ -1,0 +1,94 @@
+#pragma once
+
+#include <rpg/core/errors.hpp>
+#include <rpg/policy/mlp_policy.hpp>
+#include <utility>
+
+namespace rpg::detail {
+
+template <class Distribution>
+MlpPolicy<Distribution>::MlpPolicy(const Box& observations, Space actions,
+                                   const NetworkOptions& network,
+                                   const DistributionOptions& distribution)
+    : normaliser_{observations.size(), validated(network).observation_clip},
+      network_{observations.size(), network.hidden, Distribution::outputs(actions),
+               network.activation},
+      distribution_{std::move(actions), distribution},
+      input_(observations.size(), 1) {
+  const Vector own = distribution_.initial_parameters();
+  parameters_.resize(network_.size() + own.size());
+  parameters_.head(network_.size()) =
+      network_.initial_parameters(stream(network.seed, Stream::policy_weights));
+  parameters_.tail(own.size()) = own;
+  // So the first actions are the same whatever the units of the observations.
+  last_layer().weights(parameters_).setZero();
+  last_layer().bias(parameters_) = distribution_.initial_outputs();
+  act(Eigen::VectorXd::Zero(observations.size()));  // gives the buffers their sizes
+}
+
+template <class Distribution>
+const Vector& MlpPolicy<Distribution>::sample(const VectorView& observation, Rng& rng) {
+  return sample(observation, Vector{}, rng);
+}
+
+template <class Distribution>
+const Vector& MlpPolicy<Distribution>::sample(const VectorView& observation,
+                                              const VectorView& remainders, Rng& rng) {
+  distribution_.sample(outputs(observation, remainders), network_.rest_of(parameters_), rng,
+                       drawn_);
+  return drawn_;
+}
+
+template <class Distribution>
+const typename MlpPolicy<Distribution>::Space::Action& MlpPolicy<Distribution>::act(
+    const Eigen::Ref<const Eigen::VectorXd>& observation) {
+  split_into_floats(observation, observation_, remainders_);
+  return likeliest(outputs(observation_, remainders_));
+}
+
+template <class Distribution>
+void MlpPolicy<Distribution>::set_parameters(const Vector& parameters) {
+  require_size("parameters", parameters.size(), parameters_.size());
+  if (!parameters.allFinite()) refuse("parameters must all be finite");
+  parameters_ = parameters;
+}
+
+template <class Distribution>
+void MlpPolicy<Distribution>::serialize(Archive& archive) {
+  Archive policy = archive.section("policy");
+  network_.serialize(policy, parameters_);
+  distribution_.serialize(policy, parameters_.tail(parameters_.size() - network_.size()));
+  policy("normaliser", normaliser_);
+  if (!parameters_.allFinite()) refuse("the policy's parameters must all be finite");
+}
+
+template <class Distribution>
+bool MlpPolicy<Distribution>::ignores_observations() const {
+  return last_layer().weights(parameters_).isZero(0);
+}
+
+template <class Distribution>
+Vector MlpPolicy<Distribution>::parameter_units() const {
+  Vector units = Vector::Ones(parameters_.size());
+  last_layer().weights(units).colwise() = distribution_.output_units();
+  last_layer().bias(units) = distribution_.output_units();
+  return units;
+}
+
+template <class Distribution>
+const Matrix& MlpPolicy<Distribution>::outputs(const VectorView& observation,
+                                               const VectorView& remainders) {
+  if (remainders.size() > 0) require_size("the remainders", remainders.size(), observation.size());
+  normaliser_.apply(observation, remainders, input_);
+  return network_.forward(parameters_, input_, pass_);
+}
+
+template <class Distribution>
+const typename MlpPolicy<Distribution>::Space::Action& MlpPolicy<Distribution>::likeliest(
+    const Matrix& outputs) {
+  distribution_.mode(outputs, drawn_);
+  action_space().to_action(drawn_, action_);
+  return action_;
+}
+
+}  // namespace rpg::detail
