@@ -74,9 +74,13 @@ set_property(TEST regression/robustbase PROPERTY SKIP_REGULAR_EXPRESSION "no rob
 # These use the project from outside, as a user does.
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 set(project_tests compile_errors consumers layout sweep)
+option(RPG_HEADER_ONLY_TEST "Also build the README's program without rpg::compiled" OFF)
+if(RPG_HEADER_ONLY_TEST)
+  list(APPEND project_tests header_only)
+endif()
 if(TARGET rpg_cli)
   list(APPEND project_tests cli config docs examples plots releases resume run_folder shipping)
-  file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md)
+  file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/docs/*.md)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages} project/doc_programs.py)
   execute_process(COMMAND ${Python3_EXECUTABLE} -X utf8
                           ${CMAKE_CURRENT_SOURCE_DIR}/project/doc_programs.py

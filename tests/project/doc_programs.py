@@ -7,12 +7,13 @@ import re
 import sys
 from pathlib import Path
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def programs():
     """The text of each, by the name that it is built under."""
-    return {f"doc_{page.stem}_{number}": text for page in sorted(DOCS.glob("*.md"))
+    return {f"doc_{page.stem}_{number}": text for page in PAGES
             if page.name not in ("mpi.md", "tutorial.md")
             for number, text in enumerate(
                 re.findall(r"^```cpp\n(.*?)^```", page.read_text("utf-8"), re.M | re.S), 1)}

@@ -157,7 +157,8 @@ class Cli(InFolder):
         # Pendulum's torque lies within ±2.
         self.assertEqual(policy(*ppo, "--relative-log-std=0"),
                          policy(*ppo, "--log-std=0.6931471805599453"))
-        self.assertEqual(policy(*sac, "--target-rate=0.5"), policy(*sac, "--critic-target-rate=0.5"))
+        self.assertEqual(policy(*sac, "--target-rate=0.5"),
+                         policy(*sac, "--critic-target-rate=0.5"))
         self.assertEqual(self.train("--damping=9"), self.train("--cg-damping=9"))
         self.assertNotEqual(self.train("--damping=9"), self.train())
         outage = ["--attack=outage", "--outage=2000,9000", "--eps=1", "--steps=5000"]

@@ -1,16 +1,15 @@
 """The code blocks of the docs.
 
-test_consumers.py has the README's program and the blocks of docs/install.md, test_mpi.py the
-program of docs/mpi.md, test_shipping.py the Python, and test_examples.py the tutorial.
+test_consumers.py has the blocks of docs/install.md, test_mpi.py the program of docs/mpi.md,
+test_shipping.py the Python, and test_examples.py the tutorial.
 """
 
 import re
 import shlex
 
-from doc_programs import programs
+from doc_programs import PAGES, programs
 from support import BIN, HAS_ROBOTS, MPIRUN, ROOT, InFolder, code_blocks
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = [block for page in PAGES if page.name not in ("install.md", "tutorial.md")
           for block in code_blocks(page)]
 
@@ -27,7 +26,10 @@ class Docs(InFolder):
     def test_programs(self):
         self.assertTrue(programs())
         for name in programs():
-            self.call(BIN / name)
+            printed = self.call(BIN / name)
+            if name == "doc_README_1":
+                returns = [float(x) for x in re.findall(r"return (\S+)", printed)]
+                self.assertGreater(returns[-1], returns[0] / 4, "the program does not learn")
 
     def test_commands(self):
         for name in "tests", "bench":

@@ -1,4 +1,4 @@
-"""The calls and the files of release 2f279ba. That release wrote all of tests/io/format-2-python."""
+"""The calls and the files of release 2f279ba. It wrote all of tests/io/format-2-python."""
 
 import gzip
 import json
@@ -44,7 +44,8 @@ class Release(InFolder):
         for algorithm, then in RECORDING["agents"].items():
             with self.subTest(algorithm):
                 path, again = self.folder / algorithm, self.folder / "again"
-                path.write_bytes(gzip.decompress((KEPT / f"{algorithm}.safetensors.gz").read_bytes()))
+                packed = KEPT / f"{algorithm}.safetensors.gz"
+                path.write_bytes(gzip.decompress(packed.read_bytes()))
                 agent = rpg.load(path)
                 self.assertIsInstance(agent, KINDS[algorithm])
                 self.assertEqual({name: agent.options[name] for name in then["options"]},
