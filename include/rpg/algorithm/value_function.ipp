@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <rpg/algorithm/gae.hpp>
 #include <rpg/algorithm/value_function.hpp>
 #include <rpg/math/location_scale.hpp>
 #include <utility>
