@@ -47,8 +47,8 @@ RPG_INLINE void Normaliser::apply(const MatrixView& observations, const MatrixVi
   result = result.cwiseMax(-clip_).cwiseMin(clip_);
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param)
 RPG_INLINE void Normaliser::apply(const Episode& episode, Index first,
+                                  // NOLINTNEXTLINE(performance-unnecessary-value-param)
                                   Eigen::Ref<Matrix> result) const {
   const Matrix remainders = exact_.size() > 0 ? detail::valid_remainders(episode) : Matrix{};
   apply(
