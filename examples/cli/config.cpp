@@ -194,7 +194,7 @@ std::vector<std::string> differences(Settings before, Settings now) {
       const std::string flag = flag_for(field.name);
       const std::string was = spell(*find_flag(old_fields, flag));
       if (was != spell(field))
-        found.push_back(flag + " was " + was + ", and is now " + spell(field));
+        found.push_back(setup::join({flag, " was ", was, ", and is now ", spell(field)}, ""));
     }
   }
   return found;
