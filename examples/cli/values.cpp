@@ -86,9 +86,10 @@ void refuse_thousands(const Texts& texts) {
   for (std::size_t i = 1; i < texts.size(); ++i) {
     const std::string& last = texts[i];
     if (last.size() < 3 || last[0] != '0' || last.find_first_not_of("0123456789") < 3) continue;
-    throw std::invalid_argument("'" + texts[i - 1] + "," + last + "' is ambiguous, since a comma " +
-                                "separates the numbers of a list; for one number, write " +
-                                texts[i - 1] + last);
+    throw std::invalid_argument(setup::join(
+        {"'", texts[i - 1], ",", last, "' is ambiguous, since a comma separates the numbers of a ",
+         "list; for one number, write ", texts[i - 1], last},
+        ""));
   }
 }
 

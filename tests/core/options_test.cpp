@@ -10,7 +10,9 @@ namespace {
 /// It initialises a member of any type, so that an aggregate's members can be counted.
 struct Anything {
   template <class T>
-  operator T() const;
+  operator T() const {
+    return {};
+  }
 };
 
 template <class Aggregate, class... Members>
