@@ -9,7 +9,6 @@ namespace {
 
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
-using fixtures::distance;
 
 /// The share of the uniform policy's gap that is left after training.
 template <class Learner, class A>
