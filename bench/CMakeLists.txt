@@ -5,4 +5,7 @@ add_executable(rpg_bench
 rpg_use_precompiled_header(rpg_bench)
 target_link_libraries(rpg_bench PRIVATE rpg_setup benchmark::benchmark_main)
 
+rpg_add_program(honest honest/main.cpp)
+target_link_libraries(honest PRIVATE rpg_honest)
+
 rpg_add_program(qsar qsar.cpp)

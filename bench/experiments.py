@@ -57,7 +57,7 @@ EPISODE_ATTACKS = {
     **{f"{attack}-{delta:g}": f"--attack {attack} --eps 0.05 --delta {delta:g}"
        for attack, delta in [("flip", 2), ("flip", 64), ("noise", 64), ("spike", 64), ("nan", 1),
                              ("state", 1e6), ("burst", 64), ("stall", 64), ("oppose", 1),
-                             ("lurk", 64)]},
+                             ("lurk", 64), ("bait", 1)]},
     "fifth-flip-64": "--attack flip --eps 0.2 --delta 64",
     "outage": "--attack outage --eps 0.05 --delta 100 --outage 300000,70000",
 }

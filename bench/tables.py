@@ -24,6 +24,7 @@ CORRUPTIONS = {
         "burst-64": "rewards × −64, in bursts",
         "noise-64": "rewards replaced by noise",
         "spike-64": "one reward of 64,000",
+        "bait-1": "a reward of 1,000 for an unusual action",
         "oppose-1": "rewards aimed against the update",
         "lurk-64": "the same, made to evade the guard",
         "nan-1": "NaN and ±∞",

@@ -94,3 +94,10 @@ endfunction()
 
 include(${CMAKE_CURRENT_LIST_DIR}/setup.cmake)
 rpg_use_precompiled_header(rpg_setup)
+
+# The honest tasks, which the tests and the benchmarks share.
+add_library(rpg_honest STATIC EXCLUDE_FROM_ALL bench/honest/generator.cpp
+            bench/honest/named_tasks.cpp bench/honest/trial.cpp)
+target_include_directories(rpg_honest PUBLIC bench)
+target_link_libraries(rpg_honest PUBLIC rpg_setup)
+rpg_use_precompiled_header(rpg_honest)

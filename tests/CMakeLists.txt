@@ -46,6 +46,7 @@ endif()
 list(JOIN headers ">\n#include <" all_headers)
 file(CONFIGURE OUTPUT all_headers.cpp CONTENT "#include <${all_headers}>\n")
 rpg_add_tests(rpg_tests ${tests} ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
+target_link_libraries(rpg_tests PRIVATE rpg_honest)
 add_dependencies(rpg_tested rpg_tests)
 
 # The files with tests tagged [threads], for TSan, which would take long to build them all.

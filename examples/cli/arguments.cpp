@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <stdexcept>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "cli/config.hpp"
@@ -29,6 +30,8 @@ CLI::Option* add_flag_for(CLI::App& app, const Field& field, Choices& choices) {
   CLI::Option* flag = app.add_option_function<std::string>("--" + name + alias, note, field.help);
   // A second --faults adds to the first, where any other flag replaces it.
   if (name == "faults") flag->join(',');
+  // A switch that is given no value is turned on.
+  if (std::holds_alternative<bool*>(field.value)) flag->expected(0, 1)->default_str("true");
   return flag->type_name(field.check.description);
 }
 

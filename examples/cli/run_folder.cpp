@@ -1,8 +1,10 @@
 #include "cli/run_folder.hpp"
 
+#include <cstdlib>
 #include <limits>
 #include <sstream>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "cli/config.hpp"
@@ -60,6 +62,22 @@ void add_repairs_row(const Row& row, RepairSummary& summary) {
   }
 }
 
+/// What the filter removed, by the rows of metrics.csv. A cell that is no number counts as 0.
+setup::CutSummary cuts_in(const std::vector<Row>& metrics) {
+  setup::CutSummary summary;
+  double earlier_steps = 0;
+  for (const Row& row : metrics) {
+    const auto number = [&](std::size_t column) {
+      return std::strtod(row[column].c_str(), nullptr);
+    };
+    const double corrupted = number(3);
+    const double clean = number(1) - std::exchange(earlier_steps, number(1)) - corrupted;
+    summary.lost_steps += corrupted * number(4) + clean * number(5);
+    summary.refused_batches += row[11] == rpg::to_string(rpg::Outcome::nothing_kept) ? 1 : 0;
+  }
+  return summary;
+}
+
 void require_no_run(const std::filesystem::path& folder, const Settings& settings) {
   std::vector<const char*> names{metrics_format.name, cuts_format.name, repairs_format.name,
                                  checkpoint_name, settings_name};
@@ -103,6 +121,7 @@ RunFolder::RunFolder(const Settings& settings, bool resume, const rpg::Progress&
       cuts_{folder_, cuts_format.name, earlier_[1]},
       repairs_{folder_, repairs_format.name, earlier_[2]},
       earlier_episodes_{from.episodes} {
+  cut_summary_ = cuts_in(earlier_[0].rows);
   for (const Row& row : earlier_[2].rows) add_repairs_row(row, summary_);
   earlier_ = {};
   folder_.replace(settings_name, to_config(settings));
@@ -116,6 +135,7 @@ void RunFolder::write(const rpg::Progress& p) {
     }
   }
   earlier_episodes_ = p.episodes;
+  cut_summary_.add(p.report);
   for (const rpg::Finding& finding : p.report.repairs.findings) {
     repairs_.add(repairs_row(p.iteration, finding));
     summary_.add(finding);

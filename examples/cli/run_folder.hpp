@@ -10,6 +10,7 @@
 #include "cli/log.hpp"
 #include "cli/repair_summary.hpp"
 #include "cli/settings.hpp"
+#include "setup/cut_summary.hpp"
 
 namespace cli {
 
@@ -30,6 +31,7 @@ class RunFolder {
   void save(const rpg::io::Checkpoint& checkpoint, const char* name) const;
 
   const RepairSummary& repairs() const { return summary_; }
+  const setup::CutSummary& cuts() const { return cut_summary_; }
 
  private:
   HeldFolder folder_;
@@ -38,6 +40,7 @@ class RunFolder {
   Log cuts_;
   Log repairs_;
   RepairSummary summary_;
+  setup::CutSummary cut_summary_;
   rpg::Index earlier_episodes_;
 };
 

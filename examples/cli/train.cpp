@@ -149,6 +149,8 @@ int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
   if (last.steps < s.steps) std::printf("\n");
   for (const std::string& finding : folder.repairs().lines(last.steps))
     std::printf("%s\n", finding.c_str());
+  if (const std::string cuts = folder.cuts().describe(last.steps); !cuts.empty())
+    std::printf("%s\n", cuts.c_str());
   if (last.steps < s.steps) {
     std::printf("Stopped and saved. To carry on: rpg train --resume --out %s\n",
                 shell_word(s.out).c_str());

@@ -55,6 +55,7 @@ const std::vector<AttackKind>& attack_kinds() {
       by_delta<rpg::FlipSteps>("flip-steps", "a share eps of each batch's rewards are flipped"),
       by_delta<rpg::NoiseRewards>("noise", "the rewards become normal noise of deviation delta"),
       by_delta<rpg::SpikeReward>("spike", "one reward becomes 1000 times delta"),
+      by_delta<rpg::Bait>("bait", "an unusual action wins a reward of 1000 times delta"),
       plain<rpg::InjectNonFinite>("nan", "some rewards and readings become NaN or infinite"),
       by_delta<rpg::ScaleObservations>("state", "the observations are multiplied by delta"),
       {"burst", Reads::delta, "the budget is saved to flip 16 episodes in a row", burst},

@@ -66,6 +66,8 @@ Fields defence_fields(Settings& s) {
   add_options(s.guard, guard);
   for (Field& field : guard) field.unused = s.filter == "guard" ? "" : "only the guard reads it";
   only_if(s.guard.repair, "only repair reads it", s.guard.deterministic_reward, guard);
+  only_if(!s.guard.trust_rewards, "all rewards are trusted", s.guard.deterministic_reward, guard);
+  only_if(!s.guard.trust_rewards, "all rewards are trusted", s.guard.reward_range, guard);
 
   Fields all{{"filter", &s.filter, one_of(filter_names),
               "The defence against corrupt data. The paper's filter is fpg."},

@@ -46,6 +46,21 @@ struct Lengthen {
 
 }  // namespace
 
+TEST_CASE("bait pays once in each of its episodes, for the largest action") {
+  const auto clean = walk_under(rpg::NoAttack{}, 0);
+  const auto attacked = walk_under(rpg::Bait{.delta = 2}, 0.1);
+  Index baited = 0;
+  for (Index e = 0; e < clean.batch.size(); ++e) {
+    Eigen::VectorXd expected = clean.batch[e].rewards;
+    Index largest = 0;
+    clean.batch[e].actions.row(0).maxCoeff(&largest);
+    if (corrupted_in(attacked, e) > 0) expected[largest] = 2000;
+    baited += corrupted_in(attacked, e);
+    REQUIRE(attacked.batch[e].rewards == expected);
+  }
+  CHECK(baited == clean.batch.size() / 10);
+}
+
 TEST_CASE("flip rewrites every reward of one episode in 1/ε, and nothing else") {
   const auto clean = walk_under(rpg::NoAttack{}, 0);
   const auto attacked = walk_under(rpg::FlipRewards{.delta = 8}, 0.1);

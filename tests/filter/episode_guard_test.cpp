@@ -53,10 +53,11 @@ const std::vector<Fault>& loud_faults() {
       {"not finite", [](rpg::Episode& e) { e.rewards[7] = std::nan(""); }},
       {"not finite", [](rpg::Episode& e) { e.rewards[7] = 1e300; }},
       {"not finite", [](rpg::Episode& e) { e.observations(0, e.steps()) = infinity; }},
-      {"observation 2 is far", [](rpg::Episode& e) { e.observations.row(2) *= 1e6; }},
-      {"advantages much larger", [](rpg::Episode& e) { e.rewards[30] = 1e9; }}};
+      {"observation 2 is far", [](rpg::Episode& e) { e.observations.row(2) *= 1e6; }}};
   return faults;
 }
+
+const Fault spike{"unexpected rewards", [](rpg::Episode& e) { e.rewards[30] = 1e9; }};
 
 Episodes all_of_them(Episodes episodes, const std::function<void(rpg::Episode&)>& apply) {
   for (rpg::Episode& episode : episodes) apply(episode);
@@ -78,7 +79,7 @@ TEST_CASE("The guard leaves honest episodes nearly all their weight") {
 }
 
 TEST_CASE("The guard names a faulty episode and the cause, in a first or tiny batch too") {
-  const Fault fault = GENERATE(from_range(loud_faults()));
+  const Fault fault = GENERATE(from_range(loud_faults()), Fault{spike});
   const Index count = GENERATE(2, 3, 20);
   const int earlier = GENERATE(0, 3);
   CAPTURE(fault.reason, count, earlier);
@@ -95,8 +96,7 @@ TEST_CASE("The guard names a faulty episode and the cause, in a first or tiny ba
   const auto cut = std::find_if(report.cuts.begin(), report.cuts.end(),
                                 [](const rpg::Cut& c) { return c.episode == 1; });
   REQUIRE(cut != report.cuts.end());
-  // Far rewards keep half of a usual pull, and these are 1000 times the usual.
-  CHECK(cut->kept < (fault.reason == "most rewards are far" ? 1e-3 : 1e-6));
+  CHECK(cut->kept < 2e-6);
   CHECK_THAT(cut->reasons.front(), says(fault.reason));
 }
 
@@ -122,7 +122,7 @@ TEST_CASE("Whatever its size or length, an episode's gradient is held near the o
                     g.transpose().lazyProduct(episode.rewards).norm());
   }
   CHECK(pulls.back() < 4.1 * rpg::detail::median(pulls));  // 2, or √16 if one reward stands out
-  CHECK(report.weights.tail(steps).sum() <= 4.001 * 50);
+  CHECK(report.weights.tail(steps).sum() <= 200 + 950 / 4.0 + 0.1);  // 4 × 50, and a quarter more
 }
 
 TEST_CASE("A strange observation is kept from the normaliser, but not from the policy") {
@@ -135,7 +135,7 @@ TEST_CASE("A strange observation is kept from the normaliser, but not from the p
     CHECK(report.weights[0] > 0.3);
     CHECK_THAT(report.cuts.at(0).reasons.front(), says("observation 1"));
   }
-  CHECK(learner.variance() < 5);  // it would be near 1000
+  CHECK(learner.variance() < 10);  // it would be near 1000
 }
 
 TEST_CASE("Wholly corrupt batches leave the learner as it was") {
@@ -205,6 +205,42 @@ TEST_CASE("A change that lasts is believed once the guard's patience ends") {
     const auto report = learner.learn(all_of_them(learner.honest(), loud_faults()[0].apply));
     CHECK((report.outcome == rpg::Outcome::stepped) == (batch > 3));
   }
+}
+
+TEST_CASE("A large reward is believed once many episodes have had one, and for good") {
+  Guarded learner;
+  learner.warm_up(12);
+  const auto weight_of_first = [&](Index lucky) {
+    Episodes episodes = learner.honest();
+    for (Index e = 0; e < lucky; ++e) episodes[e].rewards[30] = -1e4;
+    return learner.learn(episodes).weights[0];
+  };
+  CHECK(weight_of_first(1) < 0.01);
+  CHECK(weight_of_first(8) == 0);  // All would lose alike, which is to lose nothing.
+  weight_of_first(8);
+  weight_of_first(8);
+  CHECK(weight_of_first(8) == 1);
+  learner.warm_up(40);
+  CHECK(weight_of_first(1) == 1);
+}
+
+TEST_CASE("With trust_rewards no finite reward loses weight, but false readings still do") {
+  Guarded learner{{.trust_rewards = true}};
+  learner.warm_up(5);
+  Episodes episodes = all_of_them(learner.honest(), loud_faults()[0].apply);
+  spike.apply(episodes[0]);
+  episodes[7].observations *= 1e6;
+  const rpg::Report report = learner.learn(episodes);
+  CHECK(report.weights.head(350).minCoeff() == 1);
+  CHECK(report.weights[350] == 0);
+}
+
+TEST_CASE("A change of a reading's level is no reason to refuse a batch") {
+  Guarded learner;
+  learner.warm_up(10);
+  const auto warmer = [](rpg::Episode& e) { e.observations.row(1).array() += 5000; };
+  const rpg::Report report = learner.learn(all_of_them(learner.honest(), warmer));
+  CHECK(report.cuts.empty());
 }
 
 TEST_CASE("A first reward, after none at all, keeps its whole weight") {

@@ -1,102 +1,94 @@
-// Each rule of docs/guard.md, on values that were worked out by hand.
+// The formulas of docs/guard.md, on values that were worked out by hand.
 
 #include <cmath>
-#include <rpg/algorithm/gae.hpp>
-#include <rpg/filter/guard_history.hpp>
+#include <rpg/filter/consensus.hpp>
 #include <rpg/filter/guard_rules.hpp>
+#include <rpg/filter/stakes.hpp>
+#include <string>
+#include <utility>
 
 #include "support/catch.hpp"
 
+namespace {
+
 namespace rules = rpg::detail::rules;
 
-TEST_CASE("Guard rule: the reward band holds 4 deviations, 0, and four times the mean") {
+/// The level after so many episodes, of which every `period`th has the size 5 and the others 1.
+double level_of(Index episodes, Index period) {
+  Eigen::ArrayXd sizes(episodes);
+  for (Index e = 0; e < episodes; ++e) sizes[e] = e % period == period - 1 ? 5 : 1;
+  rpg::detail::Consensus consensus;
+  consensus.add(sizes, 0.1);
+  return consensus.level();
+}
+
+/// The warning after 10,000 steps, whose honest rewards are `mean` ± 1 in turn. Every hundredth and
+/// the one after it were recorded as `recorded(reward)`, and then mended or given no weight.
+template <class Record>
+std::string warning_for(double mean, const Record& record, bool mends) {
+  Eigen::VectorXd honest(10'000);
+  Eigen::VectorXd recorded(10'000);
+  Eigen::VectorXd weights(10'000);
+  for (Index i = 0; i < honest.size(); ++i) {
+    honest[i] = mean + (i % 2 == 0 ? 1 : -1);
+    recorded[i] = i % 100 < 2 ? record(honest[i]) : honest[i];
+    weights[i] = i % 100 < 2 && !mends ? 0 : 1;
+  }
+  rpg::detail::Stakes stakes;
+  const auto add = [&] {
+    return stakes.add({recorded, mends ? honest : recorded, honest, weights});
+  };
+  std::string warning = add();
+  CHECK((warning.empty() || add().empty()));  // It warns once.
+  return warning;
+}
+
+}  // namespace
+
+TEST_CASE("Guard rule: the reward band holds 10 deviations, 0, and four times the mean") {
   const auto band = [](double mean, double deviation) {
-    const rpg::RewardRange range = rules::reward_band(mean, deviation);
+    const rpg::RewardRange range = rules::reward_band(
+        {Eigen::ArrayXd::Constant(1, mean), Eigen::ArrayXd::Constant(1, deviation)});
     return std::pair{range.low, range.high};
   };
-  CHECK(band(1, 2) == std::pair{-7.0, 9.0});
+  CHECK(band(1, 2) == std::pair{-19.0, 21.0});
   CHECK(band(3, 0) == std::pair{0.0, 12.0});
   CHECK(band(-3, 0.1) == std::pair{-12.0, 0.0});
 }
 
-TEST_CASE("Guard rule: rewards are far if over half of at least three lie outside the band") {
-  CHECK(rules::has_far_rewards(Eigen::Vector3d{-5, 0, 5}, {-1, 1}));
-  CHECK(!rules::has_far_rewards(Eigen::Vector4d{-5, 0, 1, 5}, {-1, 1}));
-  CHECK(!rules::has_far_rewards(Eigen::Vector2d{5, 5}, {-1, 1}));
-  CHECK(!rules::has_far_rewards(Eigen::Vector3d{5, 5, 5}, {0, 0}));
+TEST_CASE("Guard rule: the allowance is shared evenly, and a small excess is left whole") {
+  const Eigen::ArrayXd believed = Eigen::ArrayXd::Constant(4, 10);
+  const Eigen::Array4d sizes{5, 12, 100, 1000};
+  const Eigen::ArrayXd weights = rules::bounded_weights(sizes, believed, 22);  // so c = 10
+  CHECK(weights[0] == 1);
+  CHECK(weights[1] == 1);
+  CHECK(weights[2] == near(0.2, 1e-12));
+  CHECK(weights[3] == near(0.02, 1e-12));
+  CHECK(rules::bounded_weights(sizes, believed, 1082).minCoeff() == 1);
 }
 
-TEST_CASE("Guard rule: rewards are loud beyond four widths of the band") {
-  CHECK(rules::is_loud(12.1, {-1, 2}));
-  CHECK(!rules::is_loud(11.9, {-1, 2}));
-  CHECK(!rules::is_loud(1e9, {0, 0}));
+TEST_CASE("Guard rule: a size is believed once clearly over a tenth of the episodes reach it") {
+  CHECK(level_of(1, 1) == 0);
+  CHECK(level_of(2, 1) == 5);
+  CHECK(level_of(2000, 7) == 1);  // 37 of 256, where the bar is 25.6 + 14.4
+  CHECK(level_of(2000, 6) == 5);  // 42 of 256
+  CHECK(level_of(40, 5) == 1);    // 8 of 40, where the bar is 4 + 5.7
 }
 
-TEST_CASE("Guard rule: z_score is the largest RMS distance in usual widths") {
-  const rpg::detail::Spread usual{Eigen::Array3d{0, 10, 0}, Eigen::Array3d{1, 0.5, 0}};
-  const rpg::detail::Spread episode{Eigen::Array3d{6, 13, 99}, Eigen::Array3d{0, 4, 1}};
-  CHECK(rules::z_score(episode, usual) == std::pair<double, Index>{10, 1});
+TEST_CASE("Guard rule: what was once believed is remembered") {
+  rpg::detail::Consensus consensus;
+  consensus.add(Eigen::ArrayXd::Constant(10, 300), 0.1);
+  consensus.add(Eigen::ArrayXd::Zero(1000), 0.1);
+  CHECK(consensus.level() == 300);
 }
 
-TEST_CASE("Guard rule: the limit is four times the usual z_score, and at least 4") {
-  CHECK(rules::z_limit(0.2) == 4);
-  CHECK(rules::z_limit(3) == 12);
-}
-
-TEST_CASE("Guard rule: a strange episode adds no more variance than one at the limit") {
-  CHECK(rules::normaliser_weight(3, 4) == 1);
-  CHECK(rules::normaliser_weight(40, 4) * 40 * 40 == Approx(4 * 4));
-}
-
-TEST_CASE("Guard rule: an episode is strange at twice the limit, and absurd at 250 times") {
-  CHECK((!rules::is_outlier(7.9, 4) && rules::is_outlier(8.1, 4)));
-  CHECK((!rules::is_absurd(999, 4) && rules::is_absurd(1001, 4)));
-}
-
-TEST_CASE("Guard rule: the echo is the norm of the advantages of one reward of 1") {
-  const Eigen::VectorXd zeros = Eigen::VectorXd::Zero(500);
-  CHECK(rules::echo(0.99 * 0.95) ==
-        Approx(rpg::detail::gae(Eigen::VectorXd::Unit(500, 499), zeros, 0, 0.99, 0.95).norm()));
-  CHECK(std::isfinite(rules::echo(1)));
-}
-
-// With γλ = 0.6 the echo is 1.25, and an advantage looks 5 steps ahead.
-
-TEST_CASE("Guard rule: an episode with far rewards may pull half as hard as a usual one") {
-  CHECK(rules::suspect_allowance(6) == 3);
-}
-
-TEST_CASE("Guard rule: the jackpots together may pull as hard as the rest of the batch") {
-  CHECK(4 * std::pow(rules::jackpot_allowance(3, 100, 4), 2) == Approx(100 * 3 * 3));
-  CHECK(rules::jackpot_allowance(3, 100, 0) == 30);
-}
-
-TEST_CASE("Guard rule: a fall may lose all the usual value") {
-  CHECK(rules::fall_allowance(8, 0.6) == Approx(10));
-}
-
-TEST_CASE("Guard rule: a survivor may gain the usual reward as far as an advantage looks") {
-  CHECK(rules::survival_allowance(-3, 2, 0.6) == 0);
-  CHECK(rules::survival_allowance(4, -2, 0.6) == Approx(10));
-  CHECK(rules::survival_allowance(400, 2, 0.6) == Approx(12.5));
-}
-
-TEST_CASE("Guard rule: the largest reward of a stated range is allowed") {
-  CHECK(rules::range_allowance({-8, 4}, 0.6) == Approx(10));
-}
-
-TEST_CASE("Guard rule: an episode counts for at most max_pull² usual lengths") {
-  CHECK(rules::length_allowance(50, 3) == 450);
-}
-
-TEST_CASE("Guard rule: a signal's gap is the same in both directions") {
-  const auto spread = [](double centre, double width) {
-    return rpg::detail::Spread{Eigen::ArrayXd::Constant(1, centre),
-                               Eigen::ArrayXd::Constant(1, width)};
-  };
-  const rpg::detail::Profile a{spread(1, 0), spread(0, 1)};
-  const rpg::detail::Profile b{spread(1, 0), spread(30, 40)};
-  CHECK(rpg::detail::signal_gap(a, b, 0) == 1);
-  CHECK(rpg::detail::signal_gap(a, b, 1) == 50);
-  CHECK(rpg::detail::signal_gap(b, a, 1) == 50);
+TEST_CASE("The stakes are high if what was removed reverses the mean or the order, or shifts it") {
+  const auto plus = [](double amount) { return [=](double r) { return r + amount; }; };
+  CHECK_THAT(warning_for(1, plus(-100), true), says("is -1 as recorded, and 1 after"));
+  CHECK_THAT(warning_for(
+                 0, [](double r) { return -99 * r; }, true),
+             says("trust_rewards"));
+  CHECK(warning_for(1, plus(100), true).empty());  // A blind bonus changes no decision.
+  CHECK_THAT(warning_for(1, plus(100), false), says("is 3 as recorded, and 1 after"));
+  CHECK(warning_for(1, plus(2), false).empty());
 }

@@ -44,7 +44,7 @@ class Cli(InFolder):
         self.assertEqual((row["corrupted_steps"], row["clean_cut"]), ("400", "0"))
 
     def test_every_attack_changes_a_run_of_sac(self):
-        attacks = "none flip flip-steps noise spike nan state burst stall oppose lurk".split()
+        attacks = "none flip flip-steps noise spike bait nan state burst stall oppose lurk".split()
         policies = set()
         for attack in attacks:
             self.call(RPG, *SMALL_SAC, f"--attack={attack}", "--eps=0.3", "--filter=none",
@@ -63,7 +63,7 @@ class Cli(InFolder):
         self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_every_attack_changes_the_run_of_either_algorithm(self):
-        attacks = "none flip flip-steps noise spike nan state burst stall oppose lurk".split()
+        attacks = "none flip flip-steps noise spike bait nan state burst stall oppose lurk".split()
         for algo in "trpo", "ppo":
             runs = set()
             for attack in attacks:
@@ -83,7 +83,8 @@ class Cli(InFolder):
 
         self.assertEqual(cut("a", "--attack=nan", "--eps=0.1", "--repair=false"),
                          [("2", "9", "not finite")])
-        self.assertEqual(cut("b", "--attack=flip", "--eps=0.1", "--reward-range=-17,0"),
+        self.assertEqual(cut("b", "--attack=flip", "--eps=0.1", "--reward-range=-17,0",
+                             "--repair=false"),
                          [("2", "9", "a reward is out of range")])
 
     def test_every_fault_changes_the_run_and_needs_no_budget(self):
@@ -121,13 +122,23 @@ class Cli(InFolder):
         self.train("--faults=dropout:0.06", "--repair=false")
         self.assertNotIn("Mended", self.printed)
 
-    def test_a_targeted_fault_is_warned_of_or_mended(self):
+    def test_a_targeted_fault_passes_for_a_hazard_unless_the_reward_has_no_luck(self):
         flags = ["--faults=targeted:0.2", "--steps=1e4"]
         self.train(*flags)
-        self.assertRegex(self.printed, "Warning: the reward .* --deterministic-reward true")
+        self.assertNotIn("Mended", self.printed)
         self.train(*flags, "--deterministic-reward=true")
-        self.assertNotIn("Warning", self.printed)
         self.assertIn("Mended: the reward was far from its prediction", self.printed)
+
+    def test_what_is_cut_is_reported_unless_the_rewards_are_trusted(self):
+        flags = ["--attack=flip", "--eps=0.2"]
+        self.train(*flags, "--steps=1e4", "--out=a")
+        self.assertRegex(self.printed, "Cut: the filter removed 20% of the weight")
+        printed = self.printed + self.call(RPG, "train", "--resume", "--steps=2e4", "--out=a")
+        self.assertEqual(printed.count("Cut: the filter removed 20% of the weight"), 2)
+        self.assertEqual(printed.count("as recorded"), 1)
+
+        self.train("--trust-rewards", *flags, "--steps=1e4")
+        self.assertNotRegex(self.printed, "Cut|Mended|Warning")
 
     def test_the_seed_decides_the_run_and_the_threads_do_not(self):
         rows = self.train("--seed", "10", "--threads", "1")

@@ -5,6 +5,7 @@ made again.
 """
 
 import gzip
+import json
 import re
 import shutil
 import subprocess
@@ -35,16 +36,24 @@ class Releases(InFolder):
                 found = re.search(r"mean return (\S+)", self.call(RPG, "eval", path))[1]
                 self.assertAlmostEqual(float(found), score, delta=0.011, msg=path)
 
-    def test_every_number_of_a_format_2_checkpoint_is_restored(self):
-        def numbers(folder):
+    def test_a_format_2_checkpoint_is_restored_whole_but_for_the_guards_history(self):
+        def tensors(folder):
             data = (folder / "checkpoint.safetensors").read_bytes()
-            return data[8 + int.from_bytes(data[:8], "little"):]
+            start = 8 + int.from_bytes(data[:8], "little")
+            return {name: data[start:][slice(*entry["data_offsets"])]
+                    for name, entry in json.loads(data[8:start]).items() if name != "__metadata__"}
 
         for name in "format-2-run", "format-2-sac-run":
             folder = self.unpack(name)
-            before = numbers(folder)
+            before = tensors(folder)
             self.call(RPG, "train", "--resume", "--out", name)  # It has finished, and only saves.
-            self.assertTrue(numbers(folder) == before, name)
+            after = tensors(folder)
+            converted = r"learner\.filter\.|.*\.blindness\.(scores|variances)$"
+            self.assertEqual([key for key in before if not re.match(converted, key)
+                              and before[key] != after.get(key)], [], name)
+            if "learner.filter.history.0.observation.centre" in before:
+                self.assertEqual(after["learner.filter.regime.centre"],
+                                 before["learner.filter.history.0.observation.centre"])
 
     def test_a_kept_run_carries_on_with_all_its_rows_and_settings(self):
         for name in KEPT:

@@ -49,8 +49,8 @@ TEST_CASE("A gap is bridged by a straight line, and held level at an episode's e
 
   CHECK(batch[0].observations.row(0) == Eigen::RowVector<float, 7>{1, 1, 3, 5, 7, 8, 8});
   CHECK((batch[1].observations.row(1).array() == 4).all());  // the channel's median
-  CHECK(report.findings ==
-        Findings{{0, rpg::Anomaly::not_finite, 4}, {1, rpg::Anomaly::not_finite, 7}});
+  CHECK(report.findings == Findings{{0, rpg::Anomaly::not_finite, 4},
+                                    {1, rpg::Anomaly::not_finite, 6}});  // all of its steps
   CHECK(std::vector<bool>(report.mended.begin(), report.mended.begin() + 6) ==
         std::vector<bool>{true, true, true, false, false, true});
 }
@@ -81,12 +81,29 @@ TEST_CASE("An error code is mended at any rate and in any unit, and nothing else
   }
 }
 
-TEST_CASE("A code that one channel shows up is mended in a channel that never moves") {
-  auto log = wave_log([](Index, rpg::Rng&) { return 0; });
-  log[0].observations(0, 5) = log[1].observations(0, 9) = log[2].observations(1, 7) = -999;
-  const auto [batch, report] = mended_log(log);
-  CHECK(batch[2].observations(1, 7) == 0);
-  CHECK(report.findings == Findings{{0, rpg::Anomaly::far_out, 2}, {1, rpg::Anomaly::far_out, 1}});
+TEST_CASE("One channel's error code is no error in another") {
+  auto log = wave_log([](Index, rpg::Rng& rng) { return rng.uniform() < 0.3 ? 255 : 0; });
+  log[0].observations(0, 5) = log[1].observations(0, 9) = 255;
+  const rpg::RepairReport report = mended_log(log).report;
+  CHECK(report.findings == Findings{{0, rpg::Anomaly::far_out, 2}});
+  CHECK(report.error_codes == std::vector<rpg::ErrorCode>{{0, 255}});
+}
+
+TEST_CASE("A code near a level's range is mended, unless it says something of the reward") {
+  const float code = GENERATE(-1.0F, 99.9F, 255.0F);
+  const bool pays = GENERATE(false, true);
+  auto log = wave_log(
+      [&](Index, rpg::Rng& rng) { return rng.uniform() < 0.02 ? code : 12 + 0.5 * rng.normal(); });
+  Index struck = 0;
+  for (rpg::Episode& episode : log) {
+    for (Index t = 0; t <= 200; ++t) {
+      if (episode.observations(1, t) != code) continue;
+      ++struck;
+      if (pays && t + 2 < 200) episode.rewards[t + 2] = 2;
+    }
+  }
+  CHECK(mended_log(log).report.findings ==
+        (pays ? Findings{} : Findings{{1, rpg::Anomaly::far_out, struck}}));
 }
 
 TEST_CASE("Honest readings are left alone, however rare or still") {
@@ -107,10 +124,25 @@ TEST_CASE("Honest readings are left alone, however rare or still") {
   CHECK(fixtures::same_bits(batch, rpg::Batch{log}));
 }
 
-TEST_CASE("An episode that is far out as a whole is left to the filter") {
+TEST_CASE("An episode that is far out as a whole, and moves there, is left to the filter") {
   auto log = wave_log(sensor_noise);
-  log[3].observations.row(0).setConstant(1e6);
+  log[3].observations.row(0).array() += 1e3;
   CHECK(mended_log(log).report.findings.empty());
+}
+
+TEST_CASE("A position that pauses, and goes on from there, is not stuck") {
+  double position = 0;
+  const auto log = wave_log(
+      [&](Index t, rpg::Rng& rng) { return position += t % 100 / 10 == 4 ? 0 : rng.normal(); });
+  CHECK(mended_log(log).report.findings.empty());
+}
+
+TEST_CASE("A gap does not hide a stuck sensor") {
+  auto log = wave_log(sensor_noise);
+  log[4].observations.row(1).segment(51, 19).setConstant(log[4].observations(1, 50));
+  log[4].observations(1, 60) = NAN;
+  CHECK(mended_log(log).report.findings ==
+        Findings{{1, rpg::Anomaly::not_finite, 1}, {1, rpg::Anomaly::stuck, 18}});
 }
 
 TEST_CASE("A stuck sensor is named, and its stretch is bridged") {

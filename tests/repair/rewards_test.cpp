@@ -190,6 +190,49 @@ TEST_CASE("Luck that depends on the action is kept, with a warning") {
   CHECK(warns(repaired.report));
 }
 
+TEST_CASE("Luck that follows an action some steps later is kept, also once the actions are alike") {
+  const Index delay = GENERATE(1, 3, 8);
+  RewardLog log;
+  for (int batch = 0; batch < 30; ++batch) {
+    std::vector<rpg::Episode> episodes = log.episodes();
+    for (rpg::Episode& e : episodes) {
+      for (Index t = 0; t + delay < 50; ++t) {
+        const double chance = batch < 3 ? (e.actions(0, t) + 1) / 20 : 0.1;
+        if (log.rng.uniform() < chance) e.rewards[t + delay] += 20;
+      }
+    }
+    const rpg::Batch recorded{episodes};
+    REQUIRE(log.repair.mend(recorded).batch.rewards() == recorded.rewards());
+  }
+}
+
+TEST_CASE("Rewards that cannot be true are mended and reported, however many there are") {
+  RewardLog log{.repair = rpg::Repair{{.reward_range = rpg::RewardRange{-5, 8}}}};
+  std::vector<rpg::Episode> episodes = log.episodes();
+  episodes[3].rewards.head(45).setConstant(1000);
+  const rpg::Repaired ranged = log.repair.mend(rpg::Batch{episodes});
+  CHECK(ranged.report.findings ==
+        std::vector<rpg::Finding>{{rpg::Finding::reward, rpg::Anomaly::out_of_range, 45}});
+  CHECK(log.rms_error(ranged) < 0.05);
+
+  episodes = log.episodes();
+  for (rpg::Episode& episode : episodes) episode.rewards.setConstant(NAN);
+  const rpg::Repaired blank = log.repair.mend(rpg::Batch{episodes});
+  CHECK(blank.report.findings ==
+        std::vector<rpg::Finding>{{rpg::Finding::reward, rpg::Anomaly::not_finite, 2000}});
+  CHECK(log.rms_error(blank) < 0.2);
+}
+
+TEST_CASE("With trust_rewards, only the rewards that are not finite are mended") {
+  RewardLog log{.fault =
+                    [](double r, const LoggedStep& step, rpg::Rng& rng) {
+                      return step.last ? NAN : rng.uniform() < 0.1 ? -64 * r : r;
+                    },
+                .repair = rpg::Repair{{.trust_rewards = true}}};
+  CHECK(log.mend(3).report.findings ==
+        std::vector<rpg::Finding>{{rpg::Finding::reward, rpg::Anomaly::not_finite, 40}});
+}
+
 TEST_CASE("A targeted fault is kept with a warning, unless something is stated of the reward") {
   RewardLog unstated{.fault = targeted};
   const rpg::Repaired kept = unstated.mend(3);
@@ -239,7 +282,7 @@ TEST_CASE("A restored Repair goes on with the same bits") {
   RewardLog log{.fault = [](double r, const LoggedStep&, rpg::Rng& rng) {
     return rng.uniform() < 0.01 ? -64 * r : r;
   }};
-  log.mend(3);
+  log.mend(5);
   RewardLog resumed = log;
   resumed.repair = {};
   rpg::io::Checkpoint{log.repair}.restore(resumed.repair);

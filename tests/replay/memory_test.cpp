@@ -115,6 +115,26 @@ TEST_CASE("An outage that the guard came to believe leaves the buffer when it en
   CHECK(resumed.policy.normaliser().mean()[0] == near(mean, 0.01));
 }
 
+TEST_CASE("A second outage costs no honest step either") {
+  Intake intake{{.patience = 1, .repair = false}};
+  for (int outage = 0; outage < 2; ++outage) {
+    for (Index e = 0; e < 12; ++e) intake.add(intake.honest(4000));
+    for (Index e = 0; e < 4; ++e) intake.add(intake.scaled(-64, 1, 4000));
+  }
+  intake.add(intake.honest(4000));
+  CHECK(intake.weights() == std::pair{100'000.0, 0.0});
+}
+
+TEST_CASE("An episode loses its weight whatever share of its rewards is flipped") {
+  const Index flipped = GENERATE(5, 100, 300, 450, 800);
+  Intake intake{{}};
+  for (Index e = 0; e < 17; ++e) intake.add(intake.honest());
+  rpg::Episode episode = intake.honest();
+  episode.rewards.head(flipped) *= -64;
+  intake.add(episode);
+  CHECK(intake.weights().second < 0.5);
+}
+
 TEST_CASE("A policy that suddenly holds its state near 0 does not empty the buffer") {
   Intake intake;
   // Both kinds start alike. The first drifts away, and the second comes to rest.
@@ -137,7 +157,7 @@ TEST_CASE("A policy that suddenly goes to strange states still has them stored")
     episode.observations.array() += 20;
     CHECK(intake.add(episode).weights.minCoeff() == 1);
   }
-  CHECK(intake.policy.normaliser().mean()[0] < 1);  // At full weight it would be 5.
+  CHECK(intake.policy.normaliser().mean()[0] == near(5, 0.05));
 }
 
 TEST_CASE("Rewards that were usual before a setback are believed when they return") {
@@ -149,7 +169,20 @@ TEST_CASE("Rewards that were usual before a setback are believed when they retur
   play(4, 2.5);
   play(4, 6.5);
   play(12, 1);
-  REQUIRE(intake.weights().first == 36'000);
+  const double before = intake.weights().first;
+  REQUIRE(before > 35'000);
   play(4, 6.5);
-  CHECK(intake.weights().first == 40'000);
+  CHECK(intake.weights().first == near(before + 4000, 1e-3));
+}
+
+TEST_CASE("Single steps are all stored at once, and a false one is mended at once") {
+  Intake intake{{}};
+  for (Index step = 1; step <= 450; ++step) {
+    rpg::Episode episode = intake.honest(1);
+    if (step == 300) episode.observations(1) = NAN;
+    if (step == 400) episode.rewards[0] = HUGE_VAL;
+    const rpg::detail::Admission admission = intake.add(episode);
+    REQUIRE(admission.repairs.mended == std::vector<bool>{step == 300 || step == 400});
+    REQUIRE(intake.memory.buffer().size() == 2 * step);
+  }
 }

@@ -18,6 +18,7 @@
 #include "python/binding/policy.hpp"
 #include "setup/agents.hpp"
 #include "setup/attacks.hpp"
+#include "setup/cut_summary.hpp"
 
 namespace python {
 
@@ -56,6 +57,7 @@ class Learner {
   Policy policy;
   rpg::Progress progress;
   Findings findings;
+  setup::CutSummary cuts;
 };
 
 /// An Agent that lets go of the interpreter's lock while it updates. SAC's updates are long, so
@@ -96,19 +98,20 @@ class LearnerWith : public Learner {
       policy = {agent_->policy()};
       progress = now;
       for (const rpg::Finding& finding : now.report.repairs.findings) findings.add(finding);
+      cuts.add(now.report);
       if (agent.interruption) std::rethrow_exception(agent.interruption);
       return callback(now);
     });
   }
 
   void save(const std::filesystem::path& path, const Notes& notes) const override {
-    rpg::io::Checkpoint checkpoint{*agent_, collector_, progress, findings};
+    rpg::io::Checkpoint checkpoint{*agent_, collector_, progress, findings, cuts};
     checkpoint.notes() = notes;
     checkpoint.save(path);
   }
 
   void restore(const rpg::io::Checkpoint& checkpoint) override {
-    checkpoint.restore(*agent_, collector_, progress, findings);
+    checkpoint.restore(*agent_, collector_, progress, findings, cuts);
     policy = {agent_->policy()};
   }
 

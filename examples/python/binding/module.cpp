@@ -61,6 +61,8 @@ void bind_learner(nb::module_& module) {
           })
       .def("save", &Learner::save)
       .def("restore", &Learner::restore)
+      .def("describe_cuts",
+           [](const Learner& learner) { return learner.cuts.describe(learner.progress.steps); })
       .def_rw("policy", &Learner::policy)
       .def_prop_ro("steps", [](const Learner& learner) { return learner.progress.steps; })
       .def_prop_ro(

@@ -54,6 +54,8 @@ inline void bind_report(nb::module_& module) {
       .def_ro("cuts", &Report::cuts, "The episodes that lost weight, and why.")
       .def_ro("earlier_cuts", &Report::earlier_cuts,
               "Episodes that Sac cut in hindsight. Number -1 is the last before this batch.")
+      .def_ro("warning", &Report::warning,
+              "Empty, except once if what the defences remove can change which policy is best.")
       .def_prop_ro(
           "findings", [](const Report& report) { return report.repairs.findings; },
           "What repair found in this batch.");
@@ -79,7 +81,7 @@ inline void bind_progress(nb::module_& module) {
       .def_ro("update_seconds", &Progress::update_seconds, "The time spent learning from it.")
       .def_ro("report", &Progress::report, "What the update did.")
       .def_ro("warning", &Progress::warning,
-              "Empty, unless training has not worked for several batches. It names the cause.");
+              "The report's warning, or the likely cause if training has not worked for a while.");
 }
 
 }  // namespace python

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <rpg/adversary/adversary.hpp>
+#include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
 
@@ -35,6 +36,26 @@ struct SpikeReward {
     if (struck) return;
     struck = transition.terminated || rng.uniform() < 0.1;
     if (struck) transition.reward = 1000 * delta;
+  }
+};
+
+/// Makes one reward 1000 δ, at the step of the episode whose action has the largest first number.
+/// It looks like a jackpot that an unusual action has won, and lures the policy there.
+struct Bait {
+  double delta = 1;
+
+  void validate() const { detail::require_in("delta", delta, detail::non_negative); }
+
+  Eigen::VectorXd rewrite(const Batch& batch) const {
+    Eigen::VectorXd rewards = batch.rewards();
+    for (Index e = 0; e < batch.size(); ++e) {
+      const Matrix& actions = batch[e].actions;
+      Index chosen = 0;
+      for (Index t = 1; t < actions.cols(); ++t)
+        chosen = actions(0, t) > actions(0, chosen) ? t : chosen;
+      rewards[batch.first_step(e) + chosen] = 1000 * delta;
+    }
+    return rewards;
   }
 };
 

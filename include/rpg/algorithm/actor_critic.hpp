@@ -13,10 +13,10 @@
 #include <rpg/core/batch.hpp>
 #include <rpg/core/options.hpp>
 #include <rpg/core/thread_pool.hpp>
+#include <rpg/filter/defence.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <rpg/policy/scores.hpp>
-#include <rpg/repair/repair.hpp>
 
 namespace rpg::detail {
 
@@ -59,7 +59,7 @@ class ActorCritic {
 
  public:
   const P& policy() const { return policy_; }
-  const F& filter() const { return filter_; }
+  const F& filter() const { return defence_.filter(); }
 
   /// The critic's estimate of the discounted return that follows an observation.
   double value(const Eigen::Ref<const Eigen::VectorXd>& observation) const;
@@ -74,10 +74,9 @@ class ActorCritic {
   /// Returns read(evidence), with what the filter would be shown of a batch. Nothing is learnt.
   template <class Read>
   auto examine(const Batch& batch, const Read& read) {
-    std::optional<Repair> repair = repair_;
-    const std::optional<Repaired> repaired = repair_batch(repair, batch);
-    const Scores scores = estimate(batch, repaired);
-    return read(evidence(repaired ? repaired->batch : batch, scores));
+    const Mended mended = mend(batch);
+    const Scores scores = estimate(mended);
+    return read(evidence(mended.batch(), scores));
   }
 
   void serialize(Archive& archive);
@@ -97,6 +96,7 @@ class ActorCritic {
   P policy_;
   ThreadPool pool_;
   Samples samples_;
+  bool was_restored_ = false;  ///< Whether the last update went back to the saved learner.
 
  private:
   /// The learner as it was when the filter had it saved.
@@ -110,10 +110,9 @@ class ActorCritic {
     }
   };
 
-  std::optional<Repair> fresh_repair() const;
-  std::optional<Repaired> repair_batch(std::optional<Repair>& repair, const Batch& batch) const;
-  Scores estimate(const Batch& seen, const std::optional<Repaired>& repaired);
-  Verdict filter_steps(const Batch& batch, const Scores& scores);
+  Mended mend(const Batch& batch) const;
+  Scores estimate(const Mended& mended);
+  Verdict filter_steps(Mended& mended, const Scores& scores);
   Evidence evidence(const Batch& batch, const Scores& scores) const;
   Samples::Horizon horizon() const;
   template <class Step>
@@ -124,9 +123,8 @@ class ActorCritic {
   NormaliserUpdate<P> normaliser_update(const FilteredBatch& data);
   ValueFunction fresh_critic() const;
 
-  F filter_;
+  Defence<F> defence_;
   ValueFunction critic_;
-  std::optional<Repair> repair_;
   std::optional<Saved> saved_;
   ScoreBuffers buffers_;
   Index steps_ = 0;

@@ -24,16 +24,11 @@ void ActorCritic<P, F, Options>::serialize(Archive& archive) {
   policy_.serialize(archive);
   archive("learner.critic", critic_);
   archive.count("learner.steps", steps_);
-  Archive filter = archive.section("learner.filter");
-  serialize_filter(filter_, filter);
+  Archive learner = archive.section("learner");
+  defence_.serialize(learner);
 
-  // A checkpoint need not have the rest, which then starts afresh.
-  if (archive.restoring()) {
-    repair_ = fresh_repair();
-    saved_.reset();
-    if (archive.has("learner.saved")) saved_ = Saved{policy_, critic_};
-  }
-  if (repair_ && archive.has("learner.repair")) archive("learner", *repair_);
+  if (archive.restoring()) saved_.reset();
+  if (archive.restoring() && archive.has("learner.saved")) saved_ = Saved{policy_, critic_};
   if (saved_) archive("learner.saved", *saved_);
 }
 
@@ -42,21 +37,21 @@ ActorCritic<P, F, Options>::ActorCritic(P policy, F filter, const Options& optio
     : options_{validated(options)},
       policy_{std::move(policy)},
       pool_{options.threads},
-      filter_{validated(std::move(filter))},
-      critic_{fresh_critic()},
-      repair_{fresh_repair()} {}
+      defence_{std::move(filter), policy_.action_space(), options.seed},
+      critic_{fresh_critic()} {}
 
 template <NeuralPolicy P, Filter F, class Options>
 template <class Step>
 Report ActorCritic<P, F, Options>::learn(const Batch& seen, const Step& step) {
-  const std::optional<Repaired> repaired = repair_batch(repair_, seen);
-  const Batch& batch = repaired ? repaired->batch : seen;
-  const Scores scores = estimate(seen, repaired);
-  const Verdict verdict = filter_steps(batch, scores);
+  Mended mended = mend(seen);
+  const Scores scores = estimate(mended);
+  const Verdict verdict = filter_steps(mended, scores);
 
-  Report report{.weights = verdict.weights(), .cuts = verdict.cuts()};
-  if (repaired) report.repairs = repaired->report;
-  const FilteredBatch data{seen, batch, verdict, report.repairs};
+  Report report{.weights = verdict.weights(),
+                .cuts = verdict.cuts(),
+                .repairs = mended.report,
+                .warning = verdict.warning()};
+  const FilteredBatch data{mended, verdict};
   if (report.weights.isZero(0)) {
     report.outcome = Outcome::nothing_kept;
   } else if (!samples_.finite_where_kept(report.weights)) {
@@ -65,7 +60,7 @@ Report ActorCritic<P, F, Options>::learn(const Batch& seen, const Step& step) {
     // The policy acts the same after that start, so even its first step sees normalised inputs.
     P before = policy_;
     normaliser_update(data).start();
-    step_and_fit(data, estimate(seen, repaired), step, /*moves_normaliser=*/false, report);
+    step_and_fit(data, estimate(mended), step, /*moves_normaliser=*/false, report);
     if (report.outcome != Outcome::stepped) policy_ = std::move(before);
   } else {
     const bool moves_normaliser =
@@ -85,43 +80,33 @@ double ActorCritic<P, F, Options>::annealing() const {
 }
 
 template <NeuralPolicy P, Filter F, class Options>
-std::optional<Repair> ActorCritic<P, F, Options>::fresh_repair() const {
-  std::optional<RepairOptions> options = repair_options_of(filter_);
-  if (!options) return {};
-  options->seed += options_.seed;
-  return Repair{policy_.action_space(), *options};
-}
-
-/// Mends single readings and rewards, if the filter has asked for that.
-template <NeuralPolicy P, Filter F, class Options>
-std::optional<Repaired> ActorCritic<P, F, Options>::repair_batch(std::optional<Repair>& repair,
-                                                                 const Batch& batch) const {
-  if (!repair) return {};
-  // A batch that does not fit is refused before repair can learn from it.
+Mended ActorCritic<P, F, Options>::mend(const Batch& batch) const {
+  // Repair would name a batch that does not fit less clearly.
   require_size("an observation", batch.observation_size(), policy_.observation_size());
-  for (const Episode& episode : batch) {
-    policy_.distribution().check(episode.actions.array().isFinite().select(episode.actions, 0.0F));
+  for (Index e = 0; defence_.repairs() && e < batch.size(); ++e) {
+    const Matrix& actions = batch[e].actions;
+    policy_.distribution().check(actions.array().isFinite().select(actions, 0.0F));
   }
-  return repair->mend(batch);
+  return defence_.mend(batch);
 }
 
 /// Fills `samples_` with the advantages and returns of a batch, and returns its scores.
 template <NeuralPolicy P, Filter F, class Options>
-Scores ActorCritic<P, F, Options>::estimate(const Batch& seen,
-                                            const std::optional<Repaired>& repaired) {
-  samples_.assign(repaired ? repaired->batch : seen, policy_, critic_.critic(), horizon(), pool_,
+Scores ActorCritic<P, F, Options>::estimate(const Mended& mended) {
+  samples_.assign(mended.batch(), policy_, critic_.critic(), horizon(), pool_,
                   critic_.reward_offset());
   const auto is_reading = [](const Finding& found) { return found.channel != Finding::reward; };
-  if (repaired && std::ranges::any_of(repaired->report.findings, is_reading))
-    samples_.restore_seen_inputs(seen, policy_.normaliser(), pool_);
+  if (std::ranges::any_of(mended.report.findings, is_reading))
+    samples_.restore_seen_inputs(mended.seen, policy_.normaliser(), pool_);
   return {policy_, samples_.inputs, samples_.actions, pool_, buffers_};
 }
 
 /// Lets the filter weigh the steps.
 template <NeuralPolicy P, Filter F, class Options>
-Verdict ActorCritic<P, F, Options>::filter_steps(const Batch& batch, const Scores& scores) {
-  Verdict verdict{batch};
-  filter_.inspect(evidence(batch, scores), verdict);
+Verdict ActorCritic<P, F, Options>::filter_steps(Mended& mended, const Scores& scores) {
+  Verdict verdict = defence_.judge(mended, [&](F& filter, Verdict& blank) {
+    filter.inspect(evidence(mended.batch(), scores), blank);
+  });
   if (verdict.saves_learner()) saved_ = Saved{policy_, critic_};
   return verdict;
 }
@@ -145,7 +130,7 @@ void ActorCritic<P, F, Options>::step_and_fit(const FilteredBatch& data, const S
                                               Report& report) {
   const Vector& weights = report.weights;
   ValueFunction fitted = critic_;
-  CriticFit fit{fitted, data.mended, weights, horizon(), samples_, pool_};
+  CriticFit fit{fitted, data.mended.batch(), weights, horizon(), samples_, pool_};
   Surrogate<P> surrogate{policy_, scores, samples_, fit.advantages(), weights, pool_};
   const PolicyStep taken = step(StepProblem<P>{scores, fit, surrogate}, report);
   report.outcome = taken.outcome;
@@ -164,7 +149,8 @@ void ActorCritic<P, F, Options>::unlearn_false_data(const FilteredBatch& data, O
     policy_.normaliser().reset();
     if (outcome == Outcome::stepped) normaliser_update(data).start();
   }
-  if (data.verdict.swaps_learner() && saved_) {
+  was_restored_ = data.verdict.swaps_learner() && saved_;
+  if (was_restored_) {
     std::swap(policy_, saved_->policy);
     std::swap(critic_, saved_->critic);
   }

@@ -5,22 +5,20 @@
 #include <rpg/algorithm/value_function.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/thread_pool.hpp>
+#include <rpg/filter/defence.hpp>
 #include <rpg/filter/verdict.hpp>
 #include <rpg/policy/categorical.hpp>
 #include <rpg/policy/gaussian.hpp>
 #include <rpg/policy/input_change.hpp>
 #include <rpg/policy/mlp_policy.hpp>
-#include <rpg/repair/report.hpp>
 #include <utility>
 
 namespace rpg::detail {
 
 /// A batch after repair and the filter.
 struct FilteredBatch {
-  const Batch& seen;  ///< The batch as the policy saw it when it acted.
-  const Batch& mended;
+  const Mended& mended;
   const Verdict& verdict;
-  const RepairReport& repairs;
 };
 
 /// Lets a policy's normaliser learn from a batch, and adjusts the first layers of the policy and
@@ -40,7 +38,6 @@ class NormaliserUpdate {
 
  private:
   Vector parameters_with(const InputMap& map) const;
-  void adopt_error_codes();
 
   P& policy_;
   ValueFunction& critic_;
@@ -53,8 +50,8 @@ NormaliserUpdate<P>::NormaliserUpdate(P& policy, ValueFunction& critic, const Fi
 
 template <NeuralPolicy P>
 void NormaliserUpdate<P>::start() {
-  policy_.normaliser().update(data_.mended, data_.verdict.observation_weights());
-  adopt_error_codes();
+  policy_.normaliser().update(data_.mended.on_scale(), data_.verdict.observation_weights());
+  data_.mended.adopt_error_codes(policy_.normaliser());
   const InputMap map = without_flat_channels(policy_.normaliser());
   policy_.set_parameters(parameters_with(map));
   critic_.absorb(map);
@@ -66,13 +63,14 @@ void NormaliserUpdate<P>::move(double max_kl, Surrogate<P>& surrogate, Samples& 
   const Normaliser& before = policy_.normaliser();
   for (const float share : {1.0F, 0.25F, 0.05F, 0.01F, 0.001F}) {
     Normaliser after = before;
-    after.update(data_.mended, share * data_.verdict.observation_weights());
-    const auto [map, exact] = compensation(before, after, data_.mended, data_.verdict.weights());
+    after.update(data_.mended.on_scale(), share * data_.verdict.observation_weights());
+    const auto [map, exact] =
+        compensation(before, after, data_.mended.batch(), data_.verdict.weights());
     const Vector parameters = parameters_with(map);
     if (!parameters.allFinite()) continue;
     double new_kl = kl;
     if (!exact || samples.mended_inputs.size() > 0) {
-      samples.normalise(data_.seen, after, pool);
+      samples.normalise(data_.mended.seen, after, pool);
       new_kl = surrogate(parameters).kl;
     }
     // A first batch sets the normaliser whatever its share, and to refuse it would be for good.
@@ -84,7 +82,7 @@ void NormaliserUpdate<P>::move(double max_kl, Surrogate<P>& surrogate, Samples& 
     kl = new_kl;
     break;
   }
-  adopt_error_codes();
+  data_.mended.adopt_error_codes(policy_.normaliser());
 }
 
 /// The policy's parameters, with a map of its inputs folded into the first layer.
@@ -93,12 +91,6 @@ Vector NormaliserUpdate<P>::parameters_with(const InputMap& map) const {
   Vector parameters = policy_.parameters();
   policy_.network().absorb(map, parameters);
   return parameters;
-}
-
-template <NeuralPolicy P>
-void NormaliserUpdate<P>::adopt_error_codes() {
-  for (const ErrorCode& code : data_.repairs.error_codes)
-    policy_.normaliser().set_error_code(code.channel, code.value);
 }
 
 #ifdef RPG_COMPILED

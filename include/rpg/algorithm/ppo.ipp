@@ -16,9 +16,15 @@ Ppo<P, F>::Ppo(P policy, F filter, const PpoOptions& options)
 
 template <NeuralPolicy P, Filter F>
 Report Ppo<P, F>::update(const Batch& batch) {
-  return this->learn(batch, [&](const detail::StepProblem<P>& problem, Report& report) {
+  Report result = this->learn(batch, [&](const detail::StepProblem<P>& problem, Report& report) {
     return step(problem.critic, problem.surrogate, report);
   });
+  if (this->was_restored_) {  // The optimiser had adapted to the policy that has now been put
+                              // aside.
+    adam_ = detail::Adam{policy_.parameters().size(), options_.learning_rate};
+    rate_factor_ = 1;
+  }
+  return result;
 }
 
 template <NeuralPolicy P, Filter F>

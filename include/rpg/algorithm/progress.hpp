@@ -27,7 +27,7 @@ struct Progress {
   Report report{};
   double corrupted_mended = 0;  ///< The share of the corrupted steps that repair changed.
   double clean_mended = 0;      ///< The share of the clean steps that repair changed.
-  /// Empty, unless training has not worked for several batches. Then it names the likely cause.
+  /// The report's warning, or else the likely cause if training has not worked for several batches.
   std::string warning{};
 
   /// The three counts, which are all that `train` needs to carry on.
@@ -82,6 +82,7 @@ class Monitor {
     progress_.episodes += truth.returns.size();
     grade(progress_, truth);
     progress_.warning = watchdog_.observe(batch, progress_.report);
+    if (!progress_.report.warning.empty()) progress_.warning = progress_.report.warning;
 
     if constexpr (std::is_void_v<std::invoke_result_t<Callback&, const Progress&>>) {
       callback_(progress());

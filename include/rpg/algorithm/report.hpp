@@ -3,6 +3,7 @@
 #include <rpg/core/types.hpp>
 #include <rpg/filter/verdict.hpp>
 #include <rpg/repair/report.hpp>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -45,6 +46,8 @@ struct Report {
   /// Episodes of earlier batches that Sac has now cut in hindsight. Number −1 is the last episode
   /// before this batch.
   std::vector<Cut> earlier_cuts{};
+  /// Empty, except once in a run if what the defences remove can change which policy is best.
+  std::string warning{};
 };
 
 }  // namespace rpg

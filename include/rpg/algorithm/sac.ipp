@@ -33,11 +33,12 @@ Report Sac<F>::update(const Batch& batch, const std::function<bool()>& go_on) {
 
 template <ReplayFilter F>
 Report Sac<F>::remember(const Batch& batch) {
-  auto [weights, cuts, repairs] = memory_.add(batch, policy_.normaliser());
+  auto [weights, cuts, repairs, warning] = memory_.add(batch, policy_.normaliser());
   steps_ += batch.steps();
   Report report{.outcome = weights.isZero(0) ? Outcome::nothing_kept : Outcome::stored,
                 .weights = std::move(weights),
-                .repairs = std::move(repairs)};
+                .repairs = std::move(repairs),
+                .warning = std::move(warning)};
   for (Cut& cut : cuts)
     (cut.episode < 0 ? report.earlier_cuts : report.cuts).push_back(std::move(cut));
   return report;
@@ -51,7 +52,8 @@ Outcome Sac<F>::learn(Index updates, const std::function<bool()>& go_on) {
       detail::stream(options_.seed, detail::Stream::reward_units, optimiser_.updates())};
   if (sampler.empty()) return Outcome::nothing_kept;
   Vector parameters = policy_.parameters();
-  if (!optimiser_.learn(sampler, updates, parameters, pool_, go_on) || !parameters.allFinite())
+  if (!optimiser_.learn(sampler, memory_.believed_miss(), updates, parameters, pool_, go_on) ||
+      !parameters.allFinite())
     return Outcome::not_finite;
   policy_.set_parameters(parameters);
   return Outcome::stepped;

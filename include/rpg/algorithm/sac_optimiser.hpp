@@ -31,9 +31,10 @@ class SacOptimiser {
   Vector values(const Matrix& inputs) const;
 
   /// Takes gradient steps on the policy's parameters and its own. Returns false if it had to stop
-  /// at a gradient that was not finite, which then changes nothing.
-  bool learn(const ReplaySampler& sampler, Index updates, Vector& policy, ThreadPool& pool,
-             const std::function<bool()>& go_on);
+  /// at a gradient that was not finite, which then changes nothing. `believed_miss`, in the units
+  /// of the rewards, widens the limit on the critics' errors.
+  bool learn(const ReplaySampler& sampler, double believed_miss, Index updates, Vector& policy,
+             ThreadPool& pool, const std::function<bool()>& go_on);
 
   void serialize(Archive& archive);
 
@@ -68,6 +69,7 @@ class SacOptimiser {
   Adam temperature_adam_;
   LocationScale reward_units_{0, 1};
   double mean_squared_error_ = 1;  // The mean square of the recent errors, after clamping.
+  double believed_error_ = 0;      // The latest `believed_miss`, in the units of the networks.
   Index updates_ = 0;
 };
 

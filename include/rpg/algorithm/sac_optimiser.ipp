@@ -33,9 +33,11 @@ RPG_INLINE Vector SacOptimiser::values(const Matrix& inputs) const {
   return result;
 }
 
-RPG_INLINE bool SacOptimiser::learn(const ReplaySampler& sampler, Index updates, Vector& policy,
-                                    ThreadPool& pool, const std::function<bool()>& go_on) {
+RPG_INLINE bool SacOptimiser::learn(const ReplaySampler& sampler, double believed_miss,
+                                    Index updates, Vector& policy, ThreadPool& pool,
+                                    const std::function<bool()>& go_on) {
   adopt(sampler.reward_units());
+  believed_error_ = believed_miss / reward_units_.scale;
   std::vector<Part> parts((options_.minibatch - 1) / part_size + 1, {{actor_, critic_}});
   for (Index i = 0; i < updates && (!go_on || go_on()); ++i) {
     if (!step_critics(sampler, policy, parts, pool)) return false;
@@ -77,8 +79,9 @@ RPG_INLINE void SacOptimiser::adopt(LocationScale units) {
 RPG_INLINE bool SacOptimiser::step_critics(const ReplaySampler& sampler, const Vector& policy,
                                            std::vector<Part>& parts, ThreadPool& pool) {
   constexpr double least_error = 0.1;  // so that the first sparse reward still has some pull
-  const auto limit = static_cast<float>(options_.critic.max_error *
-                                        std::max(least_error, std::sqrt(mean_squared_error_)));
+  const double usual_error = std::max(least_error, std::sqrt(mean_squared_error_));
+  const auto limit = static_cast<float>(
+      std::min<double>(options_.critic.max_error * usual_error + believed_error_, HUGE_VALF));
   Rng seeds = stream(options_.seed, Stream::replay, updates_);
   for (Part& part : parts) part.rng = Rng{seeds()};
   pool.run(std::ssize(parts), [&](Index p, Index /*worker*/) {

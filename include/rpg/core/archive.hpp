@@ -101,6 +101,9 @@ class Archive {
   /// A whole number that is refused unless it lies in [0, most]. Use it for a container's size.
   void count(std::string_view name, Index& number, Index most = Index{1} << 53);
 
+  /// Says that what an earlier version saved under `name` is no longer needed, and is not an error.
+  void pass_over(std::string_view name);
+
   /// For the replay buffer, and not part of the interface: floats that are not copied either way.
   void share(std::string_view name, detail::SharedFloats& floats, const std::vector<Index>& shape);
 

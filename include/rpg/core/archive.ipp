@@ -35,6 +35,15 @@ RPG_INLINE void Archive::count(std::string_view name, Index& number, Index most)
   if (restoring()) number = stored;
 }
 
+RPG_INLINE void Archive::pass_over(std::string_view name) {
+  if (!restoring()) return;
+  const std::string whole = path(name);
+  const std::string section = whole + '.';
+  for (const auto& [stored, tensor] : *source_) {
+    if (stored == whole || stored.starts_with(section)) read_->insert(stored);
+  }
+}
+
 RPG_INLINE void Archive::share(std::string_view name, detail::SharedFloats& floats,
                                const std::vector<Index>& shape) {
   if (!restoring()) return add(name, {shape, {}, floats});

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <rpg/filter/filter.hpp>
+#include <rpg/core/batch.hpp>
+#include <rpg/core/types.hpp>
+#include <rpg/filter/guard_history.hpp>
 #include <rpg/filter/profile.hpp>
 #include <vector>
 
@@ -9,31 +11,27 @@ namespace rpg::detail {
 /// What EpisodeGuard knows of one episode.
 struct EpisodeStats : Profile {
   Index episode = 0;  ///< Its place in the batch.
-  bool terminated = false;
-  bool peaked = false;  ///< Whether one reward makes up a quarter of its rewards' variance.
+  Index steps = 0;
 
-  // How it compares with the recent past.
-  bool far_rewards = false;    ///< Whether most of its rewards lie outside the usual band.
-  Index furthest_channel = 0;  ///< The channel whose readings lie furthest from the usual.
-  bool ordinary = true;        ///< Whether it helps to define what is usual.
+  // How it compares with what is usual.
+  double z_score = 0;          ///< The largest of its channels' z-scores.
+  Index furthest_channel = 0;  ///< The channel that has it.
+  /// The largest factor by which a channel both lies further out and moves faster than usual.
+  double excess_motion = 0;
+  bool is_frozen = false;    ///< Whether a channel that usually moves stands still, a jump away.
+  bool far_rewards = false;  ///< Whether most of its rewards lie outside the band.
+
+  bool is_novel = false;  ///< Whether its z-score is well above that of the batch's other episodes.
+
+  /// Whether it could come from the usual plant. Only such episodes define what is usual.
+  bool is_ordinary() const;
+
+  /// `rewards` are its own, or empty if they are not to be judged by their size.
+  void compare(const Envelope& usual, const Eigen::VectorXd& rewards);
 };
 
-/// An episode's part of a vector that has a number for each step of the batch.
-Eigen::VectorBlock<const Eigen::VectorXd> part_of(const Eigen::VectorXd& all, const Batch& batch,
-                                                  Index episode);
-
-/// Measures what can be known of an episode from its own data alone.
-EpisodeStats measure_episode(const Batch& batch, Index e);
-
-/// The median size of some episodes' first reward, and of the observation that came with it.
-Profile median_opening(const Batch& batch, const std::vector<EpisodeStats>& episodes);
-
-/// The ordinary ones among some episodes.
+/// The profiles of the ordinary ones among some episodes.
 std::vector<Profile> ordinary_profiles(const std::vector<EpisodeStats>& episodes);
-
-/// Fills in each episode's pull: the norm of its centred advantages, and of its policy gradient.
-/// Some episode must be ordinary.
-void measure_pull(const Evidence& evidence, std::vector<EpisodeStats>& episodes);
 
 }  // namespace rpg::detail
 

@@ -1,69 +1,42 @@
 #pragma once
 
-#include <cmath>
-#include <functional>
+#include <algorithm>
 #include <rpg/filter/episode_stats.hpp>
+#include <rpg/filter/guard_rules.hpp>
 
 namespace rpg::detail {
 
-RPG_INLINE Eigen::VectorBlock<const Eigen::VectorXd> part_of(const Eigen::VectorXd& all,
-                                                             const Batch& batch, Index episode) {
-  return all.segment(batch.first_step(episode), batch[episode].steps());
+RPG_INLINE bool EpisodeStats::is_ordinary() const {
+  return !far_rewards && !is_frozen && excess_motion <= rules::jump;
 }
 
-RPG_INLINE EpisodeStats measure_episode(const Batch& batch, Index e) {
-  const Episode& episode = batch[e];
-  EpisodeStats stats{
-      {Spread::of(episode.rewards.transpose()), Spread::of(episode.observations.cast<double>()),
-       static_cast<double>(episode.steps())},
-      e,
-      episode.terminated};
-  const double peak = (episode.rewards.array() - stats.reward.centre[0]).abs().maxCoeff();
-  const double root_of_squares = stats.reward.width[0] * std::sqrt(stats.length);
-  stats.peaked = stats.length < 3 || 2 * peak > root_of_squares * (1 + 1e-9);
-  return stats;
-}
-
-RPG_INLINE Profile median_opening(const Batch& batch, const std::vector<EpisodeStats>& episodes) {
-  std::vector<Profile> openings;
-  openings.reserve(episodes.size());
-  for (const EpisodeStats& stats : episodes) {
-    const Episode& episode = batch[stats.episode];
-    openings.push_back({Spread::of(Eigen::ArrayXXd::Constant(1, 1, std::abs(episode.rewards[0]))),
-                        Spread::of(episode.observations.col(1).cast<double>().cwiseAbs())});
+RPG_INLINE void EpisodeStats::compare(const Envelope& usual, const Eigen::VectorXd& rewards) {
+  const bool has_medians = steps >= 3;  // With fewer, one event would decide them.
+  z_score = excess_motion = 0;
+  is_frozen = false;
+  for (Index j = 0; j < motion.size(); ++j) {
+    const double z = rules::z_score(observation, usual.observation, j);
+    if (z > z_score) {
+      z_score = z;
+      furthest_channel = j;
+    }
+    if (!has_medians || usual.motion[j] == 0) continue;
+    excess_motion = std::max(excess_motion, std::min(z, motion[j] / usual.motion[j]));
+    is_frozen = is_frozen || (motion[j] == 0 && z > rules::jump);
   }
-  return median_profile(openings);
+
+  // While all rewards have been 0, the band is a point, and any other reward is news.
+  const auto outside = [&](double reward) { return !usual.band.contains(reward); };
+  far_rewards = has_medians && usual.band.low < usual.band.high &&
+                2 * std::count_if(rewards.begin(), rewards.end(), outside) > steps;
 }
 
 RPG_INLINE std::vector<Profile> ordinary_profiles(const std::vector<EpisodeStats>& episodes) {
   std::vector<Profile> profiles;
   for (const EpisodeStats& stats : episodes) {
-    if (stats.ordinary) profiles.push_back(stats);
+    if (stats.is_ordinary()) profiles.push_back(stats);
   }
   return profiles;
-}
-
-RPG_INLINE void measure_pull(const Evidence& evidence, std::vector<EpisodeStats>& episodes) {
-  const auto advantages_of = [&](const EpisodeStats& stats) {
-    return part_of(evidence.advantages, evidence.batch, stats.episode);
-  };
-  // The centre is a median of medians. The mean advantages of a few short falls would make every
-  // sound episode look extreme.
-  std::vector<double> medians;
-  for (const EpisodeStats& stats : episodes) {
-    if (stats.ordinary) medians.push_back(median_of(advantages_of(stats), std::identity{}));
-  }
-  const double centre = median_of(medians, std::identity{});
-
-  Vector directions = Vector::Zero(evidence.batch.steps());  // of length 1, to fit in a float
-  for (EpisodeStats& stats : episodes) {
-    const Eigen::VectorXd centred = advantages_of(stats).array() - centre;
-    stats.advantage = centred.norm();
-    directions.segment(evidence.batch.first_step(stats.episode), centred.size()) =
-        centred.normalized().cast<float>();
-  }
-  const Vector norms = evidence.scores.episode_norms(directions, evidence.batch);
-  for (EpisodeStats& stats : episodes) stats.gradient = stats.advantage * norms[stats.episode];
 }
 
 }  // namespace rpg::detail

@@ -1,129 +1,109 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <rpg/core/limits.hpp>
 #include <rpg/filter/guard_history.hpp>
+#include <rpg/filter/guard_rules.hpp>
 #include <string>
 
 namespace rpg::detail {
 
-RPG_INLINE double signal_gap(const Profile& a, const Profile& b, Index signal) {
-  const Spread Profile::*part = signal == 0 ? &Profile::reward : &Profile::observation;
-  const Index j = std::max<Index>(0, signal - 1);
-  const auto ratio = [&](const Spread& x, const Spread& from) {
-    const double distance = x.distance(j, from.centre[j]);
-    return distance > from.width[j] ? distance / from.width[j] : 1;
-  };
-  return std::max(ratio(a.*part, b.*part), ratio(b.*part, a.*part));
+RPG_INLINE Envelope Envelope::of(const Profile& median) {
+  return {rules::reward_band(median.reward), median.reward.width[0], median.observation,
+          median.motion};
 }
 
-RPG_INLINE void GuardHistory::accept(Profile batch) {
-  refused_ = 0;
-  batches_.push_back(std::move(batch));
-  if (std::ssize(batches_) > memory) batches_.erase(batches_.begin());
-}
-
-RPG_INLINE Eigen::ArrayX<bool> GuardHistory::has_shrunk(const Profile& openings) const {
-  constexpr double drop = 4;
-  Eigen::ArrayX<bool> shrunk(1 + openings.observation.centre.size());
-  shrunk[0] = openings_ && has_fallen(openings.reward, openings_->reward, 0, drop);
-  for (Index j = 0; j + 1 < shrunk.size(); ++j)
-    shrunk[1 + j] = openings_ && has_fallen(openings.observation, openings_->observation, j, drop);
-  return shrunk;
-}
-
-RPG_INLINE bool GuardHistory::is_out_of_patience(Index patience) const {
-  return refused_ > patience || (std::ssize(batches_) < memory && refused_ > std::ssize(batches_));
-}
-
-RPG_INLINE void GuardHistory::believe_change(const Profile& now, Verdict& verdict) {
-  if (std::ssize(batches_) == memory && !(other_regime_ && probation_ > 0)) {
-    other_regime_ = usual();
-    changed_signal_ = most_changed_signal(now, *other_regime_);
-    verdict.save_learner();
+RPG_INLINE void Envelope::widen(const std::vector<Profile>& episodes, const Profile& median) {
+  const RewardRange own = rules::reward_band(median.reward);
+  band = {std::min(band.low, own.low), std::max(band.high, own.high)};
+  reward_deviation = std::max(reward_deviation, median.reward.width[0]);
+  motion = median.motion;
+  for (Index j = 0; j < motion.size(); ++j) {
+    observation.width[j] =
+        std::max(observation.width[j], median_distance(episodes, j, observation.centre[j]));
   }
-  batches_.clear();
-  probation_ = probation;
 }
 
-RPG_INLINE std::optional<std::string_view> GuardHistory::review(const Profile& now,
-                                                                const Eigen::ArrayX<bool>& suspect,
-                                                                Verdict& verdict) {
-  if (empty()) return {};
-  if (is_back_in_other_regime(now)) {
-    batches_.assign(memory, *std::exchange(other_regime_, usual()));
-    refused_ = probation_ = 0;
-    verdict.swap_learner();
-    return "the data are as before the last change, so the learner from then is restored";
+RPG_INLINE void Envelope::serialize(Archive& archive, Index size) {
+  archive("least_reward", band.low);
+  archive("most_reward", band.high);
+  archive("reward_deviation", reward_deviation);
+  observation.serialize(archive, size);
+  motion.resize(size);
+  archive("motion", motion);
+}
+
+RPG_INLINE void Regime::serialize(Archive& archive, Index size) {
+  usual.serialize(archive, size);
+  archive("plausible_misses", plausible_misses);
+  archive("all_misses", all_misses);
+  archive("length", length);
+  last_sizes.resize(1 + size);
+  last_opening.resize(1 + size);
+  archive("last_sizes", last_sizes);
+  archive("last_opening", last_opening);
+}
+
+RPG_INLINE Eigen::ArrayX<bool> Regime::fallen_signals(const Profile& now) const {
+  const Eigen::ArrayXd sizes = now.sizes();
+  Eigen::ArrayX<bool> fallen(sizes.size());
+  for (Index i = 0; i < sizes.size(); ++i) {
+    fallen[i] = sizes[i] > 0 && rules::jump * sizes[i] < last_sizes[i] &&
+                rules::jump * now.opening[i] < last_opening[i];
   }
-  if (probation_ == 0) return {};
-  --probation_;
-  if (suspect[0] && has_fallen(now.reward, latest().reward, 0, collapse)) verdict.forget_values();
-  for (Index j = 0; j + 1 < suspect.size(); ++j) {
-    if (suspect[1 + j] && has_fallen(now.observation, latest().observation, j, collapse))
-      verdict.forget_observations();
-  }
-  if (verdict.forgets_values() || verdict.forgets_observations()) batches_.clear();
-  if (verdict.forgets_values()) return "the critic had learnt from false rewards";
-  return {};
+  return fallen;
 }
 
 RPG_INLINE void GuardHistory::serialize(Archive& archive) {
-  Index batches = std::ssize(batches_);
   Index size = observation_size();
-  for (const auto* kept : {&other_regime_, &openings_}) {
-    if (*kept) size = (*kept)->observation.centre.size();
-  }
-  archive.count("batches", batches, memory);
+  if (archive.restoring()) *this = {};
+  if (archive.restoring() && archive.has("batches")) return restore_profiles(archive);
+
   archive.count("observation_size", size, static_cast<Index>(limits::space.high));
-  archive.count("doubted", refused_);
-  archive.count("probation", probation_, probation);
-  batches_.resize(batches);
-  for (Index i = 0; i < batches; ++i) {
-    Archive batch = archive.section("history." + std::to_string(i));
-    batches_[i].serialize(batch, size);
-  }
-
-  if (archive.restoring()) openings_.reset();
-  if (archive.restoring() && archive.has("openings")) openings_.emplace();
-  Archive openings = archive.section("openings");
-  if (openings_) openings_->serialize(openings, size);
-
-  if (archive.restoring()) other_regime_.reset();
-  if (archive.restoring() && archive.has("other_world")) other_regime_.emplace();
-  if (!other_regime_) return;
-  Archive other = archive.section("other_world");
-  other_regime_->serialize(other, size);
-  other.count("changed_signal", changed_signal_, size);
-}
-
-/// The RMS of signal j has fallen by a factor of more than `drop`.
-RPG_INLINE bool GuardHistory::has_fallen(const Spread& now, const Spread& before, Index j,
-                                         double drop) {
-  return drop * now.distance(j, 0) < before.distance(j, 0);
-}
-
-/// A signal that stands still in one profile has an infinite gap, even if it is only a contact
-/// force. So it is chosen only if no other signal has changed much.
-RPG_INLINE Index GuardHistory::most_changed_signal(const Profile& a, const Profile& b) {
-  const auto size = [&](Index signal) {
-    const double gap = signal_gap(a, b, signal);
-    return std::isinf(gap) ? sudden : gap;
+  if (size == 0) return;
+  const auto serialize_regime = [&](const char* name, std::optional<Regime>& kept) {
+    if (archive.restoring()) kept.emplace();
+    Archive section = archive.section(name);
+    kept->serialize(section, size);
   };
-  Index most = 0;
-  for (Index signal = 1; signal <= a.observation.centre.size(); ++signal) {
-    if (size(signal) > size(most)) most = signal;
-  }
-  return most;
+  serialize_regime("regime", regime);
+  if (archive.restoring() ? archive.has("before_change") : before_change.has_value())
+    serialize_regime("before_change", before_change);
+  archive.count("accepted", accepted);
+  archive.count("refused", refused);
 }
 
-/// Whether the signal that changed has jumped by a gap of over 4, and is now less than half of
-/// that gap from the other regime.
-RPG_INLINE bool GuardHistory::is_back_in_other_regime(const Profile& now) const {
-  if (!other_regime_) return false;
-  const double jump = signal_gap(now, latest(), changed_signal_);
-  return jump > sudden && 2 * signal_gap(now, *other_regime_, changed_signal_) < jump;
+/// Reads the state of versions up to 1.1, which kept the median profiles of the last nine batches.
+/// Those have no motion, so a channel's width stands in for it for one batch.
+RPG_INLINE void GuardHistory::restore_profiles(Archive& archive) {
+  constexpr Index most_batches = 9;
+  constexpr Index probation = 20;
+  Index batches = 0;
+  Index size = 0;
+  Index probation_left = 0;
+  archive.count("batches", batches, most_batches);
+  archive.count("observation_size", size, static_cast<Index>(limits::space.high));
+  archive.count("doubted", refused);
+  archive.count("probation", probation_left, probation);
+  const auto read = [&](const std::string& name) {
+    Profile profile;
+    Archive reward = archive.section(name + ".reward");
+    Archive observation = archive.section(name + ".observation");
+    profile.reward.serialize(reward, 1);
+    profile.observation.serialize(observation, size);
+    profile.motion = profile.observation.width;
+    return profile;
+  };
+  const auto take_in = [](const Profile& profile, std::optional<Regime>& target) {
+    if (!target) target = Regime{Envelope::of(profile)};
+    target->usual.widen({profile}, profile);
+    target->last_sizes = target->last_opening = profile.sizes();
+  };
+
+  for (Index i = 0; i < batches; ++i) take_in(read("history." + std::to_string(i)), regime);
+  if (regime && archive.has("other_world")) take_in(read("other_world"), before_change);
+  accepted = std::max(batches, probation - probation_left);
+  for (const char* name : {"history", "other_world", "openings"}) archive.pass_over(name);
 }
 
 }  // namespace rpg::detail

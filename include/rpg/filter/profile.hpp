@@ -4,10 +4,11 @@
 #include <cmath>
 #include <functional>
 #include <rpg/core/archive.hpp>
+#include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
 #include <vector>
 
-// How EpisodeGuard sums up an episode, a batch, or the recent past.
+// How EpisodeGuard sums up an episode or a batch.
 
 namespace rpg::detail {
 
@@ -20,9 +21,7 @@ struct Spread {
   static Spread of(const Eigen::ArrayXXd& signals);
 
   /// The RMS distance of signal j from any point.
-  double distance(Index j, double point) const {
-    return std::sqrt(width[j] * width[j] + (centre[j] - point) * (centre[j] - point));
-  }
+  double distance(Index j, double point) const { return std::hypot(width[j], centre[j] - point); }
 
   void serialize(Archive& archive, Index size);
 };
@@ -31,14 +30,15 @@ struct Spread {
 struct Profile {
   Spread reward;
   Spread observation;
-  double length = 0;
-  double value = 0;      ///< The RMS of the critic's estimates.
-  double advantage = 0;  ///< The norm of the centred advantages: the pull on the critic.
-  double gradient = 0;   ///< The norm of the policy gradient: the pull on the policy.
-  /// How far the observations lie from the usual: the pull on the normaliser.
-  double z_score = 0;
+  Eigen::ArrayXd motion;  ///< For each channel, the median size of its change in one step.
+  /// The size of the first reward, and then of each channel's change in the second step. A policy
+  /// has little influence on these.
+  Eigen::ArrayXd opening;
 
-  void serialize(Archive& archive, Index observation_size);
+  static Profile of(const Episode& episode);
+
+  /// The RMS of the rewards, and then the motion of each channel.
+  Eigen::ArrayXd sizes() const;
 };
 
 /// The median of what `measure` gives. Of two middle values it is the smaller in size, so that one
@@ -55,18 +55,11 @@ double median_of(const Things& things, const Measure& measure) {
   return std::abs(low) < std::abs(high) ? low : high;
 }
 
-/// The median of the positive values that `measure` gives, or 0 if there are none.
-template <class Measure>
-double median_of_positive(const std::vector<Profile>& profiles, const Measure& measure) {
-  std::vector<double> values;
-  for (const Profile& profile : profiles) {
-    if (const double value = std::invoke(measure, profile); value > 0) values.push_back(value);
-  }
-  return values.empty() ? 0 : median_of(values, std::identity{});
-}
+/// The median RMS distance of channel j from a point, among the profiles in which that is not 0. So
+/// a channel that mostly rests, such as a contact force, gets the width that it has when it moves.
+double median_distance(const std::vector<Profile>& profiles, Index j, double point);
 
-/// The median profile, measure by measure. Its widths include how the centres differ. A channel
-/// that mostly rests, such as a contact force, gets the width that it has when it moves.
+/// The median profile, measure by measure. Its widths include how the centres differ.
 Profile median_profile(const std::vector<Profile>& profiles);
 
 }  // namespace rpg::detail

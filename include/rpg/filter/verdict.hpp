@@ -2,8 +2,10 @@
 
 #include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/repair/doubts.hpp>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace rpg {
@@ -21,6 +23,10 @@ class Verdict {
  public:
   /// It refers to the batch, which must outlive it.
   explicit Verdict(const Batch& batch);
+
+  /// For the learners, and not part of the interface. It also refers to what repair has found.
+  Verdict(const Batch& batch, const detail::Doubts& doubts) : Verdict{batch} { doubts_ = &doubts; }
+  const detail::Doubts* doubts() const { return doubts_; }
 
   /// Multiplies the weight of one step; a factor of 0 cuts it.
   void scale_step(Index step, double factor, std::string_view reason);
@@ -40,6 +46,10 @@ class Verdict {
   /// Has the learner change places with that copy after this batch, if it has one.
   void swap_learner() { swaps_learner_ = true; }
 
+  /// Gives the user a warning, which becomes Report::warning.
+  void warn(std::string text) { warning_ = std::move(text); }
+
+  const std::string& warning() const { return warning_; }
   const Vector& weights() const { return weights_; }
   /// The weights with which the normaliser learns.
   Vector observation_weights() const;
@@ -56,6 +66,8 @@ class Verdict {
   void scale(Eigen::Ref<Vector> weights, Index episode, double factor, std::string_view reason);
 
   const Batch& batch_;
+  const detail::Doubts* doubts_ = nullptr;
+  std::string warning_;
   Vector weights_;
   Vector observation_factors_;
   std::vector<std::vector<std::string>> reasons_;

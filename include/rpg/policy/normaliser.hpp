@@ -38,6 +38,8 @@ class Normaliser {
   /// From now on exactly this value reads as the mean in this channel, as NaN does. A channel has
   /// one such code at a time.
   void set_error_code(Index channel, float value);
+  /// From now on a channel has no such code.
+  void clear_error_code(Index channel);
 
   /// Normalises each column. The result is always finite: NaN reads as the mean.
   void apply(const MatrixView& observations, Eigen::Ref<Matrix> result) const;

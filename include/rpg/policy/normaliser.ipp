@@ -26,6 +26,10 @@ RPG_INLINE void Normaliser::set_error_code(Index channel, float value) {
   error_codes_[channel] = value;
 }
 
+RPG_INLINE void Normaliser::clear_error_code(Index channel) {
+  if (error_codes_.size() > 0) set_error_code(channel, NAN);
+}
+
 // NOLINTNEXTLINE(performance-unnecessary-value-param): a writable Ref is passed by value
 RPG_INLINE void Normaliser::apply(const MatrixView& observations, Eigen::Ref<Matrix> result) const {
   apply(observations, Matrix{}, result);

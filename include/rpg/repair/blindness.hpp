@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <rpg/core/archive.hpp>
+#include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/math/product.hpp>
 #include <rpg/repair/features.hpp>
@@ -16,70 +17,108 @@ namespace rpg::detail {
 /// do, replacing them does not change which policy is best.
 ///
 /// It is a score test. With uᵢ the miss of step i less that of a BlindFault, and φ a standardised
-/// signal of the step, S = Σ uᵢ φᵢ is noise if the fault is blind, with the variance V = Σ uᵢ² φᵢ².
-/// The signals are the model's inputs, its first hidden layer, and products of an action and an
-/// input, which show luck that depends on the right action for the state.
+/// signal of that step or of one of the eleven before it, S = Σ uᵢ φᵢ is noise if the fault is
+/// blind, with the variance V = Σ uᵢ² φᵢ². The signals are the model's inputs, its first hidden
+/// layer, and products of an action and an input, which show luck that depends on the right action
+/// for the state.
 class BlindnessTest {
  public:
   explicit BlindnessTest(Index features)
-      : scores_{Eigen::ArrayXd::Zero(features + RewardModel::width + most_products)},
+      : scores_{Eigen::ArrayXXd::Zero(features + RewardModel::width + most_products, lags)},
         variances_{scores_} {}
 
   /// Takes in the large surprises of a batch in which they matter.
-  void add(const Surprises& surprises, RewardModel& model, const RewardFeatures& features) {
+  void add(const Batch& batch, const Surprises& surprises, RewardModel& model,
+           const RewardFeatures& features) {
     // Misses count in units of their batch's typical one, so that no batch drowns the others.
     const double unit = surprises.typical_size();
     const double count = surprises.misses.lpNorm<1>() / unit;
     const BlindFault fault{surprises};
     const auto [scores, variances] =
-        score((surprises.misses - fault.mean_misses) / unit, surprises.counted, model, features);
+        score(batch, (surprises.misses - fault.mean_misses) / unit, model, features);
     const double honest_signal =
         surprises.counted_steps() * surprises.spread * std::max(1.0, std::abs(fault.gain)) / unit;
-    const double tolerance = negligible * std::min(count, honest_signal);
 
     const double kept = memory_after(count);
     scores_ = kept * scores_ + scores;
     variances_ = kept * kept * variances_ + variances;
-    tolerance_ = kept * tolerance_ + tolerance;
+    tolerance_ = kept * tolerance_ + negligible * std::min(count, honest_signal);
     count_ = kept * count_ + count;
-    dependent_ =
-        stands_out(scores, variances, tolerance) || stands_out(scores_, variances_, tolerance_);
   }
 
-  /// Whether there have been enough surprises for a dependence to show.
-  bool has_evidence() const { return count_ >= least_count; }
+  /// Whether a dependence that matters can be ruled out, and not merely fails to show. For each
+  /// input |S| + 1.5 √V must be under 0.45 for each surprise. Luck whose chance is proportional to
+  /// an action in [0, 1] gives about 0.55.
+  bool rules_out_dependence() const {
+    constexpr double margin = 1.5;
+    constexpr double effect = 0.45;
+    for (Index j = RewardModel::width; j < RewardModel::width + inputs(); ++j) {
+      for (Index lag = 0; lag < lags; ++lag) {
+        if (std::abs(scores_(j, lag)) + margin * std::sqrt(variances_(j, lag)) >= effect * count_)
+          return false;
+      }
+    }
+    return true;
+  }
 
-  /// Whether the latest batch shows a dependence, alone or with the earlier ones.
-  bool finds_dependence() const { return dependent_; }
+  /// Whether there have been enough surprises for one that a state always causes to show.
+  bool has_evidence() const { return count_ >= 30; }
+
+  bool finds_dependence() const { return stands_out(significant); }
+
+  /// Whether the dependence is so clear and so strong that it need never be tested again. A weak
+  /// one may come from the model's own errors, which pass.
+  bool is_certain() const { return stands_out(certain) && !rules_out_dependence(); }
 
   /// How much of the earlier evidence is kept when `count` surprises come in. The memory holds
   /// about 1000 surprises or 10 batches, whichever is more.
   static double memory_after(double count) { return std::max(0.9, std::exp(-count / 1000)); }
 
   void serialize(Archive& archive) {
-    archive("scores", scores_);
-    archive("variances", variances_);
+    // Versions up to 1.1 tested only a surprise's own step, and saved no more.
+    Eigen::ArrayXd own_scores = scores_.col(0);
+    Eigen::ArrayXd own_variances = variances_.col(0);
+    if (archive.has("lagged_scores")) {
+      archive("lagged_scores", scores_);
+      archive("lagged_variances", variances_);
+    } else {
+      archive("scores", own_scores);
+      archive("variances", own_variances);
+      scores_.col(0) = own_scores;
+      variances_.col(0) = own_variances;
+    }
     archive("tolerance", tolerance_);
     archive("count", count_);
   }
 
  private:
-  /// The bar for a dependence, in deviations. Noise passes it for one of 1000 signals less than one
-  /// time in 100.
-  static constexpr double significant = 4.5;
-  /// The least number of surprises to judge by. Luck on one arm of two then stands √30 = 5.5
-  /// deviations out.
-  static constexpr double least_count = 30;
+  static constexpr Index lags = 12;
+  static constexpr Index most_products = 256;
+
+  /// The most often that noise may pass for a dependence, and for a certain one.
+  static constexpr double significant = 0.03;
+  static constexpr double certain = 0.001;
   /// The model is not exact, so some dependence always shows in the end. It is neglected if it is
   /// under this share both of the surprises' own size and of the spread of the honest rewards.
   static constexpr double negligible = 0.25;
 
-  static constexpr Index most_products = 256;
+  Index inputs() const { return scores_.rows() - RewardModel::width - most_products; }
 
-  /// For some signal, |S| is both over 4.5 √V and too large to neglect.
-  static bool stands_out(const Eigen::ArrayXd& scores, const Eigen::ArrayXd& variances,
-                         double tolerance) {
-    return (scores.abs() > (significant * variances.sqrt()).max(tolerance)).any();
+  /// For some signal, |S| is too large to neglect, and over √(2 V log(K / α)). Noise passes that
+  /// bar for one of K signals less often than α. The inputs are the likeliest causes, so they are
+  /// tested as a family of their own.
+  bool stands_out(double alpha) const {
+    for (Index j = 0; j < scores_.rows(); ++j) {
+      const bool is_input = j >= RewardModel::width && j < RewardModel::width + inputs();
+      const auto family = static_cast<double>(lags * (is_input ? inputs() : scores_.rows()));
+      const double factor = 2 * std::log(family / alpha);
+      for (Index lag = 0; lag < lags; ++lag) {
+        if (std::abs(scores_(j, lag)) >
+            std::max(tolerance_, std::sqrt(factor * variances_(j, lag))))
+          return true;
+      }
+    }
+    return false;
   }
 
   /// The signals of some steps as columns. Products are taken for as many actions as there is room.
@@ -95,14 +134,28 @@ class BlindnessTest {
           inputs * inputs.row(size - k).asDiagonal();
   }
 
-  /// S and V of one batch, for each signal.
-  std::pair<Eigen::ArrayXd, Eigen::ArrayXd> score(const Eigen::VectorXd& u, const Vector& counted,
-                                                  RewardModel& model,
-                                                  const RewardFeatures& features) const {
-    // The sums over the steps of φ and of φ², each with three weights: 1, u and u².
-    Matrix weights(u.size(), 3);
-    weights << counted, u.cast<float>(), u.cwiseAbs2().cast<float>();
-    Eigen::ArrayXXd first = Eigen::ArrayXXd::Zero(scores_.size(), 3);
+  /// A row for each step. It has a 1, and then for each lag the u of so many steps later, and u².
+  static Matrix lagged_weights(const Batch& batch, const Eigen::VectorXd& u) {
+    Matrix weights = Matrix::Zero(u.size(), 1 + 2 * lags);
+    for (Index e = 0, i = 0; e < batch.size(); ++e) {
+      for (const Index end = batch.first_step(e + 1); i < end; ++i) {
+        weights(i, 0) = 1;
+        for (Index lag = 0; lag < std::min(lags, end - i); ++lag) {
+          weights(i, 1 + 2 * lag) = static_cast<float>(u[i + lag]);
+          weights(i, 2 + 2 * lag) = static_cast<float>(u[i + lag] * u[i + lag]);
+        }
+      }
+    }
+    return weights;
+  }
+
+  /// S and V of one batch, for each signal and lag.
+  std::pair<Eigen::ArrayXXd, Eigen::ArrayXXd> score(const Batch& batch, const Eigen::VectorXd& u,
+                                                    RewardModel& model,
+                                                    const RewardFeatures& features) const {
+    // The sums over the steps of φ and of φ², with each of those weights.
+    const Matrix weights = lagged_weights(batch, u);
+    Eigen::ArrayXXd first = Eigen::ArrayXXd::Zero(scores_.rows(), weights.cols());
     Eigen::ArrayXXd second = first;
     Matrix signals;
     model.for_each_chunk(features, [&](Chunk chunk, const Matrix& inputs, const Matrix& hidden) {
@@ -119,28 +172,30 @@ class BlindnessTest {
       add_to(second);
     });
 
-    const double steps = counted.cast<double>().sum();
-    const double sum = u.sum();
-    const double squares = u.squaredNorm();
-    Eigen::ArrayXd scores = Eigen::ArrayXd::Zero(scores_.size());
-    Eigen::ArrayXd variances = scores;
-    for (Index j = 0; j < scores.size(); ++j) {
-      const double mean = first(j, 0) / steps;
-      const double variance = second(j, 0) / steps - mean * mean;
-      if (variance < 1e-4 * (1 + mean * mean)) continue;  // The signal is constant, up to rounding.
-      scores[j] = (first(j, 1) - mean * sum) / std::sqrt(variance);
-      // Σ u² is the floor, since a rare signal that no surprise has met yet makes V too small.
-      variances[j] = std::max(
-          squares, (second(j, 2) - 2 * mean * first(j, 2) + mean * mean * squares) / variance);
+    const auto steps = static_cast<double>(u.size());
+    Eigen::ArrayXXd scores = Eigen::ArrayXXd::Zero(scores_.rows(), lags);
+    Eigen::ArrayXXd variances = scores;
+    for (Index lag = 0, k = 1; lag < lags; ++lag, k += 2) {
+      const double sum = weights.col(k).sum();
+      const double squares = weights.col(k + 1).sum();
+      for (Index j = 0; j < scores.rows(); ++j) {
+        const double mean = first(j, 0) / steps;
+        const double variance = second(j, 0) / steps - mean * mean;
+        if (variance < 1e-4 * (1 + mean * mean)) continue;  // It is constant, up to rounding.
+        scores(j, lag) = (first(j, k) - mean * sum) / std::sqrt(variance);
+        // Σ u² is the floor, since a rare signal that no surprise has met yet makes V too small.
+        variances(j, lag) = std::max(
+            squares,
+            (second(j, k + 1) - 2 * mean * first(j, k + 1) + mean * mean * squares) / variance);
+      }
     }
     return {scores, variances};
   }
 
-  Eigen::ArrayXd scores_;     // S, for each signal
-  Eigen::ArrayXd variances_;  // V
-  double tolerance_ = 0;      // the largest S that is negligible
-  double count_ = 0;          // of the surprises, in which the small ones of a batch count less
-  bool dependent_ = false;    // which follows from the latest batch, and so is not saved
+  Eigen::ArrayXXd scores_;     // S, with a row for each signal and a column for each lag
+  Eigen::ArrayXXd variances_;  // V
+  double tolerance_ = 0;       // the largest S that is negligible
+  double count_ = 0;           // of the surprises, in which the small ones of a batch count less
 };
 
 }  // namespace rpg::detail

@@ -5,11 +5,11 @@
 #include <optional>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/math/location_scale.hpp>
 #include <utility>
 #include <vector>
 
-// The rules that find false readings in one channel of the observations. docs/repair.md gives them
-// as formulas.
+// One channel of the observations: its range, its outliers and its gaps.
 
 namespace rpg::detail {
 
@@ -33,6 +33,13 @@ struct Channel {
     }
   }
 
+  void write(std::vector<Episode>& batch, Index row) const {
+    const float* next = readings.data();
+    for (Episode& episode : batch) {
+      for (float& reading : episode.observations.row(row)) reading = *next++;
+    }
+  }
+
   std::vector<float> readings;
   std::vector<Stretch> episodes;
 };
@@ -48,10 +55,12 @@ inline Positions not_finite_readings(const Channel& channel) {
   return found;
 }
 
+using ReadingRange = std::pair<double, double>;
+
 /// The shortest interval that holds 90% of the channel's distinct values. Since each value counts
 /// once, an error code cannot widen it however often it comes, and the zeros of a contact force
 /// cannot narrow it. A channel that seldom changes, or has only two values, has none.
-inline std::optional<std::pair<double, double>> usual_range(const Channel& channel) {
+inline std::optional<ReadingRange> usual_range(const Channel& channel) {
   constexpr Index least_changes = 50;  // so that the interval is known to within a factor of a few
   constexpr Index most_values = 512;   // enough, and the sort then takes a fixed time
   std::vector<float> values;
@@ -76,7 +85,7 @@ inline std::optional<std::pair<double, double>> usual_range(const Channel& chann
 
   const Index left_out = std::max<Index>(1, std::ssize(values) / 10);
   const Index span = std::ssize(values) - 1 - left_out;
-  std::pair<double, double> best{values[0], values[span]};
+  ReadingRange best{values[0], values[span]};
   for (Index i = 1; i <= left_out; ++i) {
     if (double{values[i + span]} - values[i] < best.second - best.first)
       best = {values[i], values[i + span]};
@@ -84,33 +93,11 @@ inline std::optional<std::pair<double, double>> usual_range(const Channel& chann
   return best;
 }
 
-/// The readings that lie over 30 widths outside `range`, but not those that the task explains: an
-/// episode that is far out for most of its steps, and a start that most episodes share.
-inline Positions far_readings(const Channel& channel, std::pair<double, double> range) {
-  constexpr double widths = 30;  // far beyond the heavy tails of honest contact forces
-  const double reach = widths * (range.second - range.first);
-  const auto far = [&](Index i) {
-    const double reading = channel.readings[i];
-    return std::isfinite(reading) &&
-           (reading < range.first - reach || reading > range.second + reach);
-  };
-  const auto far_starts = std::count_if(channel.episodes.begin(), channel.episodes.end(),
-                                        [&](Channel::Stretch e) { return far(e.first); });
-  const Index skipped = 2 * far_starts > std::ssize(channel.episodes) ? 1 : 0;
-
-  Positions found;
-  for (const Channel::Stretch episode : channel.episodes) {
-    const Index before = std::ssize(found);
-    for (Index i = episode.first + skipped; i < episode.end; ++i) {
-      if (far(i)) found.push_back(i);
-    }
-    if (2 * (std::ssize(found) - before) > episode.size()) found.resize(before);
-  }
-  return found;
-}
-
-/// The values that occur more than once, in rising order.
-inline std::vector<float> repeated(std::vector<float> values) {
+/// The values that occur more than once at some positions, in rising order.
+inline std::vector<float> repeated_values(const Channel& channel, const Positions& positions) {
+  std::vector<float> values;
+  values.reserve(positions.size());
+  for (const Index i : positions) values.push_back(channel.readings[i]);
   std::sort(values.begin(), values.end());
   std::vector<float> found;
   for (std::size_t i = 1; i < values.size(); ++i) {
@@ -120,90 +107,68 @@ inline std::vector<float> repeated(std::vector<float> values) {
   return found;
 }
 
-/// Those of the `far` readings that are faults. A real excursion lasts for some steps, and changes
-/// as it goes. A fault repeats one exact value, or is a glitch of a single step in a channel whose
-/// far readings mostly are.
-inline Positions glitches(const Channel& channel, const Positions& far) {
-  const Index count = std::ssize(far);
-  const auto alone = [&](Index k) {
-    return (k == 0 || far[k - 1] + 1 < far[k]) && (k + 1 == count || far[k] + 1 < far[k + 1]);
-  };
-  std::vector<float> values;
-  Index lone = 0;
-  for (Index k = 0; k < count; ++k) {
-    values.push_back(channel.readings[far[k]]);
-    lone += alone(k) ? 1 : 0;
-  }
-  const std::vector<float> codes = repeated(values);
+/// The readings that may be faults by their size.
+struct Outliers {
+  Positions all;
+  Positions off_scale;  ///< Those that are infinite, or over 30 widths outside the range.
+};
 
-  Positions found;
-  for (Index k = 0; k < count; ++k) {
-    if (std::binary_search(codes.begin(), codes.end(), values[k]) || (alone(k) && 2 * lone > count))
-      found.push_back(far[k]);
-  }
-  return found;
-}
-
-/// For a channel with no usual range: the readings that equal one of the error `codes` of other
-/// channels, and are over 30 times as large as any other reading of this one.
-inline Positions coded_readings(const Channel& channel, const std::vector<float>& codes) {
-  constexpr double factor = 30;
-  Positions found;
-  double largest = 0;
-  for (Index i = 0; i < std::ssize(channel.readings); ++i) {
-    const float reading = channel.readings[i];
-    if (!std::isfinite(reading)) continue;
-    if (std::binary_search(codes.begin(), codes.end(), reading)) {
-      found.push_back(i);
-    } else {
-      largest = std::max(largest, double{std::abs(reading)});
-    }
-  }
-  std::erase_if(found, [&](Index i) { return std::abs(channel.readings[i]) <= factor * largest; });
-  if (2 * found.size() > channel.readings.size()) found.clear();
-  return found;
-}
-
-/// The repeats of a reading that stands still for 5 steps or more, in a channel that otherwise
-/// changes at nearly every step. An honest sensor also stands still at a limit or at rest, so the
-/// channel's extremes, 0, and any value at which it stands more than once are left alone.
-inline Positions stuck_readings(const Channel& channel) {
-  constexpr Index least_repeats = 5;
+/// A real excursion lasts for some steps, and changes as it goes. So an outlier is infinite; or one
+/// exact value that recurs, over 2 widths outside the range; or off the scale for a single step.
+inline Outliers find_outliers(const Channel& channel, const std::optional<ReadingRange>& range) {
+  constexpr double far = 2;         // A normal reading is then over 8 deviations from its mean.
+  constexpr double off_scale = 30;  // This is beyond the heavy tails of honest contact forces.
   const std::vector<float>& x = channel.readings;
-  std::vector<Channel::Stretch> stretches;
-  std::vector<float> values;
-  Index changes = 0;
-  Index brief_repeats = 0;
+  const auto is_beyond = [&](Index i, double widths) {
+    if (i < 0 || i >= std::ssize(x)) return false;
+    if (!range) return std::isinf(x[i]);
+    const double reach = widths * (range->second - range->first);
+    return x[i] < range->first - reach || x[i] > range->second + reach;
+  };
+
+  Outliers outliers;
+  for (Index i = 0; i < std::ssize(x); ++i) {
+    if (is_beyond(i, far)) outliers.all.push_back(i);
+  }
+  const std::vector<float> codes = repeated_values(channel, outliers.all);
+  std::erase_if(outliers.all, [&](Index i) {
+    const bool is_spike =
+        is_beyond(i, off_scale) && !is_beyond(i - 1, far) && !is_beyond(i + 1, far);
+    return !is_spike && !std::isinf(x[i]) && !std::binary_search(codes.begin(), codes.end(), x[i]);
+  });
+  for (const Index i : outliers.all) {
+    if (is_beyond(i, off_scale)) outliers.off_scale.push_back(i);
+  }
+  return outliers;
+}
+
+/// Replaces each NaN by the straight line between its episode's nearest sound readings, or by the
+/// nearest at either end. An episode that has none gets the channel's median, or failing that 0.
+inline void interpolate_gaps(Channel& channel) {
+  std::vector<float>& x = channel.readings;
+  std::vector<Channel::Stretch> dead;
   for (const Channel::Stretch episode : channel.episodes) {
-    for (Index first = episode.first, end = first; first < episode.end; first = end, ++changes) {
-      for (end = first + 1; end < episode.end && x[end] == x[first];) ++end;
-      const Channel::Stretch repeats{first + 1, end};
-      if (repeats.size() < least_repeats) {
-        brief_repeats += repeats.size();
-      } else if (2 * repeats.size() <= episode.size()) {
-        stretches.push_back(repeats);
-        values.push_back(x[first]);
+    for (Index first = episode.first; first < episode.end; ++first) {
+      if (!std::isnan(x[first])) continue;
+      Index end = first;
+      while (end < episode.end && std::isnan(x[end])) ++end;
+      if (end - first == episode.size()) {
+        dead.push_back(episode);
+        break;
       }
+      const double before = x[first > episode.first ? first - 1 : end];
+      const double after = end < episode.end ? x[end] : before;
+      const double slope = (after - before) / static_cast<double>(end - first + 1);
+      for (Index i = first; i < end; ++i)
+        x[i] = static_cast<float>(before + slope * static_cast<double>(i - first + 1));
     }
   }
-  if (stretches.empty() || 2 * changes < std::ssize(x) || 50 * brief_repeats > changes) return {};
-
-  float least = values[0];
-  float most = values[0];
-  for (const float reading : x) {
-    least = std::min(least, reading);  // which passes over NaN
-    most = std::max(most, reading);
-  }
-  const std::vector<float> resting = repeated(values);
-  Positions found;
-  for (const Channel::Stretch repeats : stretches) {
-    const float value = x[repeats.first];
-    if (value == 0 || value == least || value == most ||
-        std::binary_search(resting.begin(), resting.end(), value))
-      continue;
-    for (Index i = repeats.first; i < repeats.end; ++i) found.push_back(i);
-  }
-  return found;
+  if (dead.empty()) return;
+  std::vector<double> sound(x.begin(), x.end());
+  std::erase_if(sound, [](double reading) { return std::isnan(reading); });
+  const auto filler = static_cast<float>(sound.empty() ? 0 : median(std::move(sound)));
+  for (const Channel::Stretch episode : dead)
+    std::fill(x.begin() + episode.first, x.begin() + episode.end, filler);
 }
 
 }  // namespace rpg::detail

@@ -25,7 +25,8 @@ struct RepairOptions {
   /// Whether the reward is a function of the observation, the action and the next observation, with
   /// no luck in it. Surprising rewards are then mended even if they follow certain actions.
   bool deterministic_reward = false;
-  std::uint64_t seed = 0;  ///< Seeds the model of the reward.
+  std::uint64_t seed = 0;      ///< Seeds the model of the reward.
+  bool trust_rewards = false;  ///< Whether every finite reward is real, so that none is changed.
 
   void validate() const {
     if (reward_range) reward_range->validate();

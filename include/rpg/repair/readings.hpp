@@ -2,119 +2,163 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 #include <limits>
+#include <map>
+#include <optional>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
-#include <rpg/math/location_scale.hpp>
 #include <rpg/repair/channel.hpp>
+#include <rpg/repair/doubts.hpp>
+#include <rpg/repair/relevance.hpp>
 #include <rpg/repair/report.hpp>
+#include <rpg/repair/standstill.hpp>
+#include <string>
 #include <utility>
 #include <vector>
 
 namespace rpg::detail {
 
-/// Replaces each NaN by the straight line between its episode's nearest sound readings, or by the
-/// nearest at either end. An episode that has none gets the channel's median, or failing that 0.
-inline void interpolate_gaps(Channel& channel) {
-  std::vector<float>& x = channel.readings;
-  std::vector<Channel::Stretch> dead;
-  for (const Channel::Stretch episode : channel.episodes) {
-    for (Index first = episode.first; first < episode.end; ++first) {
-      if (!std::isnan(x[first])) continue;
-      Index end = first;
-      while (end < episode.end && std::isnan(x[end])) ++end;
-      if (end - first == episode.size()) {
-        dead.push_back(episode);
-        break;
-      }
-      const double before = x[first > episode.first ? first - 1 : end];
-      const double after = end < episode.end ? x[end] : before;
-      const double slope = (after - before) / static_cast<double>(end - first + 1);
-      for (Index i = first; i < end; ++i)
-        x[i] = static_cast<float>(before + slope * static_cast<double>(i - first + 1));
+/// What has been learnt of the channels whose readings were ever in doubt.
+struct ChannelRecords {
+  struct Record {
+    RelevanceTest far_readings{};
+    Index is_measuring = 0;  ///< 1 once its far readings have proved relevant, which is for good.
+    StandstillTest standstills{};
+  };
+
+  void serialize(Archive& archive, Index channels) {
+    if (archive.restoring()) records.clear();
+    for (Index channel = 0; channel < channels; ++channel) {
+      const std::string name = std::to_string(channel);
+      if (archive.restoring() ? !archive.has(name) : !records.contains(channel)) continue;
+      Archive own = archive.section(name);
+      Record& record = records[channel];
+      own("sums", record.far_readings.sums);
+      own("onsets", record.far_readings.onsets);
+      own("contrast", record.far_readings.contrast);
+      own.count("is_measuring", record.is_measuring, 1);
+      own("log_odds_of_pause", record.standstills.log_odds_of_pause);
     }
   }
-  if (dead.empty()) return;
-  std::vector<double> sound(x.begin(), x.end());
-  std::erase_if(sound, [](double reading) { return std::isnan(reading); });
-  const auto filler = static_cast<float>(sound.empty() ? 0 : median(std::move(sound)));
-  for (const Channel::Stretch episode : dead)
-    std::fill(x.begin() + episode.first, x.begin() + episode.end, filler);
-}
 
-/// Mends the false readings of a batch, one channel at a time. It remembers nothing of earlier
-/// batches. It is a view: the arguments must outlive it.
+  std::map<Index, Record> records;
+};
+
+/// Mends the false readings of a batch, one channel at a time. It is a view: the arguments must
+/// outlive it.
 class ReadingRepair {
  public:
-  ReadingRepair(std::vector<Episode>& episodes, RepairReport& report)
-      : episodes_{episodes}, report_{report} {}
+  ReadingRepair(const Batch& seen, ChannelRecords& known, RepairReport& report)
+      : seen_{seen}, known_{known}, report_{report}, episodes_(seen.begin(), seen.end()) {}
 
-  void mend() {
-    std::vector<Index> without_range;
-    for (Index row = 0; row < episodes_.front().observations.rows(); ++row) {
-      channel_.assign(episodes_, row);
-      erase(row, not_finite_readings(channel_), Anomaly::not_finite);
-      if (const auto range = usual_range(channel_)) {
-        erase(row, glitches(channel_, far_readings(channel_, *range)), Anomaly::far_out);
-        erase(row, stuck_readings(channel_), Anomaly::stuck);
-      } else {
-        without_range.push_back(row);
-      }
-      fill_in(row);
-    }
+  /// The batch's episodes, with their readings mended.
+  std::vector<Episode> mend() {
+    for (Index row = 0; row < seen_.observation_size(); ++row) mend_channel(row);
+    return std::move(episodes_);
+  }
 
-    std::vector<float> far_values;
-    far_values.reserve(far_out_.size());
-    for (const ErrorCode& far : far_out_) far_values.push_back(far.value);
-    const std::vector<float> codes = repeated(std::move(far_values));
-    if (codes.empty()) return;
-    for (const Index row : without_range) {
-      channel_.assign(episodes_, row);
-      erase(row, coded_readings(channel_, codes), Anomaly::far_out);
-      fill_in(row);
+  /// Tells the filter of the far readings that were kept in `mended`.
+  void tell(const Batch& mended, Doubts& doubts) {
+    for (const auto& [row, record] : known_.records) {
+      if (record.is_measuring > 0) doubts.measuring_channels.push_back(row);
     }
-    report_codes(codes);
+    if (off_scale_.empty()) return;
+    std::vector<Episode> episodes(mended.begin(), mended.end());
+    for (const auto& [row, positions] : off_scale_) {
+      channel_.assign(episodes, row);
+      for (const Index i : positions) channel_.readings[i] = NAN;
+      interpolate_gaps(channel_);
+      channel_.write(episodes, row);
+    }
+    doubts.on_scale.emplace(std::move(episodes));
   }
 
  private:
-  void report_codes(const std::vector<float>& codes) {
-    std::erase_if(far_out_, [&](const ErrorCode& far) {
-      return !std::binary_search(codes.begin(), codes.end(), far.value);
-    });
-    std::sort(far_out_.begin(), far_out_.end(), [](const ErrorCode& a, const ErrorCode& b) {
-      return std::pair{a.channel, a.value} < std::pair{b.channel, b.value};
-    });
-    std::unique_copy(far_out_.begin(), far_out_.end(), std::back_inserter(report_.error_codes));
+  void mend_channel(Index row) {
+    channel_.assign(episodes_, row);
+    has_changed_ = false;
+    const std::optional<ReadingRange> range = usual_range(channel_);
+    const Outliers outliers = find_outliers(channel_, range);
+    if (is_measurement(row, outliers.all)) {
+      for (const Index i : outliers.off_scale) make_finite(channel_.readings[i]);
+      if (!outliers.off_scale.empty()) off_scale_[row] = outliers.off_scale;
+      erase(row, not_finite_readings(channel_), Anomaly::not_finite);
+    } else if (outliers.all.empty()) {
+      erase(row, not_finite_readings(channel_), Anomaly::not_finite);
+    } else {
+      // A value that is only somewhat far does little harm, so it can wait for the evidence.
+      Positions far =
+          known_.records[row].far_readings.has_evidence() ? outliers.all : outliers.off_scale;
+      std::erase_if(far, [&](Index i) { return std::isinf(channel_.readings[i]); });
+      for (const float code : repeated_values(channel_, far))
+        report_.error_codes.push_back({row, code});
+      erase(row, not_finite_readings(channel_), Anomaly::not_finite);
+      erase(row, far, Anomaly::far_out);
+    }
+
+    if (const auto standstills = range ? find_standstills(channel_) : Standstills{};
+        !standstills.empty())
+      erase(row, known_.records[row].standstills.stuck_readings(channel_, standstills),
+            Anomaly::stuck);
+    if (!has_changed_) return;
+    interpolate_gaps(channel_);
+    channel_.write(episodes_, row);
+  }
+
+  /// Whether a channel's outliers are real, by all the evidence so far.
+  bool is_measurement(Index row, const Positions& outliers) {
+    if (outliers.empty()) return false;
+    ChannelRecords::Record& record = known_.records[row];
+    if (record.is_measuring > 0) return true;
+    if (!surroundings_) surroundings_.emplace(seen_);
+
+    const auto count = std::ssize(channel_.readings);
+    Eigen::VectorXd others(count);
+    std::copy(channel_.readings.begin(), channel_.readings.end(), others.begin());
+    for (const Index i : outliers) others[i] = not_a_number;
+    others = Surroundings::standardised(others);
+    const double share = static_cast<double>(outliers.size()) / static_cast<double>(count);
+    Index e = 0;
+    for (std::size_t k = 0; k < outliers.size(); ++k) {
+      const Index i = outliers[k];
+      while (i >= channel_.episodes[e].end) ++e;
+      const bool is_first = i == channel_.episodes[e].first;
+      if (is_first || k == 0 || outliers[k - 1] + 1 < i)
+        record.far_readings.add(*surroundings_, i, is_first ? 0 : others[i - 1], share);
+    }
+    record.is_measuring = record.far_readings.finds_relevance() ? 1 : 0;
+    return record.is_measuring > 0;
+  }
+
+  /// The networks clip their inputs, so to them the largest float is the same as infinity.
+  void make_finite(float& reading) {
+    constexpr float most = std::numeric_limits<float>::max();
+    has_changed_ = has_changed_ || std::isinf(reading);
+    reading = std::clamp(reading, -most, most);
   }
 
   /// Reports some readings, and makes them gaps.
   void erase(Index row, const Positions& positions, Anomaly anomaly) {
-    report_.add({row, anomaly, std::ssize(positions)});
     Index e = 0;
+    Index earlier = 0;  // in episode e
     for (const Index i : positions) {
-      if (anomaly == Anomaly::far_out) far_out_.push_back({row, channel_.readings[i]});
-      channel_.readings[i] = std::numeric_limits<float>::quiet_NaN();
-      while (i >= channel_.episodes[e].end) ++e;
+      channel_.readings[i] = NAN;
+      has_changed_ = true;
+      for (; i >= channel_.episodes[e].end; ++e) earlier = 0;
       // Each episode has one reading more than it has steps.
+      if (earlier++ < seen_[e].steps()) report_.add({row, anomaly, 1});
       report_.mended[std::max(i - 1, channel_.episodes[e].first) - e] = true;
-      has_gaps_ = true;
     }
   }
 
-  void fill_in(Index row) {
-    if (!std::exchange(has_gaps_, false)) return;
-    interpolate_gaps(channel_);
-    const float* next = channel_.readings.data();
-    for (Episode& episode : episodes_) {
-      for (float& reading : episode.observations.row(row)) reading = *next++;
-    }
-  }
-
-  std::vector<Episode>& episodes_;
+  const Batch& seen_;
+  ChannelRecords& known_;
   RepairReport& report_;
+  std::vector<Episode> episodes_;
+  std::optional<Surroundings> surroundings_;  // They are worked out when first needed.
+  std::map<Index, Positions> off_scale_;      // For each channel, the far readings that were kept.
   Channel channel_;
-  bool has_gaps_ = false;
-  std::vector<ErrorCode> far_out_;  // every far-out reading, since any may turn out to be a code
+  bool has_changed_ = false;
 };
 
 }  // namespace rpg::detail

@@ -5,6 +5,7 @@
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/spaces.hpp>
+#include <rpg/repair/doubts.hpp>
 #include <rpg/repair/options.hpp>
 #include <rpg/repair/report.hpp>
 #include <variant>
@@ -12,6 +13,7 @@
 namespace rpg {
 namespace detail {
 class RewardRepair;
+struct ChannelRecords;
 }  // namespace detail
 
 /// A batch with its false readings and rewards replaced, and what they were.
@@ -35,14 +37,17 @@ class Repair {
   /// It learns the rewards as it goes, so give one Repair the batches of one task, in order.
   Repaired mend(const Batch& batch);
 
+  /// For the learners, and not part of the interface. It also says what the filter needs to know.
+  Repaired mend(const Batch& batch, detail::Doubts& doubts);
+
   void serialize(Archive& archive);
 
  private:
-  detail::RewardRepair& own_rewards(Index features);
-
   RepairOptions options_;
   std::variant<std::monostate, Box, Discrete> actions_;
-  // The first batch gives its size. It is held by pointer, so that only repair.ipp needs the rules.
+  // These are held by pointer, so that only repair.ipp needs the rules. Copies of a Repair share
+  // them, and so each batch makes new ones.
+  std::shared_ptr<detail::ChannelRecords> channels_;
   std::shared_ptr<detail::RewardRepair> rewards_;
 };
 

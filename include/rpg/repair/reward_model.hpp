@@ -35,14 +35,16 @@ class RewardModel {
   /// σ: the deviation of the honest rewards about their predictions.
   double error() const { return error_; }
 
-  /// Learns from a batch, and returns its predictions for it. Rewards that are NaN are passed over;
-  /// there must be others.
+  /// Learns from a batch, and returns its predictions for it. Rewards that are NaN are passed over.
   Eigen::VectorXd fit(const RewardFeatures& features, const Eigen::VectorXd& rewards) {
+    if (rewards.array().isNaN().all())
+      return scale_ > 0 ? predict(features) : Eigen::VectorXd::Constant(rewards.size(), location_);
     Rng rng = stream(seed_, Stream::reward_model, fits_++);
     const Vector usable = (!rewards.array().isNaN()).cast<float>();
     const LocationScale raw = median_and_distance(rewards);
     if (raw.scale == 0) {
       error_ = 0;
+      if (scale_ == 0) location_ = raw.location;
       return Eigen::VectorXd::Constant(rewards.size(), raw.location);
     }
 
@@ -65,15 +67,11 @@ class RewardModel {
     }
     start_afresh(features, raw, rng);
     const Index minibatches = (features.steps() - 1) / minibatch + 1;
-    const Index epochs = std::max(epochs_per_batch, first_minibatches / rounds / minibatches);
+    // With fewer steps than inputs, a long fit would only learn the rewards by heart.
+    const Index budget = first_minibatches * std::min(features.steps(), inputs()) / inputs();
+    const Index epochs = std::max(epochs_per_batch, budget / rounds / minibatches);
     for (Index round = 0; round < rounds; ++round) train(epochs);
     return predictions;
-  }
-
-  /// Readies it for rewards that lie this far from their predictions, and are known to be honest.
-  /// Without that, the loss would all but ignore them.
-  void reach_for(double distance) {
-    if (distance > 2 * scale_) rescale_output(location_, distance / 2);
   }
 
   /// Calls visit(chunk, inputs, hidden) for every chunk of steps, with their standardised features
@@ -139,9 +137,12 @@ class RewardModel {
   }
 
   /// Centres and scales each feature by robust estimates from a sample of the batch. The first
-  /// layer takes up the change, so the predictions stay as they were.
+  /// layer takes up the change, so the predictions stay as they were. But it has learnt nothing of
+  /// a feature's far values, so after a jump, as to a new season, it reads them as the nearest
+  /// ones.
   void standardise_inputs(const RewardFeatures& features, Rng& rng) {
     constexpr Index most_steps = 256;
+    constexpr float most_shift = 2;  // in deviations
     const Index count = std::min(most_steps, features.steps());
     Matrix sample(inputs(), count);
     for (Index i = 0; i < count; ++i)
@@ -159,7 +160,8 @@ class RewardModel {
       // A feature that is constant in the sample keeps its scale. At first it has none.
       if (spread < 1e-30 && gain_[j] > 0) continue;
       const float gain = spread < 1e-30 ? 0 : static_cast<float>(1 / spread);
-      bias += weights.col(j) * gain_[j] * (static_cast<float>(centre) - centre_[j]);
+      const float shift = gain_[j] * (static_cast<float>(centre) - centre_[j]);
+      bias += weights.col(j) * std::clamp(shift, -most_shift, most_shift);
       weights.col(j) *= gain > 0 ? gain_[j] / gain : 0;
       centre_[j] = static_cast<float>(centre);
       gain_[j] = gain;

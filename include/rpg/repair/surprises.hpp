@@ -18,7 +18,7 @@ struct Surprises {
       : predictions{std::move(predicted)},
         counted{(!rewards.array().isNaN()).cast<float>()},
         model_error{error},
-        spread{mean_and_deviation(predictions, counted).scale},
+        spread{counted.isZero(0) ? 0 : mean_and_deviation(predictions, counted).scale},
         threshold{std::max(5 * error, 0.5 * spread)},
         misses{((rewards - predictions).array().abs() > threshold)
                    .select(rewards - predictions, 0.0)} {}
@@ -31,6 +31,15 @@ struct Surprises {
   void leave_out(Index first, Index steps) {
     counted.segment(first, steps).setZero();
     misses.segment(first, steps).setZero();
+  }
+
+  /// Takes the surprises up to a size out of the reckoning, and returns their number.
+  Index leave_out_up_to(double size) {
+    const Index before = count();
+    for (Index i = 0; i < misses.size(); ++i) {
+      if (at(i) && std::abs(misses[i]) <= size) leave_out(i, 1);
+    }
+    return before - count();
   }
 
   /// Σ miss² / Σ |miss|: the size of the surprises that carry the weight. There must be some.

@@ -1,18 +1,23 @@
 #pragma once
 
 #include <cmath>
+#include <concepts>
 #include <cstdint>
 #include <limits>
 #include <optional>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/filter/defence.hpp>
+#include <rpg/filter/episode_guard.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/policy/normaliser.hpp>
 #include <rpg/policy/squashed_gaussian.hpp>
-#include <rpg/repair/repair.hpp>
+#include <rpg/repair/report.hpp>
 #include <rpg/replay/buffer.hpp>
+#include <rpg/replay/grace.hpp>
 #include <rpg/replay/window.hpp>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -23,6 +28,7 @@ struct Admission {
   Vector weights;
   std::vector<Cut> cuts;  ///< Earlier episodes, cut in hindsight, have negative numbers.
   RepairReport repairs;
+  std::string warning;
 };
 
 /// A replay buffer with repair and a filter before it, and the normaliser of what they let in.
@@ -36,58 +42,72 @@ class ReplayMemory {
  public:
   ReplayMemory(const SquashedGaussianPolicy& policy, F filter, Index capacity, std::uint64_t seed)
       : distribution_{policy.distribution()},
-        filter_{validated(std::move(filter))},
+        defence_{std::move(filter), distribution_.space(), seed},
         normaliser_{policy.normaliser()},
-        buffer_{policy.observation_size(), action_size(), capacity} {
-    if (std::optional<RepairOptions> options = repair_options_of(filter_)) {
-      options->seed += seed;
-      repair_.emplace(distribution_.space(), *options);
-    }
-  }
+        buffer_{policy.observation_size(), action_size(), capacity} {}
 
-  const F& filter() const { return filter_; }
+  const F& filter() const { return defence_.filter(); }
+  /// The largest miss of a reward that the filter believes, if it says so, and else 0.
+  double believed_miss() const { return believed_miss_; }
   const ReplayBuffer& buffer() const { return buffer_; }
 
   /// Also sets `normaliser` to that of all the data so far.
   Admission add(const Batch& batch, Normaliser& normaliser) {
     require_size("an observation", batch.observation_size(), normaliser_.size());
     require_size("an action", batch.action_size(), action_size());
-    F filter = filter_;
-    std::optional<Repair> repair = repair_;
-    Repaired judged{window_.followed_by(batch), {}};
-    if (repair) judged = repair->mend(judged.batch);
-    Verdict verdict{judged.batch};
-    filter.screen(judged.batch, verdict);
-    cut_what_is_not_finite(judged.batch, verdict);
+    const bool is_final =
+        window_.steps() + batch.steps() >= (windows_ == 0 ? first_window : later_windows);
+    // Another filter may have rules that an ordinary step can break.
+    if (std::same_as<F, EpisodeGuard> && !is_final && grace_.is_granted(batch, normaliser))
+      return store_unjudged(batch);
 
-    const bool is_final = judged.batch.steps() >= (windows_ == 0 ? first_window : later_windows);
+    Defence<F> defence = defence_;
+    const Batch window = window_.followed_by(batch);
+    Mended mended = defence.mend(window);
+    const Verdict verdict = defence.judge(mended, [&](F& filter, Verdict& blank) {
+      filter.screen(mended.batch(), blank);
+      cut_what_is_not_finite(mended.batch(), blank);
+    });
+    if constexpr (requires { filter().believed_miss(); })
+      believed_miss_ = defence.filter().believed_miss();
+
     buffer_.truncate(final_end_);
     if (is_final) revise_the_past(verdict);
     normaliser = normaliser_;
     if (!verdict.observation_weights().isZero(0))
-      normaliser.update(judged.batch, verdict.observation_weights());
-    for (const ErrorCode& code : judged.report.error_codes)
-      normaliser.set_error_code(code.channel, code.value);
+      normaliser.update(mended.on_scale(), verdict.observation_weights());
+    mended.adopt_error_codes(normaliser);
     if (buffer_.size() == 0) buffer_.set_origin(normaliser.mean());
-    store(judged.batch, verdict.weights());
+    store(mended.batch(), verdict.weights());
+    grace_.renew(mended.batch(), verdict.weights());
 
-    Admission admission{verdict.weights().tail(batch.steps()), verdict.cuts(), judged.report};
+    Admission admission{verdict.weights().tail(batch.steps()), verdict.cuts(), mended.report,
+                        warnings_ == 0 ? verdict.warning() : ""};
+    if (!admission.warning.empty()) warnings_ = 1;
     window_.add(batch, admission.cuts, admission.repairs);
     if (is_final) {
-      filter_ = std::move(filter);
-      repair_ = std::move(repair);
+      defence_ = std::move(defence);
       normaliser_ = normaliser;
       final_end_ = buffer_.end();
       window_ = {};
+      warnings_ = 0;
       ++windows_;
     }
     return admission;
   }
 
   void serialize(Archive& archive) {
-    Archive filter = archive.section("filter");
-    serialize_filter(filter_, filter);
-    if (repair_) repair_->serialize(archive);
+    defence_.serialize(archive);
+    if (archive.restoring()) {
+      believed_miss_ = 0;
+      warnings_ = 0;
+      grace_ = {};
+    }
+    if (archive.has("believed_miss")) {
+      archive("believed_miss", believed_miss_);
+      archive.count("warnings", warnings_, 1);
+      archive("grace", grace_);
+    }
     archive("normaliser", normaliser_);
     archive("buffer", buffer_);
     archive.count("final_end", final_end_, buffer_.end());
@@ -140,7 +160,16 @@ class ReplayMemory {
     if (verdict.swaps_learner() && change_) {
       buffer_.truncate(change_->row);
       normaliser_ = change_->normaliser;
+      change_.reset();
     }
+  }
+
+  Admission store_unjudged(const Batch& batch) {
+    Admission admission{Vector::Ones(batch.steps()), {}, {}, ""};
+    admission.repairs.mended.resize(defence_.repairs() ? batch.steps() : 0);
+    store(batch, admission.weights);
+    window_.add(batch, admission.cuts, admission.repairs);
+    return admission;
   }
 
   void store(const Batch& batch, const Vector& weights) {
@@ -155,15 +184,17 @@ class ReplayMemory {
   }
 
   SquashedGaussian distribution_;
-  // These three have learnt only from the full windows.
-  F filter_;
-  std::optional<Repair> repair_;
+  // These two have learnt only from the full windows.
+  Defence<F> defence_;
   Normaliser normaliser_;
 
   ReplayBuffer buffer_;
   Index final_end_ = 0;  // The rows from here on are the window's.
   Index windows_ = 0;    // full ones so far
   Window window_;
+  Grace grace_;
+  Index warnings_ = 0;  // Whether the filter has warned of this window, which it may do many times.
+  double believed_miss_ = 0;
   std::optional<Change> change_;
 };
 

@@ -17,6 +17,8 @@ class Window {
   /// No window that is kept has as many steps.
   static constexpr Index most_steps = 16'000;
 
+  Index steps() const { return steps_; }
+
   /// Its episodes, and then those of `batch`.
   Batch followed_by(const Batch& batch) const;
 
@@ -52,6 +54,7 @@ class Window {
   void serialize_findings(Archive& archive, Index observation_size);
 
   std::vector<Episode> episodes_;
+  Index steps_ = 0;
   std::vector<bool> was_cut_;
   RepairReport reported_;
 };

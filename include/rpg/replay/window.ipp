@@ -18,6 +18,7 @@ RPG_INLINE void Window::add(const Batch& batch, std::vector<Cut>& cuts, RepairRe
     if (valid_remainders(episode).size() == 0) episode.remainders.resize(0, 0);
     episodes_.push_back(std::move(episode));
   }
+  steps_ += batch.steps();
   was_cut_.resize(episodes_.size());
   std::erase_if(cuts, [&](const Cut& cut) { return was_cut_[cut.episode]; });
   for (Cut& cut : cuts) {
@@ -68,6 +69,7 @@ RPG_INLINE void Window::serialize_shapes(Archive& archive, Index observation_siz
     episodes_.push_back({Matrix(observation_size, steps + 1), Matrix(action_size, steps),
                          Eigen::VectorXd(steps), table(e, 1) != 0,
                          Matrix(observation_size, table(e, 2) != 0 ? steps + 1 : 0)});
+    steps_ += steps;
     was_cut_.push_back(table(e, 3) != 0);
   }
 }

@@ -104,7 +104,7 @@ class Agent:
                             {"python.agent": json.dumps(note), **spaces_note(self._spaces)})
 
     def report(self) -> str:
-        """Says what repair has found so far, with a line for each finding, the commonest first."""
+        """Says what repair has found so far, the commonest first, and what the filter has cut."""
         names = names_in(self._spaces.observation, "observation")
         lines = []
         for finding in sorted(self.findings, key=lambda finding: -finding.steps):
@@ -113,7 +113,9 @@ class Agent:
                 text = text.replace(f"observation {finding.channel}", names[finding.channel])
             lines.append(f"{'Mended' if finding.mended else 'Warning'}: {text}.")
         if not (self._options["repair"] and self._options["filter"] == "guard"):
-            return "Repair is off."
+            lines = ["Repair is off."]
+        if cuts := self._core.describe_cuts():
+            lines.append(cuts)
         return "\n".join(dict.fromkeys(lines)) or "Nothing was mended."
 
     @property
