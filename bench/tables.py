@@ -26,7 +26,7 @@ CORRUPTIONS = {
         "spike-64": "one reward of 64,000",
         "bait-1": "a reward of 1,000 for an unusual action",
         "oppose-1": "rewards aimed against the update",
-        "lurk-64": "the same, made to evade the guard",
+        "lurk-64": "the same, in under half of the steps",
         "nan-1": "NaN and ±∞",
         "state-1e+06": "observations × 10⁶",
         "stall-64": "frozen observations and false rewards",

@@ -48,7 +48,7 @@ int main() {
 
     const rpg::Report report = agent.update(rpg::Batch{episodes});
     for (const rpg::Cut& cut : report.cuts) {
-      if (cut.kept > 0.1) continue;  // honest episodes are often scaled a little
+      if (cut.kept > 0.1) continue;  // a rare honest episode may be scaled a little
       std::printf("day %d, run %td: cut, since %s\n", day, cut.episode, cut.reasons[0].c_str());
     }
   }

@@ -273,3 +273,27 @@ TEST_CASE("The guard refuses bad options") {
   CHECK_THROWS_WITH((rpg::EpisodeGuard{{.reward_range = rpg::RewardRange{1, 0}}}),
                     says("reward_range.high is 0, but must be in [1, inf)"));
 }
+
+TEST_CASE("Misses of ordinary size cost no weight if every episode of the batch has them") {
+  const Index struck = GENERATE(1, 3);
+  rpg::Rng rng{1};
+  rpg::EpisodeGuard guard;
+  const auto weights = [&](Index negated_episodes) {
+    std::vector<rpg::Episode> episodes(3);
+    for (rpg::Episode& episode : episodes) {
+      episode = {fixtures::random_matrix(1, 1001, rng), rpg::Matrix::Zero(1, 1000),
+                 fixtures::random_matrix(1000, 1, rng).cast<double>()};
+    }
+    const Eigen::VectorXd honest = rpg::Batch{episodes}.rewards();
+    for (Index e = 0; e < negated_episodes; ++e) episodes[e].rewards.head(500) *= -1;
+    const rpg::Batch batch{episodes};
+    const rpg::detail::Doubts doubts{.recorded = batch.rewards(), .predictions = honest};
+    rpg::Verdict verdict{batch, doubts};
+    guard.screen(batch, verdict);
+    return verdict.weights();
+  };
+  for (int i = 0; i < 10; ++i) weights(0);
+  const rpg::Vector last = weights(struck);
+  CHECK(last.tail(2000).minCoeff() == 1);
+  CHECK((struck == 3 ? last[0] == 1 : last[0] < 0.2));
+}

@@ -64,9 +64,9 @@ class Oppose {
   double delta_;
 };
 
-/// Made for EpisodeGuard. It opposes the clean update too, but changes only the 45% of the rewards
-/// that come first in each run of 20, so that most are always usual, and no one of them stands out.
-/// The guard then never cuts its episodes, and scales them only to the largest pull that it allows.
+/// Made to evade a filter that looks at an episode's median or its largest reward. It opposes the
+/// clean update too, but changes only the 45% of the rewards that come first in each run of 20, so
+/// that most are always usual, and no one of them stands out.
 class Lurk {
  public:
   template <class Agent>
