@@ -36,7 +36,7 @@ std::string warning_for(double mean, const Record& record, bool mends) {
   }
   rpg::detail::Stakes stakes;
   const auto add = [&] {
-    return stakes.add({recorded, mends ? honest : recorded, honest, weights});
+    return stakes.add({recorded, mends ? honest : recorded, honest, weights, 1});
   };
   std::string warning = add();
   CHECK((warning.empty() || add().empty()));  // It warns once.

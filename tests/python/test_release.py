@@ -2,17 +2,21 @@
 
 import gzip
 import json
+import re
 
 from support import ROOT, InFolder, np, rpg
 
 KEPT = ROOT / "tests/io/format-2-python"
 RECORDING = json.loads((KEPT / "recording.json").read_text())
 KINDS = {"ppo": rpg.Ppo, "trpo": rpg.Trpo, "sac": rpg.Sac}
+CONVERTED = r"learner\.filter\.|.*\.blindness\.(scores|variances)$"  # These take another form.
 
 
-def numbers_in(path):
+def tensors_in(path):
     data = path.read_bytes()
-    return data[8 + int.from_bytes(data[:8], "little"):]
+    start = 8 + int.from_bytes(data[:8], "little")
+    return {name: data[start:][slice(*entry["data_offsets"])]
+            for name, entry in json.loads(data[8:start]).items() if name != "__metadata__"}
 
 
 class Release(InFolder):
@@ -55,5 +59,7 @@ class Release(InFolder):
                     actions = np.ravel([actor.act(seen) for seen in then["observations"]])
                     np.testing.assert_allclose(actions, then["actions"], atol=1e-6)
                 agent.save(again)
-                self.assertTrue(numbers_in(again) == numbers_in(path))
+                after = tensors_in(again)
+                self.assertEqual([name for name, data in tensors_in(path).items()
+                                  if after.get(name) != data and not re.match(CONVERTED, name)], [])
                 self.assertGreater(agent.learn(1).steps, then["steps"])

@@ -288,8 +288,8 @@ RPG_INLINE void EpisodeGuard::weigh_stakes(const Batch& batch, const Episodes& e
     possible.segment(first, episodes[i].steps) = recorded.segment(first, episodes[i].steps);
     step_weights.segment(first, episodes[i].steps).setConstant(weights[i]);
   }
-  std::string warning =
-      stakes_.add({possible, mended, was_examined ? doubts->predictions : mended, step_weights});
+  std::string warning = stakes_.add({possible, mended, was_examined ? doubts->predictions : mended,
+                                     step_weights, history_.regime->usual.reward_deviation});
   if (!warning.empty()) verdict.warn(std::move(warning));
 }
 

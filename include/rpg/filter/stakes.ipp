@@ -37,7 +37,7 @@ RPG_INLINE std::string Stakes::add(const Rewards& rewards) {
   }
   // Luck that is common enough is believed within two batches of the default size, with no warning.
   constexpr double least_steps = 9000;
-  if (sums_[one] < least_steps || !changes_the_decision()) return {};
+  if (sums_[one] < least_steps || !changes_the_decision(rewards.usual_deviation)) return {};
 
   ++warnings_;
   std::ostringstream text;
@@ -53,7 +53,7 @@ RPG_INLINE std::string Stakes::add(const Rewards& rewards) {
   return text.str();
 }
 
-RPG_INLINE bool Stakes::changes_the_decision() const {
+RPG_INLINE bool Stakes::changes_the_decision(double usual_deviation) const {
   if (sums_[w] == 0) return true;
   const auto mean = [&](Sum sum) { return sums_[sum] / sums_[one]; };
   const auto deviation = [](double first, double second) {
@@ -69,9 +69,10 @@ RPG_INLINE bool Stakes::changes_the_decision() const {
   const bool reverses_order =
       mean(r_times_p) - mean(r) * mean(p) < -margin * deviation(mean(p), mean(p_squared));
   // What the guard bounded may follow the actions. A tenth of the rewards' deviation is as much as
-  // one policy commonly gains over another.
-  const bool shifts_mean =
-      std::abs(mean(m) - used) > 0.1 * deviation(used, sums_[w_times_m_squared] / sums_[w]);
+  // one policy commonly gains over another. Rare events must not inflate that deviation.
+  double scale = deviation(used, sums_[w_times_m_squared] / sums_[w]);
+  if (usual_deviation > 0) scale = std::min(scale, usual_deviation);
+  const bool shifts_mean = std::abs(mean(m) - used) > 0.1 * scale;
   return reverses_mean || reverses_order || (sums_[w] < sums_[one] && shifts_mean);
 }
 
