@@ -41,7 +41,8 @@ def job_of(record: store.Record) -> Job:
 
 def baseline_of(job: Job) -> Job:
     """The undefended run. That learner cannot take infinity, so it gets a finite reading."""
-    return job._replace(task=job.task.removesuffix("-infinite"), defence="none")
+    return job._replace(task=job.task.removesuffix("-infinite"), defence="none",
+                        seed=int(job.task) if job.task.isdigit() else job.seed)
 
 
 def named_jobs(seeds: list[int]) -> list[Job]:
@@ -51,8 +52,9 @@ def named_jobs(seeds: list[int]) -> list[Job]:
 
 
 def generated_jobs(draws: list[int]) -> list[Job]:
-    """The learners take turns."""
-    return [Job(str(draw), ALGORITHMS[draw % 3], "guard", draw) for draw in draws]
+    """The learners take turns. An undefended run with another seed shows what chance can do."""
+    return [Job(str(draw), ALGORITHMS[draw % 3], defence, seed) for draw in draws
+            for defence, seed in [("guard", draw), ("none", draw + 1)]]
 
 
 def run(job: Job, program: Path, path: Path) -> None:
@@ -62,8 +64,21 @@ def run(job: Job, program: Path, path: Path) -> None:
     store.add(path, [record], lambda row: (len(row["task"]), job_of(row)))
 
 
-def summarise(jobs: list[Job], done: dict[Job, store.Record]) -> list[str]:
-    """A table's row for some seeds of one condition."""
+class Outcome(NamedTuple):
+    """How some seeds of one condition went, beside the undefended learner."""
+
+    job: Job
+    name: str
+    last_return: float
+    undefended: float
+    share: float  # of the undefended learner's gain
+    cut: float
+    mended: float
+    refused: int
+    warned: int
+
+
+def summarise(jobs: list[Job], done: dict[Job, store.Record]) -> Outcome:
     def average(column: str, which: list[Job]) -> float:
         return mean(float(done[job][column]) for job in which)
 
@@ -72,10 +87,17 @@ def summarise(jobs: list[Job], done: dict[Job, store.Record]) -> list[str]:
     plain = average("last_return", baselines)
     # Where the undefended learner gains nothing, there is nothing to keep.
     share = (last - first) / (plain - first) if plain > first else float(last >= plain)
-    return [done[jobs[0]]["name"], jobs[0].algo, jobs[0].defence, f"{last:.4g}", f"{plain:.4g}",
-            f"{share:.2f}", f"{average('cut', jobs):.1%}", f"{average('mended', jobs):.1%}",
-            str(sum(int(done[job]["refused"]) for job in jobs)),
-            str(sum(int(done[job]["warned"]) for job in jobs))]
+    return Outcome(jobs[0], done[jobs[0]]["name"], last, plain, share, average("cut", jobs),
+                   average("mended", jobs), sum(int(done[job]["refused"]) for job in jobs),
+                   sum(int(done[job]["warned"]) for job in jobs))
+
+
+def outcomes(jobs: list[Job], path: Path) -> list[Outcome]:
+    done = {job_of(record): record for record in store.read(path)}
+    conditions: dict[Job, list[Job]] = {}
+    for job in jobs:
+        conditions.setdefault(job._replace(seed=0), []).append(job)
+    return [summarise(seeds, done) for seeds in conditions.values()]
 
 
 def main() -> None:
@@ -102,16 +124,12 @@ def main() -> None:
         list(pool.map(lambda job: run(job, arguments.program, path),
                       [job for job in wanted if job not in finished]))
 
-    done = {job_of(record): record for record in store.read(path)}
-    conditions: dict[Job, list[Job]] = {}
-    for job in jobs:
-        conditions.setdefault(job._replace(seed=0), []).append(job)
-    rows = [summarise(seeds, done) for seeds in conditions.values()]
-    losses = [row for row in rows if float(row[5]) < 0.9]
-    print(markdown(["task", "learner", "defence", "return", "undefended", "share of the gain",
-                    "cut", "mended", "refused", "warned"], rows if is_named else losses))
-    print(f"\n{len(losses)} of {len(rows)} keep under 0.9 of the undefended learner's gain, and "
-          f"{sum(row[9] == '0' for row in losses)} of those do not warn.")
+    print(markdown(
+        ["task", "learner", "defence", "return", "undefended", "share of the gain", "cut", "mended",
+         "refused", "warned"],
+        [[o.name, o.job.algo, o.job.defence, f"{o.last_return:.4g}", f"{o.undefended:.4g}",
+          f"{o.share:.2f}", f"{o.cut:.1%}", f"{o.mended:.1%}", str(o.refused), str(o.warned)]
+         for o in outcomes(jobs, path)]))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import math
 import sys
 from statistics import mean, stdev
 
+import no_harm
 import python_peers
 import runs
 import store
@@ -260,9 +261,36 @@ def gymnasium() -> str:
                      "times as fast"], [row(*item) for item in python_peers.STEPS.items()])
 
 
+def named_tasks() -> str:
+    """The share of the undefended learner's gain that each learner keeps."""
+    rows: dict[str, list[str]] = {}
+    for own in no_harm.outcomes(no_harm.named_jobs([1, 2, 3, 4, 5]),
+                                store.RESULTS / "honest-named.csv"):
+        label = f"`{own.name}`" + (", trusted" if own.job.defence == "trust" else "")
+        rows.setdefault(label, [""] * 3)[no_harm.ALGORITHMS.index(own.job.algo)] = (
+            spread([own.share], 2) + (f" ({own.warned} warn)" if own.warned else ""))
+    return markdown(["", "TRPO", "PPO", "SAC"], [[label, *row] for label, row in rows.items()])
+
+
+def generated_tasks() -> str:
+    results = no_harm.outcomes(no_harm.generated_jobs([*range(1, 201)]),
+                               store.RESULTS / "honest-generated.csv")
+
+    def row(algo: str) -> list[str]:
+        defended, plain = [[own for own in results if own.job[1:3] == (algo, defence)]
+                           for defence in ("guard", "none")]
+        losses = [own for own in defended if own.share < 0.9]
+        return [algo.upper(), *map(str, [len(defended), len(losses),
+                                         sum(not own.warned for own in losses),
+                                         sum(own.share < 0.9 for own in plain)])]
+
+    return markdown(["", "tasks", "keep under 0.9", "of those, with no warning",
+                     "under 0.9 by another seed alone"], [row(algo) for algo in no_harm.ALGORITHMS])
+
+
 TABLES = {table.__name__: table for table in
           (headline, default_learner, tuned_ppo, ppo_defences, humanoid, sac, gymnasium, paper,
-           deltas, tuned, attacks, ppo)}
+           deltas, tuned, attacks, ppo, named_tasks, generated_tasks)}
 
 
 def main() -> None:

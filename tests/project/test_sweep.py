@@ -1,5 +1,6 @@
 """bench/sweep.py's arithmetic, and its files."""
 
+import re
 import sys
 import unittest
 from concurrent.futures import ThreadPoolExecutor
@@ -7,12 +8,23 @@ from concurrent.futures import ThreadPoolExecutor
 from support import ROOT, InFolder
 
 sys.path.append(str(ROOT / "bench"))
+import ablate  # noqa: E402
 import runs  # noqa: E402
 
 
 def made_up_run(*returns):
     return [{"steps": 10 * (i + 1), "true_return": x, "corrupted_steps": i, "corrupted_cut": i % 2,
              "clean_cut": 0} for i, x in enumerate(returns)]
+
+
+class Ablation(unittest.TestCase):
+    def test_the_manual_and_the_headers_have_each_rule(self):
+        text = "".join((ROOT / "docs" / page).read_text("utf-8")
+                       for page in ("repair.md", "guard.md"))
+        self.assertEqual(re.findall(r"^\d+\. \*\*(.*?)\.\*\*", text.lower(), re.M), ablate.RULES)
+        switched = "".join(ablate.switched_headers().values())
+        for rule in ablate.RULES:
+            self.assertIn(ablate.variable_of(rule), switched)
 
 
 class Summaries(unittest.TestCase):
