@@ -59,6 +59,8 @@ def errors_in(headers, visible_to_all, *flags):
 
 
 class Headers(unittest.TestCase):
+    maxDiff = None
+
     def test_each_includes_the_parts_of_rpg_and_eigen_that_it_uses(self):
         outside = {name for header in HEADERS for name in includes(header)
                    if not name.startswith(("rpg/", "Eigen/"))}

@@ -7,6 +7,7 @@
 #include <optional>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
+#include <rpg/core/errors.hpp>
 #include <rpg/repair/channel.hpp>
 #include <rpg/repair/doubts.hpp>
 #include <rpg/repair/relevance.hpp>

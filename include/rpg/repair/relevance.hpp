@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <rpg/core/batch.hpp>
+#include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/math/robust_scale.hpp>
 #include <vector>
