@@ -71,7 +71,7 @@ def switched_headers() -> dict[str, str]:
         if texts[header].count(anchor) != 1:
             raise ValueError(f"{header} must hold '{anchor}' once, for the rule '{rule}'")
         texts[header] = texts[header].replace(
-            anchor, f'{anchor} if (std::getenv("{variable_of(rule)}")) {{ {statement} }}')
+            anchor, f'{anchor}\nif (std::getenv("{variable_of(rule)}")) {{ {statement} }}\n')
     return texts
 
 
