@@ -31,6 +31,7 @@ if(RPG_SANITIZE)
     $<$<CXX_COMPILER_ID:Clang>:-fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/cmake/sanitize-ignore.txt>)
   target_link_options(rpg_flags INTERFACE -fsanitize=${RPG_SANITIZE})
   target_compile_options(rpg_compiled PRIVATE -O1)
+  rpg_build_as_one_file(rpg_compiled)
 endif()
 
 include(CheckCXXCompilerFlag)

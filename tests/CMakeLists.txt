@@ -9,10 +9,12 @@ set(RPG_ROBUSTBASE_DIR ${PROJECT_SOURCE_DIR}/../shared/robustbase CACHE PATH
     "Two classic regression data sets; see docs/regression.md")
 target_compile_definitions(rpg_test_support PUBLIC RPG_TESTS="${CMAKE_CURRENT_SOURCE_DIR}"
   RPG_ROBUSTBASE="${RPG_ROBUSTBASE_DIR}")
+# The long work is done in the library. To optimise sanitized tests takes longer than to run them.
 if(RPG_SANITIZE)
   target_compile_definitions(rpg_test_support PUBLIC RPG_SANITIZED)
+else()
+  target_compile_options(rpg_test_support PUBLIC -O1)
 endif()
-target_compile_options(rpg_test_support PUBLIC -O1)  # The long work is done in the library.
 if(TARGET Catch2::Catch2WithMain)
   target_link_libraries(rpg_test_support PUBLIC Catch2::Catch2WithMain)
 else()

@@ -20,10 +20,13 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 add_compile_options($<$<BOOL:${RPG_NATIVE}>:-march=native>)
 add_subdirectory(../.. rpg)
+rpg_build_as_one_file(rpg_compiled)
 include(../../cmake/setup.cmake)
+rpg_build_as_one_file(rpg_setup)
 
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS
                     binding/module.cpp binding/options.cpp binding/regression.cpp)
+rpg_build_as_one_file(_core)
 target_link_libraries(_core PRIVATE rpg::io rpg_setup)
 foreach(target _core rpg_setup rpg_compiled)
   target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${RPG_WERROR}>:-Werror>)
