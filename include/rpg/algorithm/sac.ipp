@@ -33,7 +33,13 @@ Report Sac<F>::update(const Batch& batch, const std::function<bool()>& go_on) {
 
 template <ReplayFilter F>
 Report Sac<F>::remember(const Batch& batch) {
-  auto [weights, cuts, repairs, warning] = memory_.add(batch, policy_.normaliser());
+  auto [weights, cuts, repairs, warning, map] = memory_.add(batch, policy_.normaliser());
+  if (map && optimiser_.updates() > 0) {
+    Vector parameters = policy_.parameters();
+    policy_.network().absorb(*map, parameters);
+    policy_.set_parameters(parameters);
+    optimiser_.absorb(*map);
+  }
   steps_ += batch.steps();
   Report report{.outcome = weights.isZero(0) ? Outcome::nothing_kept : Outcome::stored,
                 .weights = std::move(weights),

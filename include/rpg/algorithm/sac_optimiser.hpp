@@ -36,6 +36,9 @@ class SacOptimiser {
   bool learn(const ReplaySampler& sampler, double believed_miss, Index updates, Vector& policy,
              ThreadPool& pool, const std::function<bool()>& go_on);
 
+  /// Folds a map of the observations into the critics' first layers.
+  void absorb(const InputMap& map);
+
   void serialize(Archive& archive);
 
  private:

@@ -46,6 +46,12 @@ RPG_INLINE bool SacOptimiser::learn(const ReplaySampler& sampler, double believe
   return true;
 }
 
+RPG_INLINE void SacOptimiser::absorb(const InputMap& map) {
+  for (TwinCritics* twins : {&critics_, &target_critics_}) {
+    for (Vector& critic : *twins) critic_.absorb(map, critic);
+  }
+}
+
 RPG_INLINE void SacOptimiser::serialize(Archive& archive) {
   for (const std::size_t twin : {0, 1}) {
     Archive critic = archive.section("critics." + std::to_string(twin));

@@ -51,6 +51,13 @@ struct GuardOptions {
   void validate() const { detail::check_ranges(*this); }
 };
 
+class EpisodeGuard;
+
+namespace detail {
+/// The most by which a reward may miss its prediction, and still count in full in any episode.
+double believed_miss(const EpisodeGuard& guard);
+}  // namespace detail
+
 /// Believes what more episodes show than an adversary may own, and bounds the pull of the rest. It
 /// is not told ε. docs/guard.md gives the rules, and their limits.
 class EpisodeGuard {
@@ -67,12 +74,11 @@ class EpisodeGuard {
   /// Judges a batch by its data alone, as Sac asks.
   void screen(const Batch& batch, Verdict& verdict);
 
-  /// The most by which a reward may miss its prediction, and still count in full in any episode.
-  double believed_miss() const;
-
   void serialize(Archive& archive);
 
  private:
+  friend double detail::believed_miss(const EpisodeGuard& guard);
+
   using Stats = detail::EpisodeStats;
   using Episodes = std::vector<Stats>;
 

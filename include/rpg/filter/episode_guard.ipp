@@ -72,13 +72,13 @@ RPG_INLINE void EpisodeGuard::screen(const Batch& batch, Verdict& verdict) {
   remember(episodes);
 }
 
-RPG_INLINE double EpisodeGuard::believed_miss() const {
-  if (options_.trust_rewards) return HUGE_VAL;
-  const auto& range = options_.reward_range;
-  const auto& regime = history_.regime;
-  return options_.max_pull * std::max({range ? range->high - range->low : 0,
-                                       regime ? regime->plausible_misses.level() : 0,
-                                       regime ? regime->all_misses.level() : 0});
+RPG_INLINE double detail::believed_miss(const EpisodeGuard& guard) {
+  if (guard.options_.trust_rewards) return HUGE_VAL;
+  const auto& range = guard.options_.reward_range;
+  const auto& regime = guard.history_.regime;
+  return guard.options_.max_pull * std::max({range ? range->high - range->low : 0,
+                                             regime ? regime->plausible_misses.level() : 0,
+                                             regime ? regime->all_misses.level() : 0});
 }
 
 RPG_INLINE void EpisodeGuard::serialize(Archive& archive) {
@@ -196,7 +196,7 @@ RPG_INLINE Eigen::ArrayXd EpisodeGuard::bound_rewards(const Batch& batch, const 
 
   // In a regime's first batch there is nothing to believe but its median episode.
   const double median = detail::median_of(misses.sums, std::identity{});
-  const double believed = std::max(believed_miss(), history_.accepted == 0 ? median : 0);
+  const double believed = std::max(detail::believed_miss(*this), history_.accepted == 0 ? median : 0);
   const double scale = std::max(deviation, misses.reward_scale(batch, episodes, believed));
   // A first reward, after none at all, has nothing to outweigh.
   if (regime.usual.band.low == regime.usual.band.high && believed == 0)

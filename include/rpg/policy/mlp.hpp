@@ -65,6 +65,7 @@ class Mlp {
   Vector initial_parameters(Rng rng) const;
 
   /// Changes the first layer so that it gives for x what it gave for the mapped x.
+  /// A short map leaves the later inputs as they are.
   void absorb(const InputMap& map, Vector& parameters) const;
 
   /// Returns the outputs, which live in `pass`.

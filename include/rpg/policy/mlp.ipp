@@ -51,7 +51,7 @@ RPG_INLINE Vector Mlp::initial_parameters(Rng rng) const {
 
 RPG_INLINE void Mlp::absorb(const InputMap& map, Vector& parameters) const {
   const Layer& first = layers_.front();
-  for (Index j = 0; j < first.inputs; ++j) {
+  for (Index j = 0; j < map.factors.size(); ++j) {
     first.bias(parameters) += map.offsets[j] * first.weights(parameters).col(j);
     first.weights(parameters).col(j) *= map.factors[j];
   }

@@ -13,6 +13,8 @@ namespace rpg::detail {
 /// each single step would take far longer than to learn from it.
 class Grace {
  public:
+  Index waiting_steps() const { return waiting_; }
+
   /// Starts afresh, after the steps of `judged` have been given their weights.
   void renew(const Batch& judged, const Vector& weights) {
     *this = {};

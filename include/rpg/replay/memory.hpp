@@ -11,6 +11,7 @@
 #include <rpg/filter/defence.hpp>
 #include <rpg/filter/episode_guard.hpp>
 #include <rpg/filter/filter.hpp>
+#include <rpg/policy/input_change.hpp>
 #include <rpg/policy/normaliser.hpp>
 #include <rpg/policy/squashed_gaussian.hpp>
 #include <rpg/repair/report.hpp>
@@ -29,6 +30,8 @@ struct Admission {
   std::vector<Cut> cuts;  ///< Earlier episodes, cut in hindsight, have negative numbers.
   RepairReport repairs;
   std::string warning;
+  /// The map of the inputs that keeps a network as it was, if hindsight has moved the normaliser.
+  std::optional<InputMap> compensation{};
 };
 
 /// A replay buffer with repair and a filter before it, and the normaliser of what they let in.
@@ -68,21 +71,18 @@ class ReplayMemory {
       filter.screen(mended.batch(), blank);
       cut_what_is_not_finite(mended.batch(), blank);
     });
-    if constexpr (requires { filter().believed_miss(); })
-      believed_miss_ = defence.filter().believed_miss();
+    if constexpr (std::same_as<F, EpisodeGuard>)
+      believed_miss_ = detail::believed_miss(defence.filter());
 
     buffer_.truncate(final_end_);
     if (is_final) revise_the_past(verdict);
-    normaliser = normaliser_;
-    if (!verdict.observation_weights().isZero(0))
-      normaliser.update(mended.on_scale(), verdict.observation_weights());
-    mended.adopt_error_codes(normaliser);
+    std::optional<InputMap> map = renew_normaliser(mended, verdict, normaliser);
     if (buffer_.size() == 0) buffer_.set_origin(normaliser.mean());
     store(mended.batch(), verdict.weights());
     grace_.renew(mended.batch(), verdict.weights());
 
     Admission admission{verdict.weights().tail(batch.steps()), verdict.cuts(), mended.report,
-                        warnings_ == 0 ? verdict.warning() : ""};
+                        warnings_ == 0 ? verdict.warning() : "", std::move(map)};
     if (!admission.warning.empty()) warnings_ = 1;
     window_.add(batch, admission.cuts, admission.repairs);
     if (is_final) {
@@ -162,6 +162,29 @@ class ReplayMemory {
       normaliser_ = change_->normaliser;
       change_.reset();
     }
+  }
+
+  /// Sets `normaliser` to that of the full windows and of this one, as it is now judged. New steps
+  /// move it slowly, and the networks follow. But a new verdict on earlier steps makes it jump,
+  /// which would scramble what they have learnt. So this returns the map that undoes the jump.
+  std::optional<InputMap> renew_normaliser(const Mended& mended, const Verdict& verdict,
+                                           Normaliser& normaliser) const {
+    const Vector weights = verdict.observation_weights();
+    Vector new_weights = weights;
+    new_weights.head(window_.steps() - grace_.waiting_steps()).setZero();
+    Normaliser without_hindsight = std::exchange(normaliser, normaliser_);
+    if (!new_weights.isZero(0)) without_hindsight.update(mended.on_scale(), new_weights);
+    if (!weights.isZero(0)) normaliser.update(mended.on_scale(), weights);
+    mended.adopt_error_codes(normaliser);
+    mended.adopt_error_codes(without_hindsight);
+
+    const bool has_jumped = normaliser.mean() != without_hindsight.mean() ||
+                            normaliser.variance() != without_hindsight.variance();
+    // What the networks have learnt from a false regime is not worth keeping.
+    const bool was_false =
+        verdict.forgets_values() || verdict.forgets_observations() || verdict.swaps_learner();
+    if (!has_jumped || was_false || weights.isZero(0)) return {};
+    return compensation(without_hindsight, normaliser, mended.batch(), weights).map;
   }
 
   Admission store_unjudged(const Batch& batch) {
