@@ -61,12 +61,11 @@ EPISODE_ATTACKS = {
     "fifth-flip-64": "--attack flip --eps 0.2 --delta 64",
     "outage": "--attack outage --eps 0.05 --delta 100 --outage 300000,70000",
 }
+FAULT_RATES = {"dropout": 0.05, "sentinel": 0.05, "stuck": 0.01, "flip": 0.1, "uniform": 0.3,
+               "negate": 0.3, "in-range": 0.7, "targeted": 0.05, "false-end": 0.002}
 STEP_FAULTS = {
-    **{f"{fault}:{rate:g}": f"--faults {fault}:{rate:g}{more} --filter-eps {min(rate, 0.2):g}"
-       for fault, rate, more in [
-           ("dropout", 0.05, ""), ("sentinel", 0.05, ""), ("stuck", 0.01, ""), ("flip", 0.1, ""),
-           ("uniform", 0.3, ""), ("negate", 0.3, ""), ("in-range", 0.7, ":{honest_rewards}"),
-           ("targeted", 0.05, ""), ("false-end", 0.002, "")]},
+    **{f"{fault}:{rate:g}": f"--faults {fault}:{rate:g}" for fault, rate in FAULT_RATES.items()},
+    "in-range:0.7": "--faults in-range:0.7:{honest_rewards}",
     "noise:1": "--faults noise:1",  # These two disturb every step a little.
     "jitter:0.3": "--faults jitter:0.3",
 }
@@ -79,6 +78,8 @@ def headline_conditions(robot: str) -> dict[str, str]:
                              + flags.format(honest_rewards=HONEST_REWARDS[robot])
         for name, flags in {"none": "", **EPISODE_ATTACKS, **STEP_FAULTS}.items()
         for defence in ("guard", "fpg", "none")}
+    for fault, rate in FAULT_RATES.items():
+        conditions[f"{fault}:{rate:g}_fpg"] += f" --filter-eps {min(rate, 0.2):g}"
     stated = conditions["targeted:0.05_guard"] + " --deterministic-reward true"
     return {**conditions, "targeted:0.05-stated_guard": stated}
 

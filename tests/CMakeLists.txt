@@ -26,9 +26,12 @@ target_precompile_headers(rpg_test_support PRIVATE
                           <rpg/rpg.hpp> <rpg/io/checkpoint.hpp> support/catch.hpp)
 
 function(rpg_add_tests name)
-  add_executable(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE rpg_test_support)
-  target_precompile_headers(${name} REUSE_FROM rpg_test_support)
+  add_library(${name}_cases OBJECT EXCLUDE_FROM_ALL ${ARGN})
+  target_link_libraries(${name}_cases PUBLIC rpg_test_support)
+  target_precompile_headers(${name}_cases REUSE_FROM rpg_test_support)
+  # The linker keeps the first copy of an inline function, and the library's is the optimised one.
+  add_executable(${name} $<TARGET_OBJECTS:rpg_compiled> $<TARGET_OBJECTS:${name}_cases>)
+  target_link_libraries(${name} PRIVATE ${name}_cases rpg_test_support)
 endfunction()
 
 file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
@@ -48,7 +51,7 @@ endif()
 list(JOIN headers ">\n#include <" all_headers)
 file(CONFIGURE OUTPUT all_headers.cpp CONTENT "#include <${all_headers}>\n")
 rpg_add_tests(rpg_tests ${tests} ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
-target_link_libraries(rpg_tests PRIVATE rpg_honest)
+target_link_libraries(rpg_tests_cases PUBLIC rpg_honest)
 add_dependencies(rpg_tested rpg_tests)
 
 # The files with tests tagged [threads], for TSan, which would take long to build them all.
@@ -56,7 +59,8 @@ rpg_add_tests(rpg_thread_tests
   core/thread_pool_test.cpp adversary/attacks_test.cpp adversary/faults_test.cpp
   sampling/collector_test.cpp sampling/device_test.cpp sampling/schedule_test.cpp
   policy/scores_test.cpp algorithm/sac_test.cpp algorithm/train_test.cpp linear/sampler_test.cpp)
-set_target_properties(rpg_thread_tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
+set_target_properties(rpg_thread_tests PROPERTIES EXCLUDE_FROM_ALL ON)
+set_target_properties(rpg_thread_tests_cases PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 include(${Catch2_DIR}/Catch.cmake)
 set(quick "~[slow]~[mpi]~[finalize]~[robustbase]")

@@ -210,3 +210,35 @@ TEST_CASE("SAC refuses bad options, unbounded actions and a batch of another tas
   const rpg::Episode other{rpg::Matrix::Zero(1, 2), rpg::Matrix::Zero(2, 1), scalar(0)};
   CHECK_THROWS_WITH(make(small_sac(0)).update(rpg::Batch{{other}}), says("an action has size 2"));
 }
+
+TEST_CASE("SAC acts and values as before when hindsight moves its normaliser") {
+  rpg::Rng rng{1};
+  const auto episodes = [&](Index count, double reward_factor, float centre) {
+    std::vector<rpg::Episode> all;
+    for (Index e = 0; e < count; ++e) {
+      rpg::Episode episode{fixtures::random_matrix(1, 201, rng), rpg::Matrix(1, 200),
+                           Eigen::VectorXd(200)};
+      for (Index t = 0; t < 200; ++t) {
+        episode.actions(t) = static_cast<float>(rng.uniform(-1, 1));
+        episode.rewards[t] = reward_factor * (3 + episode.actions(t) * episode.observations(t));
+      }
+      episode.observations.array() += centre;
+      all.push_back(episode);
+    }
+    return rpg::Batch{all};
+  };
+  // Two false episodes outvote the honest one, until more of those come.
+  rpg::Sac agent{sac_policy(), rpg::EpisodeGuard{{.repair = false}}, small_sac(0.5)};
+  agent.remember(episodes(1, 1, 0));
+  agent.remember(episodes(2, -64, 3));
+  agent.learn(50);
+  // The mean reading is 2, and the new episodes by themselves leave it there.
+  const auto act = [&] { return rpg::SquashedGaussianPolicy{agent.policy()}.act(scalar(2))[0]; };
+  const double action = act();
+  const double value = agent.value(scalar(2), scalar(0.5));
+
+  REQUIRE(agent.remember(episodes(2, 1, 2)).earlier_cuts.size() == 2);
+  REQUIRE(agent.policy().normaliser().mean()[0] == near(4.0 / 3, 0.1));
+  CHECK(act() == near(action, 0.005));
+  CHECK(agent.value(scalar(2), scalar(0.5)) == Approx{value}.epsilon(0.005));
+}

@@ -297,3 +297,28 @@ TEST_CASE("Misses of ordinary size cost no weight if every episode of the batch 
   CHECK(last.tail(2000).minCoeff() == 1);
   CHECK((struck == 3 ? last[0] == 1 : last[0] < 0.2));
 }
+
+TEST_CASE("An episode that goes further into new states never pulls less for it") {
+  // The reward is the first reading. In one episode that rises steadily, to `peak`.
+  const auto pull_at = [](double peak) {
+    Guarded learner;
+    const auto paid = [&] {
+      return all_of_them(learner.honest(20), [](rpg::Episode& e) {
+        for (Index t = 0; t < e.steps(); ++t) e.rewards[t] = e.observations(0, t + 1);
+      });
+    };
+    learner.learn(paid());
+    Episodes episodes = paid();
+    for (Index t = 0; t < 50; ++t) {
+      episodes[0].rewards[t] = peak * static_cast<double>(t) / 49;
+      episodes[0].observations(0, t + 1) = static_cast<float>(episodes[0].rewards[t]);
+    }
+    return learner.learn(episodes).weights[0] * episodes[0].rewards.sum();
+  };
+  const double within_band = pull_at(9);
+  CHECK(within_band == near(9 * 25, 1e-3));
+  for (const double peak : {15.0, 30.0, 300.0}) {
+    CHECK(pull_at(peak) > within_band);
+    CHECK(pull_at(peak) < 50 * 11 + 50);  // Every reward at the band's edge, and the allowance.
+  }
+}

@@ -22,13 +22,13 @@ double level_of(Index episodes, Index period) {
   return consensus.level();
 }
 
-/// The warning after 10,000 steps, whose honest rewards are `mean` ± 1 in turn. Every hundredth and
+/// The warning after some steps, whose honest rewards are `mean` ± 1 in turn. Every hundredth and
 /// the one after it were recorded as `recorded(reward)`, and then mended or given no weight.
 template <class Record>
-std::string warning_for(double mean, const Record& record, bool mends) {
-  Eigen::VectorXd honest(10'000);
-  Eigen::VectorXd recorded(10'000);
-  Eigen::VectorXd weights(10'000);
+std::string warning_for(double mean, const Record& record, bool mends, Index steps = 10'000) {
+  Eigen::VectorXd honest(steps);
+  Eigen::VectorXd recorded(steps);
+  Eigen::VectorXd weights(steps);
   for (Index i = 0; i < honest.size(); ++i) {
     honest[i] = mean + (i % 2 == 0 ? 1 : -1);
     recorded[i] = i % 100 < 2 ? record(honest[i]) : honest[i];
@@ -36,7 +36,7 @@ std::string warning_for(double mean, const Record& record, bool mends) {
   }
   rpg::detail::Stakes stakes;
   const auto add = [&] {
-    return stakes.add({recorded, mends ? honest : recorded, honest, weights, 1});
+    return stakes.add({recorded, mends ? honest : recorded, honest, weights});
   };
   std::string warning = add();
   CHECK((warning.empty() || add().empty()));  // It warns once.
@@ -75,6 +75,19 @@ TEST_CASE("Guard rule: a size is believed once clearly over a tenth of the episo
   CHECK(level_of(40, 5) == 1);    // 8 of 40, where the bar is 4 + 5.7
 }
 
+TEST_CASE("Guard rule: a first batch needs a weaker consensus, which is not remembered") {
+  const auto consensus_of = [](Index count) {
+    Eigen::ArrayXd sizes = Eigen::ArrayXd::Zero(80);
+    sizes.tail(count).setConstant(300);
+    rpg::detail::Consensus consensus;
+    consensus.add(sizes, 0.1);
+    return consensus;
+  };
+  CHECK(consensus_of(12).likely_level(0.1) == 0);  // The bar is 8 + 1.645 × 2.68.
+  CHECK(consensus_of(13).likely_level(0.1) == 300);
+  CHECK(consensus_of(13).level() == 0);
+}
+
 TEST_CASE("Guard rule: what was once believed is remembered") {
   rpg::detail::Consensus consensus;
   consensus.add(Eigen::ArrayXd::Constant(10, 300), 0.1);
@@ -91,4 +104,8 @@ TEST_CASE("The stakes are high if what was removed reverses the mean or the orde
   CHECK(warning_for(1, plus(100), true).empty());  // A blind bonus changes no decision.
   CHECK_THAT(warning_for(1, plus(100), false), says("is 3 as recorded, and 1 after"));
   CHECK(warning_for(1, plus(2), false).empty());
+
+  // A reversal does not wait for more steps, as a shift does.
+  CHECK_THAT(warning_for(1, plus(-100), false, 1000), says("is -1 as recorded, and 1 after"));
+  CHECK(warning_for(1, plus(100), false, 1000).empty());
 }

@@ -318,3 +318,22 @@ TEST_CASE("Repair refuses bad options, and a batch of another task") {
                            Eigen::VectorXd::Ones(1)};
   CHECK_THROWS_WITH(log.repair.mend(rpg::Batch{{other}}), says("earlier batches"));
 }
+
+TEST_CASE("One long false episode does not teach the model, though it has most of the steps") {
+  RewardLog log;
+  const auto with_long_lie = [&] {
+    std::vector<rpg::Episode> all = log.episodes();
+    rpg::Episode lie{fixtures::random_matrix(2, 6001, log.rng), rpg::Matrix(1, 6000),
+                     Eigen::VectorXd(6000)};
+    for (Index t = 0; t < 6000; ++t) {
+      lie.actions(t) = static_cast<float>(log.rng.uniform(-1, 1));
+      lie.rewards[t] = -2.0 - lie.observations(0, t + 1);
+    }
+    all[0].rewards[7] = NAN;  // What replaces it shows what the model has learnt.
+    all.push_back(lie);
+    return rpg::Batch{all};
+  };
+  log.repair.mend(with_long_lie());
+  const rpg::Repaired repaired = log.repair.mend(with_long_lie());
+  CHECK(repaired.batch[0].rewards[7] == near(log.truth[7], 0.5));
+}

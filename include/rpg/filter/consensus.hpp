@@ -18,11 +18,16 @@ class Consensus {
   /// Takes in the sizes of a batch's episodes. `owned` is that ε.
   void add(const Eigen::ArrayXd& sizes, double owned);
 
+  /// The size that the latest episodes show if it is enough to be wrong one time in twenty.
+  double likely_level(double owned) const;
+
   void serialize(Archive& archive);
 
  private:
   /// The number of episodes that it looks back on.
   static constexpr Index window = 256;
+
+  double reached_by_too_many(double owned, double z) const;
 
   double level_ = 0;
   std::vector<double> latest_;

@@ -19,7 +19,7 @@ namespace rpg::detail {
 /// A batch after repair, which the filter has yet to judge. It refers to the batch as it was seen.
 struct Mended {
   const Batch& seen;
-  std::optional<Batch> changed{};  ///< It is empty if repair is off.
+  std::optional<Batch> changed{};  ///< It is empty if repair has changed nothing.
   RepairReport report{};
   Doubts doubts{};
   std::optional<Repair> repair{};  ///< Repair as it is after learning from this batch.
@@ -55,10 +55,7 @@ class Defence {
   /// Mends single readings and rewards, if the filter has asked for that. Nothing is learnt yet.
   Mended mend(const Batch& batch) const {
     Mended mended{.seen = batch, .repair = repair_};
-    if (!mended.repair) return mended;
-    Repaired repaired = mended.repair->mend(batch, mended.doubts);
-    mended.changed = std::move(repaired.batch);
-    mended.report = std::move(repaired.report);
+    if (mended.repair) mended.changed = mended.repair->mend(batch, mended.report, mended.doubts);
     return mended;
   }
 

@@ -189,14 +189,20 @@ RPG_INLINE Eigen::ArrayXd EpisodeGuard::bound_rewards(const Batch& batch, const 
                                                       const detail::Doubts* doubts) {
   detail::Regime& regime = *history_.regime;
   const double deviation = regime.usual.reward_deviation;
-  const detail::RewardMisses misses{
-      batch, episodes, options_.reward_range.value_or(regime.usual.band), deviation, doubts};
-  regime.plausible_misses.add(misses.plausible_sums, options_.adversary_share);
-  regime.all_misses.add(misses.sums, std::max(1.0 / 3, options_.adversary_share));
+  const RewardRange band =
+      options_.reward_range.value_or(regime.usual.band_for(detail::ordinary_profiles(episodes)));
+  const detail::RewardMisses misses{batch, episodes, band, deviation, doubts};
+  const double share = options_.adversary_share;
+  regime.plausible_misses.add(misses.plausible_sums, share);
+  regime.all_misses.add(misses.sums, std::max(1.0 / 3, share));
 
-  // In a regime's first batch there is nothing to believe but its median episode.
-  const double median = detail::median_of(misses.sums, std::identity{});
-  const double believed = std::max(detail::believed_miss(*this), history_.accepted == 0 ? median : 0);
+  // A regime's first batch has nothing else to go by, so a weaker consensus counts in it.
+  const auto first_impression = [&] {
+    return std::max(detail::median_of(misses.sums, std::identity{}),
+                    options_.max_pull * regime.plausible_misses.likely_level(share));
+  };
+  const double believed =
+      std::max(detail::believed_miss(*this), history_.accepted == 0 ? first_impression() : 0);
   const double scale = std::max(deviation, misses.reward_scale(batch, episodes, believed));
   // A first reward, after none at all, has nothing to outweigh.
   if (regime.usual.band.low == regime.usual.band.high && believed == 0)
@@ -207,7 +213,8 @@ RPG_INLINE Eigen::ArrayXd EpisodeGuard::bound_rewards(const Batch& batch, const 
     limits[i] = std::max(believed, options_.max_pull * common);
   }
   Eigen::ArrayXd weights = detail::rules::bounded_weights(
-      misses.sums, limits, scale * std::sqrt(static_cast<double>(batch.steps())));
+      misses.expected_pulls + misses.sums, misses.expected_pulls + limits,
+      scale * std::sqrt(static_cast<double>(batch.steps())));
   // An episode that contradicts the others pulls the less, the further off it is. Once a task is
   // mastered, even a bounded pull would be all that the learner has to follow.
   for (Index i = 0; i < weights.size(); ++i)
@@ -288,8 +295,8 @@ RPG_INLINE void EpisodeGuard::weigh_stakes(const Batch& batch, const Episodes& e
     possible.segment(first, episodes[i].steps) = recorded.segment(first, episodes[i].steps);
     step_weights.segment(first, episodes[i].steps).setConstant(weights[i]);
   }
-  std::string warning = stakes_.add({possible, mended, was_examined ? doubts->predictions : mended,
-                                     step_weights, history_.regime->usual.reward_deviation});
+  std::string warning =
+      stakes_.add({possible, mended, was_examined ? doubts->predictions : mended, step_weights});
   if (!warning.empty()) verdict.warn(std::move(warning));
 }
 

@@ -21,6 +21,13 @@ struct Envelope {
 
   static Envelope of(const Profile& median);
 
+  /// The band by which to judge a batch with these ordinary episodes. A learner that improves
+  /// outgrows the old one, so their median widens it, unless that has itself leapt out of it.
+  RewardRange band_for(const std::vector<Profile>& episodes) const;
+
+  /// The least band that holds this one and that of a median episode.
+  RewardRange band_with(const Profile& median) const;
+
   /// Makes room for the ordinary episodes of a batch, whose median profile is `median`.
   void widen(const std::vector<Profile>& episodes, const Profile& median);
 

@@ -13,9 +13,22 @@ RPG_INLINE Envelope Envelope::of(const Profile& median) {
           median.motion};
 }
 
-RPG_INLINE void Envelope::widen(const std::vector<Profile>& episodes, const Profile& median) {
+RPG_INLINE RewardRange Envelope::band_for(const std::vector<Profile>& episodes) const {
+  if (episodes.size() < 3) return band;
+  const Profile median = median_profile(episodes);
+  const double mean = median.reward.centre[0];
+  const double deviation = median.reward.width[0];
+  const bool is_growth = band.contains(mean - deviation) && band.contains(mean + deviation);
+  return is_growth ? band_with(median) : band;
+}
+
+RPG_INLINE RewardRange Envelope::band_with(const Profile& median) const {
   const RewardRange own = rules::reward_band(median.reward);
-  band = {std::min(band.low, own.low), std::max(band.high, own.high)};
+  return {std::min(band.low, own.low), std::max(band.high, own.high)};
+}
+
+RPG_INLINE void Envelope::widen(const std::vector<Profile>& episodes, const Profile& median) {
+  band = band_with(median);
   reward_deviation = std::max(reward_deviation, median.reward.width[0]);
   motion = median.motion;
   for (Index j = 0; j < motion.size(); ++j) {

@@ -18,7 +18,9 @@ namespace rpg::detail {
 struct RewardMisses {
   RewardMisses(const Batch& batch, const std::vector<EpisodeStats>& episodes, RewardRange band,
                double deviation, const Doubts* doubts)
-      : sums{Eigen::ArrayXd::Zero(std::ssize(episodes))}, plausible_sums{sums} {
+      : sums{Eigen::ArrayXd::Zero(std::ssize(episodes))},
+        plausible_sums{sums},
+        expected_pulls{sums} {
     const bool has_model = doubts != nullptr && doubts->predictions.size() > 0;
     const double centre = median_of(episodes, [](const Profile& p) { return p.reward.centre[0]; });
     common_rate = sums.size() > 1 ? HUGE_VAL : 0;
@@ -26,6 +28,7 @@ struct RewardMisses {
       const Index e = episodes[i].episode;
       Index count = 0;
       double within_band = 0;
+      double expected_pull = 0;
       for (Index t = 0; t < batch[e].steps(); ++t) {
         const double reward = batch[e].rewards[t];
         double miss = std::max({0.0, band.low - reward, reward - band.high});
@@ -36,12 +39,14 @@ struct RewardMisses {
           miss = std::max(miss, std::abs(reward - prediction) - tolerance);
         }
         sums[i] += miss;
+        expected_pull += std::max(0.0, std::abs(reward - centre) - miss);
         within_band += band.contains(reward) ? miss : 0;
         count += miss > (has_model ? doubts->real_size : 0) ? 1 : 0;
       }
       common_rate = std::min(common_rate, within_band / static_cast<double>(batch[e].steps()));
       const bool is_sparse = count <= std::max<Index>(2, batch[e].steps() / 10);
       if (is_sparse || episodes[i].is_novel) plausible_sums[i] = sums[i];
+      if (!is_sparse && episodes[i].is_novel) expected_pulls[i] = expected_pull;
     }
   }
 
@@ -66,6 +71,9 @@ struct RewardMisses {
   /// contradicts the others: its readings are usual, yet over a tenth of its rewards miss, and over
   /// two.
   Eigen::ArrayXd plausible_sums;
+  /// For an episode whose rewards miss because it has been to new states, Σ (|r − μ| − miss). It
+  /// would have had this pull unchallenged if each reward had stopped short of a miss.
+  Eigen::ArrayXd expected_pulls;
   /// The mean miss in a step that every episode has, by rewards within the band. No adversary owns
   /// them all, so this is the model's error or the task's own noise.
   double common_rate = 0;

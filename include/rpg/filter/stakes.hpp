@@ -16,7 +16,6 @@ class Stakes {
     const Eigen::VectorXd& mended;
     const Eigen::VectorXd& predicted;
     const Eigen::VectorXd& weights;  ///< Below 1 where an episode's rewards were doubted.
-    double usual_deviation;          ///< That of the rewards in a usual episode.
   };
 
   /// Takes in a batch. It returns the warning the first time that it is due, and else nothing.
@@ -41,7 +40,7 @@ class Stakes {
     count
   };
 
-  bool changes_the_decision(double usual_deviation) const;
+  bool changes_the_decision() const;
 
   Eigen::ArrayXd sums_ = Eigen::ArrayXd::Zero(count);
   double origin_ = 0;  // The rewards are measured from here, so that their squares lose no digits.

@@ -35,9 +35,7 @@ RPG_INLINE std::string Stakes::add(const Rewards& rewards) {
     sums_[w_times_m] += weight * mended;
     sums_[w_times_m_squared] += weight * mended * mended;
   }
-  // Luck that is common enough is believed within two batches of the default size, with no warning.
-  constexpr double least_steps = 9000;
-  if (sums_[one] < least_steps || !changes_the_decision(rewards.usual_deviation)) return {};
+  if (sums_[one] == 0 || !changes_the_decision()) return {};
 
   ++warnings_;
   std::ostringstream text;
@@ -53,8 +51,11 @@ RPG_INLINE std::string Stakes::add(const Rewards& rewards) {
   return text.str();
 }
 
-RPG_INLINE bool Stakes::changes_the_decision(double usual_deviation) const {
-  if (sums_[w] == 0) return true;
+RPG_INLINE bool Stakes::changes_the_decision() const {
+  // Luck that is common enough is believed within two batches of the default size. Until then only
+  // a reversal is worth a warning, since even one step the wrong way can be costly.
+  const bool is_lasting = sums_[one] >= 9000;
+  if (sums_[w] == 0) return is_lasting;
   const auto mean = [&](Sum sum) { return sums_[sum] / sums_[one]; };
   const auto deviation = [](double first, double second) {
     return std::sqrt(std::max(0.0, second - first * first));
@@ -69,11 +70,10 @@ RPG_INLINE bool Stakes::changes_the_decision(double usual_deviation) const {
   const bool reverses_order =
       mean(r_times_p) - mean(r) * mean(p) < -margin * deviation(mean(p), mean(p_squared));
   // What the guard bounded may follow the actions. A tenth of the rewards' deviation is as much as
-  // one policy commonly gains over another. Rare events must not inflate that deviation.
-  double scale = deviation(used, sums_[w_times_m_squared] / sums_[w]);
-  if (usual_deviation > 0) scale = std::min(scale, usual_deviation);
-  const bool shifts_mean = std::abs(mean(m) - used) > 0.1 * scale;
-  return reverses_mean || reverses_order || (sums_[w] < sums_[one] && shifts_mean);
+  // one policy commonly gains over another.
+  const bool shifts_mean =
+      std::abs(mean(m) - used) > 0.1 * deviation(used, sums_[w_times_m_squared] / sums_[w]);
+  return reverses_mean || reverses_order || (is_lasting && sums_[w] < sums_[one] && shifts_mean);
 }
 
 RPG_INLINE void Stakes::serialize(Archive& archive) {

@@ -23,7 +23,7 @@ struct Channel {
     Index size() const { return end - first; }
   };
 
-  void assign(const std::vector<Episode>& batch, Index row) {
+  void assign(const Batch& batch, Index row) {
     readings.clear();
     episodes.clear();
     for (const Episode& episode : batch) {

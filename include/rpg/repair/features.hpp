@@ -6,6 +6,7 @@
 #include <rpg/core/errors.hpp>
 #include <rpg/core/spaces.hpp>
 #include <rpg/core/types.hpp>
+#include <span>
 #include <variant>
 #include <vector>
 
@@ -19,7 +20,7 @@ using AnyActions = std::variant<std::monostate, Box, Discrete>;
 /// arguments must outlive it.
 class RewardFeatures {
  public:
-  RewardFeatures(const std::vector<Episode>& episodes, const AnyActions& actions)
+  RewardFeatures(std::span<const Episode> episodes, const AnyActions& actions)
       : readings_{episodes.front().observations.rows()},
         action_size_{episodes.front().actions.rows()} {
     low_ = -(high_ = Vector::Constant(action_size_, HUGE_VALF));

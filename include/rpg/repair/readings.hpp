@@ -50,9 +50,9 @@ struct ChannelRecords {
 class ReadingRepair {
  public:
   ReadingRepair(const Batch& seen, ChannelRecords& known, RepairReport& report)
-      : seen_{seen}, known_{known}, report_{report}, episodes_(seen.begin(), seen.end()) {}
+      : seen_{seen}, known_{known}, report_{report} {}
 
-  /// The batch's episodes, with their readings mended.
+  /// The batch's episodes with their readings mended, or none if every reading is sound.
   std::vector<Episode> mend() {
     for (Index row = 0; row < seen_.observation_size(); ++row) mend_channel(row);
     return std::move(episodes_);
@@ -66,7 +66,7 @@ class ReadingRepair {
     if (off_scale_.empty()) return;
     std::vector<Episode> episodes(mended.begin(), mended.end());
     for (const auto& [row, positions] : off_scale_) {
-      channel_.assign(episodes, row);
+      channel_.assign(mended, row);
       for (const Index i : positions) channel_.readings[i] = NAN;
       interpolate_gaps(channel_);
       channel_.write(episodes, row);
@@ -76,7 +76,7 @@ class ReadingRepair {
 
  private:
   void mend_channel(Index row) {
-    channel_.assign(episodes_, row);
+    channel_.assign(seen_, row);
     has_changed_ = false;
     const std::optional<ReadingRange> range = usual_range(channel_);
     const Outliers outliers = find_outliers(channel_, range);
@@ -103,6 +103,7 @@ class ReadingRepair {
             Anomaly::stuck);
     if (!has_changed_) return;
     interpolate_gaps(channel_);
+    if (episodes_.empty()) episodes_.assign(seen_.begin(), seen_.end());
     channel_.write(episodes_, row);
   }
 

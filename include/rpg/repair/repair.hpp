@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
@@ -37,8 +38,9 @@ class Repair {
   /// It learns the rewards as it goes, so give one Repair the batches of one task, in order.
   Repaired mend(const Batch& batch);
 
-  /// For the learners, and not part of the interface. It also says what the filter needs to know.
-  Repaired mend(const Batch& batch, detail::Doubts& doubts);
+  /// For the learners, and not part of the interface. It also says what the filter needs to know,
+  /// and makes no copy of a batch that needs no change.
+  std::optional<Batch> mend(const Batch& batch, RepairReport& report, detail::Doubts& doubts);
 
   void serialize(Archive& archive);
 

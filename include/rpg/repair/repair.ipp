@@ -5,6 +5,7 @@
 #include <rpg/repair/readings.hpp>
 #include <rpg/repair/repair.hpp>
 #include <rpg/repair/rewards.hpp>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -18,29 +19,36 @@ RPG_INLINE Repair::Repair(Discrete actions, const RepairOptions& options)
 
 RPG_INLINE Repaired Repair::mend(const Batch& batch) {
   detail::Doubts doubts;
-  return mend(batch, doubts);
+  RepairReport report;
+  std::optional<Batch> changed = mend(batch, report, doubts);
+  return {changed ? std::move(*changed) : Batch{batch}, std::move(report)};
 }
 
-RPG_INLINE Repaired Repair::mend(const Batch& batch, detail::Doubts& doubts) {
+RPG_INLINE std::optional<Batch> Repair::mend(const Batch& batch, RepairReport& report,
+                                             detail::Doubts& doubts) {
   auto channels = std::make_shared<detail::ChannelRecords>();
   if (channels_) *channels = *channels_;
-  RepairReport report{.mended = std::vector<bool>(batch.steps())};
+  report = {.mended = std::vector<bool>(batch.steps())};
   detail::ReadingRepair readings{batch, *channels, report};
   std::vector<Episode> episodes = readings.mend();
 
-  const detail::RewardFeatures features{episodes, actions_};
+  using Episodes = std::span<const Episode>;
+  const detail::RewardFeatures features{
+      episodes.empty() ? Episodes{batch.begin(), batch.end()} : Episodes{episodes}, actions_};
   if (rewards_ && features.size() != rewards_->features())
     detail::refuse("this batch's observations or actions are not of the earlier batches' size");
   rewards_ = rewards_ ? std::make_shared<detail::RewardRepair>(*rewards_)
                       : std::make_shared<detail::RewardRepair>(features.size(), options_);
   const Eigen::VectorXd rewards = rewards_->mend(batch, features, report, doubts);
-  for (Index e = 0; e < batch.size(); ++e)
+  if (episodes.empty() && rewards != batch.rewards()) episodes.assign(batch.begin(), batch.end());
+  for (Index e = 0; e < std::ssize(episodes); ++e)
     episodes[e].rewards = rewards.segment(batch.first_step(e), batch[e].steps());
 
-  Repaired repaired{Batch{std::move(episodes)}, std::move(report)};
-  readings.tell(repaired.batch, doubts);
+  std::optional<Batch> changed;
+  if (!episodes.empty()) changed.emplace(std::move(episodes));
+  readings.tell(changed ? *changed : batch, doubts);
   channels_ = std::move(channels);
-  return repaired;
+  return changed;
 }
 
 RPG_INLINE void Repair::serialize(Archive& archive) {
