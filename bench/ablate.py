@@ -45,7 +45,7 @@ SWITCHES = [Switch(*row) for row in [
     ("blindness", "repair/blindness.hpp", "rules_out_dependence() const {", "return true;"),
     ("memory", "repair/rewards.hpp", "bool is_luck) {", "return;"),
     ("first sight", "repair/luck.hpp", "factor = 4;", "return HUGE_VAL;"),
-    ("model errors", "repair/surprises.hpp", "const Surprises& large) const {", "return false;"),
+    ("model errors", "repair/rewards.hpp", "const RewardFeatures& features) {", "return false;"),
     ("consensus", "filter/consensus.ipp", "stride = 8;", "return;"),
     ("rewards", GUARD, "deviation = regime.usual.reward_deviation;",
      "return Eigen::ArrayXd::Ones(std::ssize(episodes));"),

@@ -101,7 +101,8 @@ TEST_CASE("The stakes are high if what was removed reverses the mean or the orde
   CHECK_THAT(warning_for(
                  0, [](double r) { return -99 * r; }, true),
              says("trust_rewards"));
-  CHECK(warning_for(1, plus(100), true).empty());  // A blind bonus changes no decision.
+  CHECK(warning_for(1, plus(20), true).empty());  // A modest, blind bonus changes no decision.
+  CHECK_THAT(warning_for(1, plus(100), true), says("is 3 as recorded, and 1 after"));
   CHECK_THAT(warning_for(1, plus(100), false), says("is 3 as recorded, and 1 after"));
   CHECK(warning_for(1, plus(2), false).empty());
 

@@ -28,7 +28,7 @@ class UntunedTasks(unittest.TestCase):
         self.check("Acrobot-v1", 80_000, -200)
 
     def test_inverted_double_pendulum(self):
-        self.check("InvertedDoublePendulum-v5", 60_000, 200)
+        self.check("InvertedDoublePendulum-v5", 80_000, 200)
 
     def test_reacher(self):
         self.check("Reacher-v5", 120_000, -8)

@@ -337,3 +337,17 @@ TEST_CASE("One long false episode does not teach the model, though it has most o
   const rpg::Repaired repaired = log.repair.mend(with_long_lie());
   CHECK(repaired.batch[0].rewards[7] == near(log.truth[7], 0.5));
 }
+
+TEST_CASE("Rare, large faults are mended, but not the many rewards that a new season changes") {
+  RewardLog log{.fault = [](double r, const LoggedStep& /*step*/, rpg::Rng& rng) {
+    return rng.uniform() < 0.01 ? r - 300 : r;
+  }};
+  REQUIRE(log.rms_error(log.mend(8)) < 0.1);
+  log.honest = [](const LoggedStep& step, rpg::Rng& rng) {
+    return smooth_reward(step, rng) + (step.state[1] > 0.5 ? 8 : 0);
+  };
+  const rpg::Repaired repaired = log.mend(1);
+  const auto mended = std::ranges::count(repaired.report.mended, true);
+  CHECK(mended > 5);
+  CHECK(mended < 40);  // The season has changed about 600.
+}

@@ -63,17 +63,18 @@ RPG_INLINE bool Stakes::changes_the_decision() const {
   const double used = sums_[w_times_m] / sums_[w];
   const double margin = 2 * deviation(mean(r), mean(r_squared)) / std::sqrt(sums_[one]);
 
-  // What repair replaced struck blindly. So it matters only if it reverses the mean reward, or the
-  // order of the steps, by over two standard errors.
+  // The mean reward, or the order of the steps, may be reversed by over two standard errors.
   const bool reverses_mean =
       (origin_ + mean(r)) * (origin_ + used) < 0 && std::abs(mean(r) - used) > margin;
   const bool reverses_order =
       mean(r_times_p) - mean(r) * mean(p) < -margin * deviation(mean(p), mean(p_squared));
   // What the guard bounded may follow the actions. A tenth of the rewards' deviation is as much as
   // one policy commonly gains over another.
-  const bool shifts_mean =
-      std::abs(mean(m) - used) > 0.1 * deviation(used, sums_[w_times_m_squared] / sums_[w]);
-  return reverses_mean || reverses_order || (is_lasting && sums_[w] < sums_[one] && shifts_mean);
+  const double scale = deviation(used, sums_[w_times_m_squared] / sums_[w]);
+  const bool guard_shifts = sums_[w] < sums_[one] && std::abs(mean(m) - used) > 0.1 * scale;
+  // Repair rules out only a strong dependence. A weak one matters if the amount is large enough.
+  const bool repair_shifts = std::abs(mean(r) - mean(m)) > std::max(0.5 * scale, margin);
+  return reverses_mean || reverses_order || (is_lasting && (guard_shifts || repair_shifts));
 }
 
 RPG_INLINE void Stakes::serialize(Archive& archive) {

@@ -169,10 +169,23 @@ class RewardRepair {
     if (!(options_.deterministic_reward ? blindness_.has_evidence()
                                         : blindness_.rules_out_dependence()))
       return is_false;
-    const Surprises& faults = surprises.others_are_mistakes(large) ? large : surprises;
+    const Surprises small = surprises.without(large);
+    const bool keeps_small =
+        small.count() > large.count() && are_model_errors(batch, small, features);
+    const Surprises& faults = keeps_small ? large : surprises;
     for (Index i = 0; i < batch.steps(); ++i)
       is_false[i] = faults.at(i) && std::abs(surprises.misses[i]) <= largest;
     return is_false;
+  }
+
+  /// The evidence on the large surprises says nothing of a multitude of small ones. Those are the
+  /// model's own errors, as after a change of season, unless they matter and strike blindly too.
+  bool are_model_errors(const Batch& batch, const Surprises& small,
+                        const RewardFeatures& features) {
+    if (!small.matter()) return true;
+    BlindnessTest test{features.size()};
+    test.add(batch, small, model_, features);
+    return test.finds_dependence();
   }
 
   /// Remembers that surprises of this size are real. Their dependence on the policy would not show

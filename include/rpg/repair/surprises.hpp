@@ -54,12 +54,11 @@ struct Surprises {
     return large;
   }
 
-  /// Whether those that are not among the `large` ones look like the model's own mistakes: they
-  /// outnumber the large ones, and yet do not matter by themselves.
-  bool others_are_mistakes(const Surprises& large) const {
+  /// Those that are not among the `large` ones.
+  Surprises without(const Surprises& large) const {
     Surprises others = *this;
     others.misses -= large.misses;
-    return others.count() > large.count() && !others.matter();
+    return others;
   }
 
   /// Whether the surprises add noise of at least half the honest rewards' deviation. Less does a
