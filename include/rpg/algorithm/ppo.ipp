@@ -19,8 +19,8 @@ Report Ppo<P, F>::update(const Batch& batch) {
   Report result = this->learn(batch, [&](const detail::StepProblem<P>& problem, Report& report) {
     return step(problem.critic, problem.surrogate, report);
   });
-  if (this->was_restored_) {  // The optimiser had adapted to the policy that has now been put
-                              // aside.
+  // The optimiser has adapted to the policy that a restored one replaces.
+  if (this->was_restored_) {
     adam_ = detail::Adam{policy_.parameters().size(), options_.learning_rate};
     rate_factor_ = 1;
   }

@@ -114,6 +114,8 @@ class ReplayMemory {
     archive.count("windows", windows_);
     Archive window = archive.section("window");
     window_.serialize(window, normaliser_.size(), action_size());
+    if (grace_.waiting_steps() > window_.steps())
+      refuse("more steps wait for a verdict than the window holds");
 
     if (archive.restoring()) change_.reset();
     if (archive.restoring() && archive.has("change")) change_ = Change{0, normaliser_};
