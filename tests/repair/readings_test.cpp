@@ -137,6 +137,18 @@ TEST_CASE("A position that pauses, and goes on from there, is not stuck") {
   CHECK(mended_log(log).report.findings.empty());
 }
 
+TEST_CASE("A body that slides to rest, and is then knocked on, is not stuck") {
+  double position = 1000;
+  double speed = 0;
+  const auto log = wave_log([&](Index t, rpg::Rng& rng) {
+    speed = t % 100 < 60 ? rng.normal() : speed / 2;
+    if (t % 100 == 0) speed = 10 * rng.normal();
+    return position += speed;
+  });
+  REQUIRE(log[0].observations(1, 90) == log[0].observations(1, 99));
+  CHECK(mended_log(log).report.findings.empty());
+}
+
 TEST_CASE("A gap does not hide a stuck sensor") {
   auto log = wave_log(sensor_noise);
   log[4].observations.row(1).segment(51, 19).setConstant(log[4].observations(1, 50));

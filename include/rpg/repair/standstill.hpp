@@ -13,13 +13,32 @@ namespace rpg::detail {
 /// The repeats of one reading, which lies just before `first`.
 struct Standstill : Channel::Stretch {
   bool is_released = false;  ///< Whether its episode has a sound reading at `end`.
+  double last_change = 0;    ///< The size of the step to that reading, or NaN if it is not known.
 };
 
 using Standstills = std::vector<Standstill>;
 
+/// The variogram: the mean square of the change over `lag` steps, from readings that have just
+/// changed to readings that differ from them.
+inline double mean_squared_change(const Channel& channel, Index lag) {
+  const std::vector<float>& x = channel.readings;
+  double sum = 0;
+  double count = 0;
+  for (const Channel::Stretch episode : channel.episodes) {
+    for (Index i = episode.first + 1; i + lag < episode.end; ++i) {
+      const double change = double{x[i + lag]} - x[i];
+      if (x[i] == x[i - 1] || change == 0 || !std::isfinite(change)) continue;
+      sum += change * change;
+      count += 1;
+    }
+  }
+  return count > 0 ? sum / count : 0;
+}
+
 /// Where a channel that otherwise changes at nearly every step repeats a reading 5 times or more,
-/// with any gaps among them. A sensor sticks at an arbitrary value. So 0, the channel's extremes
-/// and any value at which it stands twice are limits or places of rest, and are left out.
+/// with any gaps among them. A sensor sticks at an arbitrary value and moment. So these are limits
+/// or places of rest, and are left out: 0, the channel's extremes, any value at which it stands
+/// twice, and any to which it has crept by under a hundredth of its RMS step.
 inline Standstills find_standstills(const Channel& channel) {
   constexpr Index least_repeats = 5;
   const std::vector<float>& x = channel.readings;
@@ -40,7 +59,10 @@ inline Standstills find_standstills(const Channel& channel) {
       if (repeats < least_repeats) {
         brief_repeats += repeats;
       } else if (2 * repeats <= episode.size()) {
-        found.push_back({{first + 1, end}, end < episode.end && !std::isnan(x[end])});
+        const double before = first > episode.first ? x[first - 1] : NAN;
+        found.push_back({{first + 1, end},
+                         end < episode.end && !std::isnan(x[end]),
+                         std::abs(x[first] - before)});
         starts.push_back(first);
       }
     }
@@ -54,9 +76,10 @@ inline Standstills find_standstills(const Channel& channel) {
     most = std::max(most, reading);
   }
   const std::vector<float> rests = repeated_values(channel, starts);
+  const double creep = 0.01 * std::sqrt(mean_squared_change(channel, 1));
   std::erase_if(found, [&](const Standstill& standstill) {
     const float value = x[standstill.first - 1];
-    return value == 0 || value == least || value == most ||
+    return value == 0 || value == least || value == most || standstill.last_change < creep ||
            std::binary_search(rests.begin(), rests.end(), value);
   });
   return found;
@@ -93,24 +116,6 @@ struct StandstillTest {
   }
 
   double log_odds_of_pause = 0;
-
- private:
-  /// The variogram: the mean square of the change over `lag` steps, from readings that have just
-  /// changed to readings that differ from them.
-  static double mean_squared_change(const Channel& channel, Index lag) {
-    const std::vector<float>& x = channel.readings;
-    double sum = 0;
-    double count = 0;
-    for (const Channel::Stretch episode : channel.episodes) {
-      for (Index i = episode.first + 1; i + lag < episode.end; ++i) {
-        const double change = double{x[i + lag]} - x[i];
-        if (x[i] == x[i - 1] || change == 0 || !std::isfinite(change)) continue;
-        sum += change * change;
-        count += 1;
-      }
-    }
-    return count > 0 ? sum / count : 0;
-  }
 };
 
 }  // namespace rpg::detail
