@@ -14,20 +14,52 @@
 
 namespace {
 
-/// The time for ten times the batch over that for one, once the model has had its first fit.
+/// The milliseconds that a batch takes, once the model has had its first fit.
+double repair_time(const bench::Size& size) {
+  const rpg::Batch batch = bench::noise_batch(size);
+  rpg::Repair repair;
+  repair.mend(batch);
+  return bench::milliseconds([&] { repair.mend(batch); });
+}
+
+/// The time for ten times the batch over that for one.
 void repair_growth(benchmark::State& state) {
-  const auto time = [](const bench::Size& size) {
-    const rpg::Batch batch = bench::noise_batch(size);
-    rpg::Repair repair;
-    repair.mend(batch);
-    return bench::milliseconds([&] { repair.mend(batch); });
-  };
   bench::Readings readings;
-  while (state.KeepRunning()) readings.add("ratio", time(bench::ten_times_the_batch()) / time({}));
+  while (state.KeepRunning())
+    readings.add("ratio", repair_time(bench::ten_times_the_batch()) / repair_time({}));
   readings.report(state);
 }
 
-BENCHMARK(repair_growth)->Iterations(5)->Unit(benchmark::kSecond);
+/// The time for ten times the readings over that for 1,000, in a batch of 2,000 steps.
+void repair_growth_in_readings(benchmark::State& state) {
+  bench::Readings readings;
+  while (state.KeepRunning()) {
+    readings.add("ratio", repair_time({.observation = 10'000, .steps = 2000}) /
+                              repair_time({.observation = 1000, .steps = 2000}));
+  }
+  readings.report(state);
+}
+
+/// The time of TRPO's first two updates with repair over that without, on 250 steps of 10,000
+/// readings. The first holds the long fit of a new reward model.
+void repair_wide(benchmark::State& state) {
+  const bench::Size size{.observation = 10'000, .steps = 250};
+  const rpg::Batch batch = bench::noise_batch(size);
+  bench::Readings readings;
+  while (state.KeepRunning()) {
+    rpg::Trpo with{size.policy(), rpg::EpisodeGuard{}, {.threads = 1}};
+    rpg::Trpo without{size.policy(), rpg::EpisodeGuard{{.repair = false}}, {.threads = 1}};
+    for (const char* name : {"first", "second"}) {
+      readings.add(name, bench::milliseconds([&] { with.update(batch); }) /
+                             bench::milliseconds([&] { without.update(batch); }));
+    }
+  }
+  readings.report(state);
+}
+
+BENCHMARK(repair_growth)->Apply(bench::rounds<5>);
+BENCHMARK(repair_growth_in_readings)->Apply(bench::rounds<3>);
+BENCHMARK(repair_wide)->Apply(bench::rounds<3>);
 
 #ifdef RPG_WITH_MUJOCO
 

@@ -74,7 +74,8 @@ inline std::optional<ReadingRange> usual_range(const Channel& channel) {
   if (std::ssize(values) > most_values) {
     std::vector<float> sample(most_values);
     for (Index i = 0; i < most_values; ++i) {
-      const double place = std::fmod(0.6180339887 * static_cast<double>(i), 1.0);
+      const double turns = 0.6180339887 * static_cast<double>(i);
+      const double place = turns - std::floor(turns);
       sample[i] = values[static_cast<Index>(place * static_cast<double>(values.size()))];
     }
     values = std::move(sample);

@@ -68,7 +68,9 @@ class RewardModel {
     start_afresh(features, raw, rng);
     const Index minibatches = (features.steps() - 1) / minibatch + 1;
     // With fewer steps than inputs, a long fit would only learn the rewards by heart.
-    const Index budget = first_minibatches * std::min(features.steps(), inputs()) / inputs();
+    const Index steps = std::min(features.steps(), inputs());
+    const Index budget = first_minibatches * steps / inputs();
+    const Index rounds = 1 + (most_rounds - 1) * steps / inputs();
     const Index epochs = std::max(epochs_per_batch, budget / rounds / minibatches);
     for (Index round = 0; round < rounds; ++round) train(epochs);
     return predictions;
@@ -106,7 +108,7 @@ class RewardModel {
   static constexpr Index minibatch = 64;
   static constexpr Index epochs_per_batch = 2;
   static constexpr Index first_minibatches = 1000;  // for a model that starts afresh
-  static constexpr Index rounds = 5;                // in which those narrow the loss step by step
+  static constexpr Index most_rounds = 5;           // in which those narrow the loss step by step
 
   /// Leaves a random choice of about 8,000 steps, if there are more. They teach the model enough,
   /// so a larger batch need take no longer.

@@ -61,8 +61,8 @@ class ReplayMemory {
     const bool is_final =
         window_.steps() + batch.steps() >= (windows_ == 0 ? first_window : later_windows);
     // Another filter may have rules that an ordinary step can break.
-    if (std::same_as<F, EpisodeGuard> && !is_final && grace_.is_granted(batch, normaliser))
-      return store_unjudged(batch);
+    constexpr bool may_wait = std::same_as<F, EpisodeGuard> || std::same_as<F, NoFilter>;
+    if (may_wait && !is_final && grace_.is_granted(batch, normaliser)) return store_unjudged(batch);
 
     Defence<F> defence = defence_;
     const Batch window = window_.followed_by(batch);
