@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <rpg/io/checkpoint.hpp>
 #include <rpg/rpg.hpp>
+#include <string>
 
 namespace tutorial {
 
@@ -32,7 +33,7 @@ struct Tank {
 
 void train_and_save(const char* path) {
   const Tank tank;
-  rpg::Trpo agent{rpg::GaussianPolicy{tank}, {.discount = 0.9}};
+  rpg::Observed agent{rpg::Trpo{rpg::GaussianPolicy{tank}, {.discount = 0.9}}};
   rpg::Collector collector{tank, {.seed = 1}};
 
   rpg::RepairReport found;
@@ -43,19 +44,26 @@ void train_and_save(const char* path) {
   for (const rpg::Finding& finding : found.findings)
     std::puts(rpg::describe(finding, last.steps).c_str());
 
-  rpg::io::Checkpoint{agent.policy()}.save(path);
+  rpg::io::Checkpoint{agent.controller()}.save(path);
 }
 
 void control(const char* path) {
-  auto policy = rpg::io::Checkpoint::load(path).policy<rpg::GaussianPolicy>();
+  auto controller = rpg::io::Checkpoint::load(path).controller<rpg::GaussianPolicy>();
 
   Tank tank;  // It stands for your own instruments and pump.
   rpg::Rng rng{1};
   Eigen::Vector2d readings = tank.reset(rng);
-  std::printf("the level starts at %.0f mm\n", tank.level);
-  for (int second = 0; second < 50; ++second)
-    readings = tank.step(policy.act(readings), rng).observation;
-  std::printf("after 50 seconds it is at %.0f mm\n", tank.level);
+  for (int second = 0; second < 50; ++second) {
+    if (second >= 2) readings[0] = std::nan("");  // The gauge dies.
+    const Eigen::VectorXd& pump = controller.act(readings);
+    if (controller.health().blind) break;  // Here your own program falls back to something safe.
+    readings = tank.step(pump, rng).observation;
+  }
+  const rpg::SensorHealth& gauge = controller.health().sensors[0];
+  std::printf("the gauge has been %s since step %td\n", std::string{to_string(gauge.state)}.c_str(),
+              gauge.since);
+  std::printf("the level is %.0f mm, and the estimate %.0f mm\n", tank.level,
+              controller.estimate()[0]);
 }
 
 }  // namespace tutorial

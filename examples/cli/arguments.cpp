@@ -89,6 +89,15 @@ void add_evaluation(CLI::App& app, Eval& eval) {
          "The random seed of the episodes (default: 1)");
   app.add_flag("--sample", eval.options.sample,
                "Sample the actions, in place of the most likely ones");
+  app.add_option("--faults", eval.faults,
+                 "Faults of the sensors in these episodes, as in dropped,spikes:0.01")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->take_all()
+      ->transform(CLI::Validator{setup::fault_check().problem, ""})
+      ->type_name("LIST");
+  app.add_flag("--bare", eval.bare, "Leave the observer out, to see what it is worth");
+  app.footer(setup::fault_help());
   app.add_option("--poses", eval.poses,
                  "Write a robot's poses in its first episode to this file, for plot.py")
       ->type_name("FILE");
@@ -117,7 +126,8 @@ Command parse(int argc, const char* const* argv) {
   train_app.add_flag("--resume", train.resume, "Carry on the run in --out");
 
   Eval eval;
-  CLI::App& eval_app = *app.add_subcommand("eval", "Score a checkpoint on clean episodes");
+  CLI::App& eval_app =
+      *app.add_subcommand("eval", "Score a checkpoint, with sound or faulty sensors");
   add_evaluation(eval_app, eval);
 
   Replay replay;

@@ -2,6 +2,7 @@
 
 #include <rpg/algorithm/evaluate.hpp>
 #include <string>
+#include <vector>
 
 #include "cli/settings.hpp"
 
@@ -21,6 +22,8 @@ struct Eval {
   Choices choices;
   std::string checkpoint;  ///< Or the folder of a run.
   std::string poses;
+  std::vector<std::string> faults;
+  bool bare = false;  ///< Whether to leave the observer out.
   rpg::EvaluateOptions options{.seed = 1};
 };
 

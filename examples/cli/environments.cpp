@@ -19,9 +19,11 @@ Task classic(const char* name) {
 }
 
 std::vector<Task> list_tasks() {
-  std::vector<Task> all{classic<envs::Beacon>("Beacon-v0"), classic<envs::CartPole>("CartPole-v1"),
+  std::vector<Task> all{classic<envs::Beacon>("Beacon-v0"),
+                        classic<envs::CartPole>("CartPole-v1"),
                         classic<envs::MountainCar>("MountainCar-v0"),
                         classic<envs::Pendulum>("Pendulum-v1"),
+                        classic<envs::QuadrupleTank>("QuadrupleTank-v0"),
                         classic<envs::TwoArms>("TwoArms-v0")};
 #ifdef RPG_WITH_MUJOCO
   for (const robots::Task& task : robots::tasks()) {

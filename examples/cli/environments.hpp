@@ -12,6 +12,7 @@
 #include "envs/cart_pole.hpp"
 #include "envs/mountain_car.hpp"
 #include "envs/pendulum.hpp"
+#include "envs/quadruple_tank.hpp"
 #include "envs/two_arms.hpp"
 #ifdef RPG_WITH_MUJOCO
 #include "mujoco/robot.hpp"
@@ -23,7 +24,8 @@ using AnyEnv = std::variant<
 #ifdef RPG_WITH_MUJOCO
     robots::Robot,
 #endif
-    envs::Beacon, envs::CartPole, envs::MountainCar, envs::Pendulum, envs::TwoArms>;
+    envs::Beacon, envs::CartPole, envs::MountainCar, envs::Pendulum, envs::QuadrupleTank,
+    envs::TwoArms>;
 
 struct Task {
   std::string name;

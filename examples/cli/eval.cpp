@@ -11,6 +11,7 @@
 #include "cli/environments.hpp"
 #include "cli/origin.hpp"
 #include "cli/run_folder.hpp"
+#include "setup/faults.hpp"
 #ifdef RPG_WITH_MUJOCO
 #include "mujoco/poses.hpp"
 #endif
@@ -29,14 +30,17 @@ void write_poses(const robots::Robot& robot, const P& policy, const Eval& comman
   rpg::EvaluateOptions first = command.options;
   first.episodes = 1;
   std::ofstream file{command.poses};
-  if (file) rpg::evaluate(robots::Filmed{robot, file}, policy, first);
+  if (file)
+    rpg::evaluate(robots::Filmed{robot, file}, policy, setup::parse_faults(command.faults), first);
   if (!file.flush())
     throw std::system_error(errno, std::generic_category(), "cannot write " + command.poses);
 }
 #endif
 
-template <rpg::Env E, rpg::NeuralPolicy P>
-Eigen::VectorXd score(const E& env, const P& policy, const Eval& command) {
+template <rpg::NeuralPolicy P, rpg::Env E>
+Eigen::VectorXd score_as(const E& env, const rpg::io::Checkpoint& checkpoint, const Eval& command) {
+  const rpg::Controller<P> policy =
+      command.bare ? rpg::Controller{checkpoint.policy<P>()} : checkpoint.controller<P>();
   if (policy.observation_size() != env.observation_space().size() ||
       policy.action_space().size() != env.action_space().size()) {
     throw std::invalid_argument(command.checkpoint + " does not fit the task: it maps " +
@@ -47,17 +51,17 @@ Eigen::VectorXd score(const E& env, const P& policy, const Eval& command) {
                                 std::to_string(env.action_space().size()));
   }
   if (!command.poses.empty()) write_poses(env, policy, command);
-  return rpg::evaluate(env, policy, command.options);
+  return rpg::evaluate(env, policy, setup::parse_faults(command.faults), command.options);
 }
 
 template <rpg::Env E>
 Eigen::VectorXd score(const E& env, const rpg::io::Checkpoint& checkpoint, const Eval& command) {
   if constexpr (std::same_as<rpg::ActionSpace<E>, rpg::Discrete>) {
-    return score(env, checkpoint.policy<rpg::CategoricalPolicy>(), command);
+    return score_as<rpg::CategoricalPolicy>(env, checkpoint, command);
   } else if (checkpoint.holds<rpg::SquashedGaussianPolicy>()) {
-    return score(env, checkpoint.policy<rpg::SquashedGaussianPolicy>(), command);
+    return score_as<rpg::SquashedGaussianPolicy>(env, checkpoint, command);
   } else {
-    return score(env, checkpoint.policy<rpg::GaussianPolicy>(), command);
+    return score_as<rpg::GaussianPolicy>(env, checkpoint, command);
   }
 }
 

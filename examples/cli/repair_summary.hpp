@@ -15,6 +15,13 @@ class RepairSummary {
     if (!finding.mended()) ++batches_with_warning_;
   }
 
+  /// Whether a sensor's faults are frequent enough for `lines` to name them.
+  bool has_false_readings(rpg::Index steps) const {
+    return std::any_of(totals_.findings.begin(), totals_.findings.end(), [&](const auto& found) {
+      return found.channel != rpg::Finding::reward && found.steps * rarest >= steps;
+    });
+  }
+
   /// A few lines on the most frequent findings of a run of so many steps. One that struck under a
   /// step in 100,000 is only logged. So is a warning from one batch of a long run, since the robot
   /// then merely reached states whose rewards had not been learnt.
@@ -23,7 +30,7 @@ class RepairSummary {
     std::vector<rpg::Finding> findings = totals_.findings;
     std::erase_if(findings, [&](const rpg::Finding& f) {
       const bool passing = !f.mended() && batches_with_warning_ == 1 && f.steps * 200 < steps;
-      return passing || f.steps * 100'000 < steps;
+      return passing || f.steps * rarest < steps;
     });
     // A warning comes first, since nothing was done about it.
     std::stable_sort(findings.begin(), findings.end(), [](const auto& a, const auto& b) {
@@ -46,6 +53,8 @@ class RepairSummary {
   }
 
  private:
+  static constexpr rpg::Index rarest = 100'000;
+
   rpg::RepairReport totals_;
   rpg::Index batches_with_warning_ = 0;
 };

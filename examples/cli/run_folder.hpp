@@ -15,7 +15,7 @@
 namespace cli {
 
 inline constexpr const char* checkpoint_name = "checkpoint.safetensors";
-inline constexpr const char* policy_name = "policy.safetensors";  ///< Only SAC writes it.
+inline constexpr const char* policy_name = "policy.safetensors";  // of SAC, or with an observer
 inline constexpr const char* settings_name = "settings.toml";
 
 /// A folder in runs/ that did not exist before.

@@ -19,6 +19,7 @@
 #include "cli/signals.hpp"
 #include "setup/agents.hpp"
 #include "setup/attacks.hpp"
+#include "setup/observer_summary.hpp"
 #include "setup/text.hpp"
 
 namespace cli {
@@ -101,12 +102,13 @@ int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
   auto collector = ranks.collector(env, setup::make_adversary(s, agent), s.collector);
 #ifdef RPG_WITH_MPI
   if (ranks.rank() > 0) {
-    collector.serve(agent.policy());
+    collector.serve(agent.controller());
     return 0;
   }
 #endif
   rpg::Progress from;
-  if (plan.saved) plan.saved->restore(agent, collector, from);
+  setup::ObserverSummary replaced;
+  if (plan.saved) plan.saved->restore(agent, collector, from, replaced);
 
   if (s.out.empty())
     s.out = new_run_folder(setup::join({s.env, s.filter, s.attack, std::to_string(s.seed)}, "_"))
@@ -119,11 +121,12 @@ int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
   double pause = 0;  // in seconds, until the next checkpoint
   const auto save = [&, notes = origin_notes(s)](const rpg::Progress& progress) {
     const Clock::time_point started = Clock::now();
-    rpg::io::Checkpoint checkpoint{agent, collector, progress};
+    rpg::io::Checkpoint checkpoint{agent, collector, progress, replaced};
     checkpoint.notes() = notes;
     folder.save(checkpoint, checkpoint_name);
-    if (s.algo == "sac") {  // Its checkpoint has the whole buffer, which is too much to ship.
-      rpg::io::Checkpoint policy{agent.policy()};
+    // These checkpoints hold the steps that are still learnt from, which are too much to ship.
+    if (s.algo == "sac" || s.observer) {
+      rpg::io::Checkpoint policy{agent.controller()};
       policy.notes() = notes;
       policy.notes().erase("model_crc32");  // That marks a checkpoint that can be resumed.
       folder.save(policy, policy_name);
@@ -140,6 +143,7 @@ int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
   const rpg::Progress last =
       rpg::train(agent, collector, {s.steps, from}, [&](const rpg::Progress& progress) {
         folder.write(progress);
+        replaced.add(progress.report);
         if (Clock::now() - saved_at >= std::chrono::duration<double>{pause}) save(progress);
         line.show(progress);
         return stop_signal == 0;
@@ -149,6 +153,13 @@ int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
   if (last.steps < s.steps) std::printf("\n");
   for (const std::string& finding : folder.repairs().lines(last.steps))
     std::printf("%s\n", finding.c_str());
+  if (!s.observer && folder.repairs().has_false_readings(last.steps)) {
+    std::printf(
+        "The policy acted on those readings before they were mended. With --observer it "
+        "acts on estimates.\n");
+  }
+  if (const std::string text = replaced.describe(); !text.empty())
+    std::printf("%s\n", text.c_str());
   if (const std::string cuts = folder.cuts().describe(last.steps); !cuts.empty())
     std::printf("%s\n", cuts.c_str());
   if (last.steps < s.steps) {

@@ -1,6 +1,8 @@
 #include "setup/agents.hpp"
 
 #include <concepts>
+#include <optional>
+#include <rpg/algorithm/observed.hpp>
 #include <rpg/algorithm/sac.hpp>
 #include <rpg/filter/filtered_cg.hpp>
 #include <utility>
@@ -49,15 +51,65 @@ std::unique_ptr<AnyAgent<P>> with_filter(const P& policy, const F& filter, const
   }
 }
 
-}  // namespace
-
 template <class P>
-std::unique_ptr<AnyAgent<P>> make_agent(const P& policy, const Settings& settings) {
+std::unique_ptr<AnyAgent<P>> make_learner(const P& policy, const Settings& settings) {
   const auto with = [&](const auto& filter) { return with_filter(policy, filter, settings); };
   if (settings.filter == "none") return with(rpg::NoFilter{});
   if (settings.filter == "fpg") return with(rpg::FilteredCg{settings.filter_eps});
   if (settings.filter == "guard") return with(rpg::EpisodeGuard{settings.guard});
   rpg::detail::refuse("no filter is called '", settings.filter, "'");
+}
+
+/// Any learner, with an observer or a history.
+template <class P>
+class ObservedHolder final : public AnyAgent<P> {
+ public:
+  ObservedHolder(std::unique_ptr<AnyAgent<P>> learner,
+                 const std::optional<rpg::ObserverOptions>& options)
+      : agent_{Learner{std::move(learner)}, options} {}
+
+  const P& policy() const override { return agent_.policy(); }
+  rpg::Controller<P> controller() const override { return agent_.controller(); }
+  void serialize(rpg::Archive& archive) override { agent_.serialize(archive); }
+
+  void examine(const rpg::Batch& batch, const AgentView::Reader& read) override {
+    agent_.examine(batch, read);
+  }
+
+  rpg::Report update_while(const rpg::Batch& batch, const std::function<bool()>& go_on) override {
+    return agent_.update(batch, go_on);
+  }
+
+ private:
+  struct Learner {
+    std::unique_ptr<AnyAgent<P>> any;
+
+    const P& policy() const { return any->policy(); }
+    void serialize(rpg::Archive& archive) const { any->serialize(archive); }
+    void examine(const rpg::Batch& batch, const AgentView::Reader& read) const {
+      any->examine(batch, read);
+    }
+    rpg::Report update(const rpg::Batch& batch, const std::function<bool()>& go_on = {}) const {
+      return any->update_while(batch, go_on);
+    }
+  };
+
+  rpg::Observed<Learner> agent_;
+};
+
+}  // namespace
+
+template <class P>
+std::unique_ptr<AnyAgent<P>> make_agent(const P& policy, const Settings& settings) {
+  std::unique_ptr<AnyAgent<P>> learner = make_learner(policy, settings);
+  if (!settings.observer && policy.history() == 0) return learner;
+  std::optional<rpg::ObserverOptions> options;
+  if (settings.observer) {
+    options = rpg::detail::observer_options_for(policy);
+    options->seed = settings.seed;
+    options->threads = settings.threads;
+  }
+  return std::make_unique<ObservedHolder<P>>(std::move(learner), options);
 }
 
 template std::unique_ptr<AnyAgent<rpg::GaussianPolicy>> make_agent(const rpg::GaussianPolicy&,

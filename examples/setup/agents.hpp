@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <rpg/observer/controller.hpp>
 #include <rpg/policy/categorical.hpp>
 #include <rpg/policy/gaussian.hpp>
 #include <rpg/policy/squashed_gaussian.hpp>
@@ -28,6 +29,7 @@ struct AgentView {
 template <class P>
 struct AnyAgent : AgentView {
   virtual const P& policy() const = 0;
+  virtual rpg::Controller<P> controller() const { return rpg::Controller<P>{policy()}; }
   virtual void serialize(rpg::Archive& archive) = 0;
 
   /// Only SAC's updates are long enough to ask `go_on` whether to stop early.

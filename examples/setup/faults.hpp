@@ -4,6 +4,7 @@
 // the first is the rate. Numbers that are left out keep their defaults.
 
 #include <string>
+#include <vector>
 
 #include "setup/any_attack.hpp"
 #include "setup/checks.hpp"
@@ -12,6 +13,9 @@ namespace setup {
 
 /// Throws std::invalid_argument with what would have been valid.
 AnyAttack::Fault parse_fault(const std::string& text);
+
+/// Several faults, and no attack.
+AnyAttack parse_faults(const std::vector<std::string>& texts);
 
 Check fault_check();
 

@@ -76,7 +76,10 @@ Fields defence_fields(Settings& s) {
   all.insert(all.end(), guard.begin(), guard.end());
   all.insert(
       all.end(),
-      {{"attack", &s.attack, one_of(names(attack_kinds())),
+      {{"observer", &s.observer, one_of({"true", "false"}),
+        "Whether to act and learn through an observer, which estimates the true observation while "
+        "sensors fail. What is saved is then a controller."},
+       {"attack", &s.attack, one_of(names(attack_kinds())),
         "An attack on whole episodes, to test the learner with."},
        {"eps", &s.eps, number_in(unit),
         "The share of the episodes that the attack may corrupt, or of the steps for flip-steps."},

@@ -22,6 +22,7 @@ struct Settings {
 
   std::string filter = "guard";
   double filter_eps = 0.01;
+  bool observer = false;
   std::string attack = "none";
   double eps = 0.01;
   double delta = 64;

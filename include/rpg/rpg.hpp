@@ -7,12 +7,14 @@
 #include <rpg/adversary/combined.hpp>
 #include <rpg/adversary/episode_attacks.hpp>
 #include <rpg/adversary/flip.hpp>
+#include <rpg/adversary/lasting_faults.hpp>
 #include <rpg/adversary/oppose.hpp>
 #include <rpg/adversary/outage.hpp>
 #include <rpg/adversary/reward_faults.hpp>
 #include <rpg/adversary/sampler_attacks.hpp>
 #include <rpg/adversary/sensor_faults.hpp>
 #include <rpg/algorithm/evaluate.hpp>
+#include <rpg/algorithm/observed.hpp>
 #include <rpg/algorithm/ppo.hpp>
 #include <rpg/algorithm/sac.hpp>
 #include <rpg/algorithm/train.hpp>

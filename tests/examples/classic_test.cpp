@@ -4,6 +4,7 @@
 #include "envs/cart_pole.hpp"
 #include "envs/mountain_car.hpp"
 #include "envs/pendulum.hpp"
+#include "envs/quadruple_tank.hpp"
 #include "support/catch.hpp"
 
 namespace {
@@ -66,4 +67,18 @@ TEST_CASE("MountainCar cannot drive straight out, but can rock its way out") {
   rpg::Rng rng{1};
   CHECK(envs::MountainCar{0, 0.01}.step(2, rng).observation[0] == Approx(0.0085));
   CHECK(envs::MountainCar{-1.19, -0.05}.step(0, rng).observation == Eigen::Vector2d{-1.2, 0});
+}
+
+TEST_CASE("The quadruple tank settles at the levels that Torricelli's law gives") {
+  envs::QuadrupleTank tank;
+  rpg::Rng rng{1};
+  tank.reset(rng);
+  for (int step = 0; step < 200; ++step) tank.step(Eigen::Vector2d{3, 3}, rng);
+  // At rest a tank lets out its inflow q, so h = (q / a)² / 2g.
+  const Eigen::Array4d inflows{0.7 * 9.99 + 0.4 * 10.05, 0.6 * 10.05 + 0.3 * 9.99, 0.4 * 10.05,
+                               0.3 * 9.99};
+  const Eigen::Array4d outlets{0.071, 0.057, 0.071, 0.057};
+  CHECK(tank.levels.isApprox((inflows / outlets).square() / (2 * 981), 1e-6));
+  // Johansson measured 12.4, 12.7, 1.8 and 1.4 cm there.
+  CHECK((tank.levels - Eigen::Array4d{12.4, 12.7, 1.8, 1.4}).abs().maxCoeff() < 0.2);
 }

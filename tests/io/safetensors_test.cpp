@@ -112,7 +112,7 @@ TEST_CASE("Each kind of bad file is refused with its path and the cause") {
       {"not a safetensors file", "iteration,steps\n1,4000\n"},
       {"not one of rpg's",
        with_header(R"({"x":{"dtype":"F16","shape":[],"data_offsets":[0,2]}})", "12")},
-      {"has format 3", replaced(good, R"("rpg_format":"1")", R"("rpg_format":"3")")},
+      {"has format 4", replaced(good, R"("rpg_format":"1")", R"("rpg_format":"4")")},
       {"header claims", std::string(7, '\0') + "@{}"},
       {"not JSON", with_header(R"({"x":)" + std::string(100'000, '['))},
       {"truncated, by 399999999996",

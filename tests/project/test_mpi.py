@@ -38,6 +38,10 @@ class Mpi(InFolder):
         self.assert_same_on_ranks("faults", *RUN, "--attack=outage",
                                   "--faults=sentinel,stuck,jitter,flip:0.1")
 
+    def test_nor_one_through_an_observer(self):
+        self.assert_same_on_ranks("observer", *SMALL_SAC, "--batch-steps=600", "--steps=1200",
+                                  "--observer", "--history=1", "--faults=spikes,dropped")
+
     def test_nor_one_of_sac(self):
         self.assert_same_on_ranks("sac", *SMALL_SAC, "--batch-steps=600", "--steps=1800")
 

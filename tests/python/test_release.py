@@ -54,7 +54,9 @@ class Release(InFolder):
                 self.assertIsInstance(agent, KINDS[algorithm])
                 self.assertEqual({name: agent.options[name] for name in then["options"]},
                                  then["options"])
-                self.assertEqual((agent.steps, agent.report()), (then["steps"], then["report"]))
+                self.assertEqual(agent.steps, then["steps"])
+                lines = [line for line in agent.report().splitlines() if "observer" not in line]
+                self.assertEqual(lines, then["report"].splitlines())
                 for actor in agent, rpg.load_policy(path):
                     actions = np.ravel([actor.act(seen) for seen in then["observations"]])
                     np.testing.assert_allclose(actions, then["actions"], atol=1e-6)

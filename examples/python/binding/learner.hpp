@@ -13,12 +13,14 @@
 #include <utility>
 #include <variant>
 
+#include "python/binding/controller.hpp"
 #include "python/binding/environment.hpp"
 #include "python/binding/options.hpp"
 #include "python/binding/policy.hpp"
 #include "setup/agents.hpp"
 #include "setup/attacks.hpp"
 #include "setup/cut_summary.hpp"
+#include "setup/observer_summary.hpp"
 
 namespace python {
 
@@ -45,7 +47,7 @@ class Learner {
  public:
   using Callback = std::function<bool(const rpg::Progress&)>;
 
-  explicit Learner(Policy first) : policy{std::move(first)} {}
+  explicit Learner(const Policy& first) : policy{first}, controller{Controller::of(first)} {}
   virtual ~Learner() = default;
 
   /// Trains until `progress.steps` reaches `steps`, or the callback returns false.
@@ -55,9 +57,11 @@ class Learner {
 
   // These change only under the interpreter's lock, so any Python thread may use them at any time.
   Policy policy;
+  Controller controller;
   rpg::Progress progress;
   Findings findings;
   setup::CutSummary cuts;
+  setup::ObserverSummary replaced;
 };
 
 /// An Agent that lets go of the interpreter's lock while it updates. SAC's updates are long, so
@@ -68,6 +72,7 @@ struct Unlocking {
   std::exception_ptr interruption{};
 
   const P& policy() const { return agent.policy(); }
+  rpg::Controller<P> controller() const { return agent.controller(); }
 
   rpg::Report update(const rpg::Batch& batch) {
     using Clock = std::chrono::steady_clock;
@@ -87,35 +92,43 @@ class LearnerWith : public Learner {
  public:
   LearnerWith(const P& first, const Options& options)
       : Learner{{first}},
-        env_{first.observation_size(), first.action_space()},
+        env_{first.reading_size(), first.action_space()},
         agent_{setup::make_agent(first, options)},
-        collector_{env_, setup::make_adversary(options, *agent_), options.collector} {}
+        collector_{env_, setup::make_adversary(options, *agent_), options.collector} {
+    publish();
+  }
 
   void learn(nb::handle adapter, rpg::Index steps, const Callback& callback) override {
     env_.connect(adapter);
     Unlocking<P> agent{*agent_};
     rpg::train(agent, collector_, {steps, progress}, [&](const rpg::Progress& now) {
-      policy = {agent_->policy()};
+      publish();
       progress = now;
       for (const rpg::Finding& finding : now.report.repairs.findings) findings.add(finding);
       cuts.add(now.report);
+      replaced.add(now.report);
       if (agent.interruption) std::rethrow_exception(agent.interruption);
       return callback(now);
     });
   }
 
   void save(const std::filesystem::path& path, const Notes& notes) const override {
-    rpg::io::Checkpoint checkpoint{*agent_, collector_, progress, findings, cuts};
+    rpg::io::Checkpoint checkpoint{*agent_, collector_, progress, findings, cuts, replaced};
     checkpoint.notes() = notes;
     checkpoint.save(path);
   }
 
   void restore(const rpg::io::Checkpoint& checkpoint) override {
-    checkpoint.restore(*agent_, collector_, progress, findings, cuts);
-    policy = {agent_->policy()};
+    checkpoint.restore(*agent_, collector_, progress, findings, cuts, replaced);
+    publish();
   }
 
  private:
+  void publish() {
+    policy = {agent_->policy()};
+    controller = {agent_->controller()};
+  }
+
   Environment<typename P::Space> env_;
   std::unique_ptr<setup::AnyAgent<P>> agent_;
   rpg::Collector<Environment<typename P::Space>, setup::AnyAttack> collector_;

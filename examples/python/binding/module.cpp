@@ -37,16 +37,31 @@ void bind_policy(nb::module_& module) {
       .def_static("load", &rpg::io::Checkpoint::load)
       .def_prop_ro("notes",
                    [](const rpg::io::Checkpoint& checkpoint) { return checkpoint.notes(); })
-      .def("policy", &Policy::from);
+      .def("policy", &Policy::from)
+      .def("controller", &Controller::from);
   nb::class_<Policy>(module, "Policy")
       .def("copy", [](const Policy& policy) { return policy; })
       .def_prop_ro("observation_size", &Policy::observation_size)
       .def_prop_ro("action_space", &Policy::action_space)
       .def("act", &Policy::act)
-      .def("save", &Policy::save)
-      .def("evaluate", [](const Policy& policy, nb::handle adapter, rpg::Index episodes,
+      .def("save", &Policy::save);
+}
+
+void bind_controller(nb::module_& module) {
+  nb::class_<Controller>(module, "Controller")
+      .def_static("of", &Controller::of)
+      .def_static("fit", &Controller::fit)
+      .def("policy", &Controller::policy)
+      .def("reset", &Controller::reset)
+      .def("act", &Controller::act)
+      .def("applied", &Controller::applied)
+      .def("health", &Controller::health)
+      .def("estimate", &Controller::estimate)
+      .def("save", &Controller::save)
+      .def("evaluate", [](const Controller& controller, nb::handle adapter,
+                          const std::vector<std::string>& faults, rpg::Index episodes,
                           rpg::Index max_episode_steps, bool sample, std::uint64_t seed) {
-        return policy.evaluate(adapter, {episodes, max_episode_steps, sample, seed});
+        return controller.evaluate(adapter, faults, {episodes, max_episode_steps, sample, seed});
       });
 }
 
@@ -63,6 +78,8 @@ void bind_learner(nb::module_& module) {
       .def("restore", &Learner::restore)
       .def("describe_cuts",
            [](const Learner& learner) { return learner.cuts.describe(learner.progress.steps); })
+      .def("describe_observer", [](const Learner& learner) { return learner.replaced.describe(); })
+      .def("controller", [](const Learner& learner) { return learner.controller; })
       .def_rw("policy", &Learner::policy)
       .def_prop_ro("steps", [](const Learner& learner) { return learner.progress.steps; })
       .def_prop_ro(
@@ -83,7 +100,9 @@ NB_MODULE(_core, module) {
   python::bind_finding(module);
   python::bind_report(module);
   python::bind_progress(module);
+  python::bind_health(module);
   python::bind_policy(module);
+  python::bind_controller(module);
   python::bind_options(module);
   python::bind_learner(module);
   python::bind_regression(module);

@@ -5,12 +5,9 @@
 
 #include <filesystem>
 #include <map>
-#include <rpg/algorithm/evaluate.hpp>
 #include <rpg/io/checkpoint.hpp>
 #include <string>
 #include <variant>
-
-#include "python/binding/environment.hpp"
 
 namespace python {
 
@@ -29,7 +26,7 @@ struct Policy {
   }
 
   rpg::Index observation_size() const {
-    return std::visit([](const auto& policy) { return policy.observation_size(); }, chosen);
+    return std::visit([](const auto& policy) { return policy.reading_size(); }, chosen);
   }
 
   std::variant<rpg::Box, rpg::Discrete> action_space() const {
@@ -40,15 +37,6 @@ struct Policy {
   std::variant<Eigen::VectorXd, int> act(const Eigen::VectorXd& observation) {
     using Either = std::variant<Eigen::VectorXd, int>;
     return std::visit([&](auto& policy) { return Either{policy.act(observation)}; }, chosen);
-  }
-
-  Eigen::VectorXd evaluate(nb::handle adapter, const rpg::EvaluateOptions& options) const {
-    const auto play = [&](const auto& policy) {
-      Environment env{policy.observation_size(), policy.action_space()};
-      env.connect(adapter);
-      return rpg::evaluate(env, policy, options);
-    };
-    return std::visit(play, chosen);
   }
 
   void save(const std::filesystem::path& path, const Notes& notes) const {

@@ -11,6 +11,7 @@
 
 #include <optional>
 #include <rpg/algorithm/progress.hpp>
+#include <rpg/observer/health.hpp>
 
 namespace python {
 
@@ -54,6 +55,8 @@ inline void bind_report(nb::module_& module) {
       .def_ro("cuts", &Report::cuts, "The episodes that lost weight, and why.")
       .def_ro("earlier_cuts", &Report::earlier_cuts,
               "Episodes that Sac cut in hindsight. Number -1 is the last before this batch.")
+      .def_ro("replaced_readings", &Report::replaced_readings,
+              "For each sensor, how many readings the observer replaced. Empty if there is none.")
       .def_ro("warning", &Report::warning,
               "Empty, except once if what the defences remove can change which policy is best.")
       .def_prop_ro(
@@ -82,6 +85,26 @@ inline void bind_progress(nb::module_& module) {
       .def_ro("report", &Progress::report, "What the update did.")
       .def_ro("warning", &Progress::warning,
               "The report's warning, or the likely cause if training has not worked for a while.");
+}
+
+inline void bind_health(nb::module_& module) {
+  using rpg::SensorHealth;
+  nb::class_<SensorHealth>(module, "SensorHealth", "What an observer makes of one sensor.")
+      .def_prop_ro("believed", &SensorHealth::believed, "Whether its reading passes unchanged.")
+      .def_prop_ro(
+          "state", [](const SensorHealth& sensor) { return to_string(sensor.state); },
+          "One of sound, missing, stuck, zeroed, outlier, offset and noisy.")
+      .def_ro("since", &SensorHealth::since,
+              "The step since which it has been believed, or has not been. The first is 0.")
+      .def_ro("error", &SensorHealth::error, "Its reading less the estimate.")
+      .def_ro("uncertainty", &SensorHealth::uncertainty, "The estimate's standard deviation.")
+      .def("__repr__", [](const SensorHealth& sensor) {
+        return nb::str("SensorHealth(state={!r}, since={})")
+            .format(to_string(sensor.state), sensor.since);
+      });
+  nb::class_<rpg::Health>(module, "Health", "What an observer makes of all sensors.")
+      .def_ro("sensors", &rpg::Health::sensors, "One for each number of the flat observation.")
+      .def_ro("blind", &rpg::Health::blind, "Whether too little is left to act on.");
 }
 
 }  // namespace python

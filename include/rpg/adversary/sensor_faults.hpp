@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rpg/adversary/adversary.hpp>
+#include <rpg/adversary/deviations.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
 
@@ -57,21 +58,65 @@ struct Stuck {
   }
 };
 
-/// Every reading moves by a uniform number in [−1, 1], times `scale`, times the deviation that its
-/// channel has had so far in this episode.
+/// The whole observation becomes NaN.
+struct Flicker {
+  double rate = 0.2;
+
+  void validate() const { detail::require_in("rate", rate, detail::unit); }
+
+  void inject_fault(Transition<>& step, Rng& rng) const {
+    if (rng.uniform() < rate) step.next_state.setConstant(detail::not_a_number);
+  }
+};
+
+// The next three measure their sizes in `deviations`, one for each channel. Without them, they take
+// the deviation that the channel has had so far in the episode.
+
+/// Every reading moves by a uniform number in [−1, 1], times `scale` deviations.
 struct Jitter {
+  using Moments = detail::RunningDeviations;
+
   double rate = 0.3;
   double scale = 1;
-
-  struct Moments {
-    Eigen::ArrayXd count{};
-    Eigen::ArrayXd mean{};
-    Eigen::ArrayXd squares{};  ///< The sum of the squared distances from the mean.
-  } seen{};                    ///< The moments of this episode's finite readings.
+  Moments seen{};
+  Eigen::VectorXd deviations{};
 
   void validate() const {
     detail::require_in("rate", rate, detail::unit);
     detail::require_in("scale", scale, detail::non_negative);
+    detail::require_deviations(deviations);
+  }
+
+  void inject_fault(Transition<>& step, Rng& rng);
+};
+
+/// Each reading by itself moves with probability `rate`, up or down by `low` to `high` deviations.
+struct Spikes {
+  double rate = 0.02;
+  double low = 3;
+  double high = 10;
+  Eigen::VectorXd deviations{};
+  detail::RunningDeviations seen{};
+
+  void validate() const {
+    detail::require_in("rate", rate, detail::unit);
+    detail::require_in("low", low, detail::non_negative);
+    detail::require_in("high", high, {'[', low, detail::infinity, ')'});
+    detail::require_deviations(deviations);
+  }
+
+  void inject_fault(Transition<>& step, Rng& rng);
+};
+
+/// In every step, each reading gets normal noise of `scale` deviations.
+struct SensorNoise {
+  double scale = 0.3;
+  Eigen::VectorXd deviations{};
+  detail::RunningDeviations seen{};
+
+  void validate() const {
+    detail::require_in("scale", scale, detail::non_negative);
+    detail::require_deviations(deviations);
   }
 
   void inject_fault(Transition<>& step, Rng& rng);

@@ -2,11 +2,13 @@
 
 #include <concepts>
 #include <cstdint>
+#include <rpg/adversary/adversary.hpp>
 #include <rpg/core/env.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/limits.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/policy/mlp_policy.hpp>
+#include <rpg/policy/policy.hpp>
 #include <rpg/sampling/env_handle.hpp>
 #include <utility>
 
@@ -28,33 +30,89 @@ struct EvaluateOptions {
 
 namespace detail {
 
-template <Env E, NeuralPolicy P>
-Eigen::VectorXd play_clean_episodes(E& env, P& policy, const EvaluateOptions& options) {
+template <class P>
+concept Scored = NeuralPolicy<P> || is_controller<P>;
+
+struct NoFault {
+  void inject_fault(Transition<>& /*step*/, Rng& /*rng*/) const {}
+};
+
+/// Gives the next action, and also the form in which an Episode would store it.
+template <Scored P>
+class Chooser {
+ public:
+  using Action = typename P::Space::Action;
+
+  Chooser(P& policy, typename P::Space space) : policy_{policy}, space_{std::move(space)} {}
+
+  const Action& likeliest(const Eigen::VectorXd& reading) {
+    action_ = policy_.act(reading);
+    if constexpr (std::same_as<Action, int>) {
+      drawn_.setConstant(1, static_cast<float>(action_));
+    } else {
+      drawn_ = action_.template cast<float>();
+    }
+    return action_;
+  }
+
+  const Action& sampled(const Eigen::VectorXd& reading, Rng& rng) {
+    if constexpr (is_controller<P>) {
+      policy_.perceive(reading);
+      drawn_ = policy_.draw(rng);
+    } else {
+      split_into_floats(reading, rounded_, remainders_);
+      drawn_ = policy_.sample(rounded_, remainders_, rng);
+    }
+    space_.to_action(drawn_, action_);
+    return action_;
+  }
+
+  const Vector& drawn() const { return drawn_; }
+
+ private:
+  P& policy_;
+  typename P::Space space_;
+  Action action_{};
+  Vector drawn_;
+  Vector rounded_;
+  Vector remainders_;
+};
+
+template <Env E, Scored P, StepFault F>
+Eigen::VectorXd play_episodes(E& env, P& policy, const F& faults, const EvaluateOptions& options) {
   options.validate();
-  const typename P::Space actions = env.action_space();
+  if constexpr (NeuralPolicy<P>) {
+    if (policy.history() > 0) refuse("a policy with a history is evaluated as a Controller");
+  }
   require_size("the policy's observation", policy.observation_size(),
                env.observation_space().size());
-  require_size("the policy's action space", policy.action_space().size(), actions.size());
+  require_size("the policy's action space", policy.action_space().size(),
+               env.action_space().size());
 
   Eigen::VectorXd returns = Eigen::VectorXd::Zero(options.episodes);
-  typename P::Space::Action action{};
-  Vector rounded;
-  Vector remainders;
+  Chooser<P> choose{policy, env.action_space()};
   for (Index episode = 0; episode < options.episodes; ++episode) {
     Rng env_rng = stream(options.seed, Stream::evaluation, 2 * episode);
     Rng action_rng = stream(options.seed, Stream::evaluation, 2 * episode + 1);
-    Eigen::VectorXd observation = env.reset(env_rng).template cast<double>();
+    Rng fault_rng = stream(options.seed, Stream::evaluation_faults, episode);
+    F fault = validated(faults);
+    if constexpr (is_controller<P>) policy.reset();
+    Eigen::VectorXd reading = env.reset(env_rng).template cast<double>();
+    Eigen::VectorXd next;
     for (Index time = 0; time < options.max_episode_steps; ++time) {
-      if (options.sample) {
-        split_into_floats(observation, rounded, remainders);
-        actions.to_action(policy.sample(rounded, remainders, action_rng), action);
-      } else {
-        action = policy.act(observation);
-      }
-      const auto& step = env.step(action, env_rng);
+      const auto& step =
+          env.step(options.sample ? choose.sampled(reading, action_rng) : choose.likeliest(reading),
+                   env_rng);
       returns[episode] += step.reward;
       if (step.terminated || step.truncated || step.failed) break;
-      observation = step.observation.template cast<double>();
+      next = step.observation.template cast<double>();
+      require_size("the observation from step()", next.size(), reading.size());
+      double reward = step.reward;
+      bool ends = false;
+      Transition<> transition{episode, time, reading, choose.drawn(), reward, next, ends};
+      fault.inject_fault(transition, fault_rng);
+      if (ends) break;
+      reading.swap(next);
     }
   }
   return returns;
@@ -62,18 +120,33 @@ Eigen::VectorXd play_clean_episodes(E& env, P& policy, const EvaluateOptions& op
 
 }  // namespace detail
 
-/// The return of each of some clean episodes. No seed gives the episodes of a Collector.
-template <Env E, NeuralPolicy P>
-requires std::copy_constructible<E> Eigen::VectorXd evaluate(E env, P policy,
+/// The true return of each of some episodes, in which a policy or a Controller acts on faulty
+/// readings. No seed gives the episodes of a Collector.
+template <Env E, detail::Scored P, StepFault F>
+requires std::copy_constructible<E> Eigen::VectorXd evaluate(E env, P policy, const F& faults,
                                                              const EvaluateOptions& options = {}) {
-  return detail::play_clean_episodes(env, policy, options);
+  return detail::play_episodes(env, policy, faults, options);
 }
 
 /// Evaluates on a device, which is given in any way that a Collector takes it.
-template <class Source, NeuralPolicy P, class E = detail::DeviceOf<Source>>
-Eigen::VectorXd evaluate(Source&& source, P policy, const EvaluateOptions& options = {}) {
+template <class Source, detail::Scored P, StepFault F, class E = detail::DeviceOf<Source>>
+Eigen::VectorXd evaluate(Source&& source, P policy, const F& faults,
+                         const EvaluateOptions& options = {}) {
   auto devices = detail::devices_from<E>(std::forward<Source>(source), 1);
-  return detail::play_clean_episodes(*devices.front(), policy, options);
+  return detail::play_episodes(*devices.front(), policy, faults, options);
+}
+
+/// The return of each of some clean episodes.
+template <Env E, detail::Scored P>
+requires std::copy_constructible<E> Eigen::VectorXd evaluate(E env, P policy,
+                                                             const EvaluateOptions& options = {}) {
+  return detail::play_episodes(env, policy, detail::NoFault{}, options);
+}
+
+/// The same on a device.
+template <class Source, detail::Scored P, class E = detail::DeviceOf<Source>>
+Eigen::VectorXd evaluate(Source&& source, P policy, const EvaluateOptions& options = {}) {
+  return evaluate(std::forward<Source>(source), std::move(policy), detail::NoFault{}, options);
 }
 
 }  // namespace rpg

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <rpg/core/types.hpp>
 #include <rpg/filter/verdict.hpp>
 #include <rpg/repair/report.hpp>
@@ -48,6 +49,15 @@ struct Report {
   std::vector<Cut> earlier_cuts{};
   /// Empty, except once in a run if what the defences remove can change which policy is best.
   std::string warning{};
+  /// For each sensor, how many of its readings the observer replaced. It is empty if there is none.
+  std::vector<Index> replaced_readings{};
+
+  /// Whether repair found false readings, on which the policy had acted for lack of an observer.
+  bool suggests_observer() const {
+    return replaced_readings.empty() &&
+           std::any_of(repairs.findings.begin(), repairs.findings.end(),
+                       [](const Finding& found) { return found.channel != Finding::reward; });
+  }
 };
 
 }  // namespace rpg

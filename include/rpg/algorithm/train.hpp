@@ -29,16 +29,29 @@ namespace detail {
 template <class A>
 using PolicyOf = std::remove_cvref_t<decltype(std::declval<A&>().policy())>;
 
+/// What plays for an agent: its Controller if it has one, and otherwise its policy.
+template <Agent A>
+decltype(auto) actor_of(A& agent) {
+  if constexpr (requires { requires is_controller<decltype(agent.controller())>; }) {
+    return agent.controller();
+  } else {
+    return agent.policy();
+  }
+}
+
+template <class A>
+using ActorOf = std::remove_cvref_t<decltype(actor_of(std::declval<A&>()))>;
+
 }  // namespace detail
 
 /// Collects and updates in turn, calling `callback` after each update. Returns the last Progress.
-template <Agent A, RolloutSource<detail::PolicyOf<A>> C,
+template <Agent A, RolloutSource<detail::ActorOf<A>> C,
           ProgressCallback Callback = detail::IgnoreProgress>
 Progress train(A& agent, C& collector, const TrainOptions& options = {}, Callback&& callback = {}) {
   detail::require_in("steps", options.steps, detail::at_least_one);
   detail::Monitor monitor{callback, options.from, detail::Watchdog::of(agent.policy())};
   while (monitor.running() && monitor.progress().steps < options.steps) {
-    monitor.iterate([&] { return collector.collect(agent.policy()); },
+    monitor.iterate([&] { return collector.collect(detail::actor_of(agent)); },
                     [&](const Batch& batch) { return agent.update(batch); });
   }
   return monitor.progress();

@@ -14,6 +14,8 @@ struct Episode {
   /// Optional: what each reading lost when it was rounded to a float. It matters for a reading that
   /// is far from 0 and varies little. A Collector fills it in when the policy asks for it.
   Matrix remainders{};
+  /// Optional: what the sensors said, if the observations are an Observer's estimates.
+  Matrix readings{};
 
   Index steps() const { return rewards.size(); }
 };

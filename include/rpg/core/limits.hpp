@@ -15,6 +15,7 @@ inline constexpr Interval steps{'[', 1, 1e7, ']'};       ///< The steps of a bat
 inline constexpr Interval table{'[', 1, 1e9, ']'};       ///< Entries in a finite MDP's matrix.
 inline constexpr Interval observation_clip{'(', 0, 1e6, ']'};
 inline constexpr Interval log_std{'[', -60, 60, ']'};
+inline constexpr Interval history{'[', 0, 256, ']'};
 inline constexpr Interval threads{'[', 0, 1024, ']'};
 
 }  // namespace rpg::detail::limits

@@ -94,7 +94,9 @@ enum class Stream {
   faults,
   reward_model,
   replay,
-  reward_units
+  reward_units,
+  plant_model,
+  evaluation_faults
 };
 
 inline Rng stream(std::uint64_t seed, Stream who, Index index = 0) {

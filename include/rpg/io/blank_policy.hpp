@@ -47,18 +47,21 @@ P blank_policy(const rpg::detail::Tensors& tensors) {
   if (sizes.empty()) refuse("it holds no policy");
   std::set<std::string> read;
   Archive policy = Archive{tensors, read}.section("policy");
-  const NetworkOptions network{.hidden = {sizes.begin() + 1, sizes.end() - 1},
-                               .activation = rpg::detail::stored_activation(policy)};
+  NetworkOptions network{.hidden = {sizes.begin() + 1, sizes.end() - 1},
+                         .activation = rpg::detail::stored_activation(policy)};
+  if (policy.has("history")) policy.count("history", network.history, sizes.front());
 
   if (stored_policy_name(tensors) != policy_name<P>())
     refuse("it holds a ", stored_policy_name(tensors));
+  const Index actions = std::same_as<P, SquashedGaussianPolicy> ? sizes.back() / 2 : sizes.back();
+  const Box observations{(sizes.front() - network.history * actions) / (network.history + 1)};
   if constexpr (std::same_as<P, GaussianPolicy>) {
     const bool learns_std = tensors.contains("policy.log_std");
-    return P{Box{sizes.front()}, Box{sizes.back()}, network, {.learn_std = learns_std}};
+    return P{observations, Box{actions}, network, {.learn_std = learns_std}};
   } else if constexpr (std::same_as<P, SquashedGaussianPolicy>) {
-    return P{Box{sizes.front()}, Box{sizes.back() / 2, -1, 1}, network};
+    return P{observations, Box{actions, -1, 1}, network};
   } else {
-    return P{Box{sizes.front()}, Discrete{sizes.back()}, network};
+    return P{observations, Discrete{actions}, network};
   }
 }
 

@@ -7,6 +7,7 @@
 #include <rpg/core/errors.hpp>
 #include <rpg/io/blank_policy.hpp>
 #include <rpg/io/safetensors.hpp>
+#include <rpg/observer/controller.hpp>
 #include <set>
 #include <stdexcept>
 #include <string>
@@ -56,6 +57,16 @@ class Checkpoint {
   P policy() const {
     return explaining([&] {
       P result = detail::blank_policy<P>(contents_.tensors);
+      overwrite(result);
+      return result;
+    });
+  }
+
+  /// The saved policy with its history, and with its observer if it has one.
+  template <NeuralPolicy P>
+  Controller<P> controller() const {
+    return explaining([&] {
+      Controller<P> result{detail::blank_policy<P>(contents_.tensors)};
       overwrite(result);
       return result;
     });

@@ -28,8 +28,10 @@ inline constexpr std::uint64_t checked_from = checksum_at + 8;
 inline constexpr std::array<std::string_view, 3> dtypes{"F32", "F64", "I64"};
 
 /// Format 2 adds the tensors that change how a network acts, which a reader of format 1 might pass
-/// over. A file without them stays in format 1, so that more readers can use it.
+/// over, and format 3 those of a controller. A file has the earliest format that fits it, so that
+/// more readers can use it.
 inline const char* format_of(const rpg::detail::Tensors& tensors) {
+  if (tensors.contains("policy.history") || tensors.contains("observer.history")) return "3";
   for (const auto& [name, tensor] : tensors) {
     for (const char* end :
          {".activation", ".normaliser.exact", ".normaliser.error_codes", ".squashed"}) {
@@ -155,9 +157,9 @@ inline std::map<std::string, std::string> read_notes(const Json& header) {
   }
   const auto version = notes.extract("rpg_format");
   if (!version) refuse("it is a safetensors file, but not one of rpg's");
-  if (version.mapped() != "1" && version.mapped() != "2") {
+  if (version.mapped() != "1" && version.mapped() != "2" && version.mapped() != "3") {
     refuse("it has format ", version.mapped().substr(0, 20),
-           ", and this rpg reads formats 1 and 2; it needs a newer rpg");
+           ", and this rpg reads formats 1 to 3; it needs a newer rpg");
   }
   notes.erase("crc32");
   return notes;

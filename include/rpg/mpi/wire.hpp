@@ -48,7 +48,7 @@ class Writer {
 
   void put(const EpisodeRecord& p) {
     const Episode& e = p.episode;
-    bytes_ += bytes_of(e.observations, e.actions, e.rewards, e.terminated, e.remainders,
+    bytes_ += bytes_of(e.observations, e.actions, e.rewards, e.terminated, e.remainders, e.readings,
                        p.true_rewards, p.corrupted, p.attack_tried, p.failed);
   }
 
@@ -102,8 +102,8 @@ class Reader {
 
   void take(EpisodeRecord& p) {
     Episode& e = p.episode;
-    (*this)(e.observations, e.actions, e.rewards, e.terminated, e.remainders, p.true_rewards,
-            p.corrupted, p.attack_tried, p.failed);
+    (*this)(e.observations, e.actions, e.rewards, e.terminated, e.remainders, e.readings,
+            p.true_rewards, p.corrupted, p.attack_tried, p.failed);
   }
 
   template <class T>

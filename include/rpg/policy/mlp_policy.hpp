@@ -19,6 +19,7 @@ struct NetworkOptions {
   double observation_clip = 5;
   std::uint64_t seed = 0;
   Activation activation = Activation::tanh;
+  Index history = 0;
 
   template <class Visit>
   void declare(const detail::OptionTable<Visit>& option) {
@@ -27,6 +28,9 @@ struct NetworkOptions {
     option("activation", activation, "The activation function of the policy.");
     option("observation_clip", observation_clip, detail::limits::observation_clip,
            "A normalised observation is clipped to this many deviations.");
+    option("history", history, detail::limits::history,
+           "The policy also sees this many earlier observations and actions, for delays and hidden "
+           "velocities. It then acts as a controller, which remembers them.");
     option.seed(seed);
   }
 
@@ -81,7 +85,13 @@ class MlpPolicy {
 
   void set_parameters(const Vector& parameters);
 
+  /// The numbers in its input. With a history, those are the earlier readings and actions too.
   Index observation_size() const { return normaliser_.size(); }
+  Index history() const { return history_; }
+  /// The numbers in one observation of the environment.
+  Index reading_size() const {
+    return (observation_size() - history_ * action_space().size()) / (history_ + 1);
+  }
   const Space& action_space() const { return distribution_.space(); }
 
   const Normaliser& normaliser() const { return normaliser_; }
@@ -106,6 +116,7 @@ class MlpPolicy {
   const Matrix& outputs(const VectorView& observation, const VectorView& remainders);
   const typename Space::Action& likeliest(const Matrix& outputs);
 
+  Index history_;
   Normaliser normaliser_;
   Mlp network_;
   Distribution distribution_;

@@ -10,11 +10,13 @@ template <class Distribution>
 MlpPolicy<Distribution>::MlpPolicy(const Box& observations, Space actions,
                                    const NetworkOptions& network,
                                    const DistributionOptions& distribution)
-    : normaliser_{observations.size(), validated(network).observation_clip},
-      network_{observations.size(), network.hidden, Distribution::outputs(actions),
+    : history_{validated(network).history},
+      normaliser_{observations.size() + history_ * (observations.size() + actions.size()),
+                  network.observation_clip},
+      network_{observation_size(), network.hidden, Distribution::outputs(actions),
                network.activation},
       distribution_{std::move(actions), distribution},
-      input_(observations.size(), 1) {
+      input_(observation_size(), 1) {
   const Vector own = distribution_.initial_parameters();
   parameters_.resize(network_.size() + own.size());
   parameters_.head(network_.size()) =
@@ -23,7 +25,7 @@ MlpPolicy<Distribution>::MlpPolicy(const Box& observations, Space actions,
   // So the first actions are the same whatever the units of the observations.
   last_layer().weights(parameters_).setZero();
   last_layer().bias(parameters_) = distribution_.initial_outputs();
-  act(Eigen::VectorXd::Zero(observations.size()));  // gives the buffers their sizes
+  act(Eigen::VectorXd::Zero(observation_size()));  // gives the buffers their sizes
 }
 
 template <class Distribution>
@@ -56,6 +58,11 @@ void MlpPolicy<Distribution>::set_parameters(const Vector& parameters) {
 template <class Distribution>
 void MlpPolicy<Distribution>::serialize(Archive& archive) {
   Archive policy = archive.section("policy");
+  // Like the network's shape, its history is checked and not restored.
+  Index history = archive.restoring() ? 0 : history_;
+  if (archive.restoring() ? policy.has("history") : history_ > 0) policy.count("history", history);
+  if (history != history_)
+    refuse("the policy was saved with a history of ", history, ", but this one has ", history_);
   network_.serialize(policy, parameters_);
   distribution_.serialize(policy, parameters_.tail(parameters_.size() - network_.size()));
   policy("normaliser", normaliser_);
@@ -78,6 +85,8 @@ Vector MlpPolicy<Distribution>::parameter_units() const {
 template <class Distribution>
 const Matrix& MlpPolicy<Distribution>::outputs(const VectorView& observation,
                                                const VectorView& remainders) {
+  if (history_ > 0 && observation.size() == reading_size())
+    refuse("this policy has a history, so it acts as a Controller and learns in Observed");
   if (remainders.size() > 0) require_size("the remainders", remainders.size(), observation.size());
   normaliser_.apply(observation, remainders, input_);
   return network_.forward(parameters_, input_, pass_);

@@ -23,5 +23,9 @@ concept UsesRemainders = requires(P policy, const Vector& values, Rng& rng) {
   { policy.sample(values, values, rng) } -> std::convertible_to<const Vector&>;
 };
 
+/// Whether it is a Controller, which must be told of each episode and each reading.
+template <class P>
+inline constexpr bool is_controller = false;
+
 }  // namespace detail
 }  // namespace rpg

@@ -51,10 +51,12 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
   template <Policy P>
   std::optional<EpisodeRecord> play(P& policy, const A& attack, const Slice& slice) {
     keeps_remainders_ = false;
-    if constexpr (UsesRemainders<P>) keeps_remainders_ = policy.needs_remainders();
-    if (slice.first) begin(attack, slice);
+    if constexpr (UsesRemainders<P> || is_controller<P>)
+      keeps_remainders_ = policy.needs_remainders();
+    if (slice.first) begin(policy, attack, slice);
     for (Index i = 0; i < Slice::steps && !slice.cancelled; ++i) {
       const bool terminated = step(draw(policy), slice.episode);
+      show(policy, next_state_, "the attack's next_state");
       if (terminated || real_.truncated || std::ssize(rewards_) == max_steps_)
         return end(terminated);
     }
@@ -64,20 +66,25 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
  private:
   template <Policy P>
   decltype(auto) draw(P& policy) {
-    if constexpr (UsesRemainders<P>) {
+    if constexpr (is_controller<P>) {
+      return policy.draw(action_rng_);
+    } else if constexpr (UsesRemainders<P>) {
       return policy.sample(seen_, seen_remainders_, action_rng_);
     } else {
       return policy.sample(seen_, action_rng_);
     }
   }
 
-  void begin(const A& attack, const Slice& slice) {
+  template <Policy P>
+  void begin(P& policy, const A& attack, const Slice& slice) {
+    if constexpr (is_controller<P>) policy.reset();
     env_rng_ = stream(seed_, Stream::environment, slice.episode);
     action_rng_ = stream(seed_, Stream::action, slice.episode);
     fault_rng_ = stream(seed_, Stream::faults, slice.episode);
     monitor_.emplace(attack, slice.permitted, stream(seed_, Stream::attack, slice.episode));
     observations_.clear();
     remainders_.clear();
+    readings_.clear();
     seen_remainders_.resize(keeps_remainders_ ? observation_size_ : 0);
     drawn_.clear();
     rewards_.clear();
@@ -85,7 +92,7 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     corrupted_.clear();
     real_.observation = env_->reset(env_rng_).template cast<double>();
     real_.terminated = real_.truncated = real_.failed = false;
-    show(real_.observation, "the observation from reset()");
+    show(policy, real_.observation, "the observation from reset()");
   }
 
   /// Returns whether the learner is told of a fall.
@@ -103,7 +110,6 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
                                   reward,  next_state_,          terminated};
     const bool attacked = monitor_->visit(transition);
     const bool faulty = monitor_->inject_faults(transition, fault_rng_);
-    show(next_state_, "the attack's next_state");
     rewards_.push_back(reward);
     true_rewards_.push_back(real_.reward);
     corrupted_.push_back(attacked || faulty || invented ? 1 : 0);
@@ -121,14 +127,25 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     real_.failed = step.failed;
   }
 
-  void show(const Eigen::VectorXd& state, const char* source) {
+  template <Policy P>
+  void show(P& policy, const Eigen::VectorXd& state, const char* source) {
     require_size(source, state.size(), observation_size_);
     state_ = state;
+    if constexpr (is_controller<P>) {
+      record(policy.perceive(state));
+      if (!policy.has_observer()) return;
+      for (const double reading : state) readings_.push_back(static_cast<float>(reading));
+    } else {
+      record(state);
+    }
+  }
+
+  void record(const Eigen::VectorXd& observation) {
     if (keeps_remainders_) {
-      split_into_floats(state, seen_, seen_remainders_);
+      split_into_floats(observation, seen_, seen_remainders_);
       remainders_.insert(remainders_.end(), seen_remainders_.begin(), seen_remainders_.end());
     } else {
-      seen_ = state.cast<float>();
+      seen_ = observation.cast<float>();
     }
     observations_.insert(observations_.end(), seen_.data(), seen_.data() + seen_.size());
   }
@@ -138,7 +155,8 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     return {{Matrix::Map(observations_.data(), observation_size_, steps + 1),
              Matrix::Map(drawn_.data(), std::ssize(drawn_) / steps, steps),
              Eigen::VectorXd::Map(rewards_.data(), steps), terminated,
-             Matrix::Map(remainders_.data(), observation_size_, keeps_remainders_ ? steps + 1 : 0)},
+             Matrix::Map(remainders_.data(), observation_size_, keeps_remainders_ ? steps + 1 : 0),
+             Matrix::Map(readings_.data(), observation_size_, readings_.empty() ? 0 : steps + 1)},
             true_rewards_,
             corrupted_,
             monitor_->tried(),
@@ -165,6 +183,7 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
 
   std::vector<float> observations_;
   std::vector<float> remainders_;
+  std::vector<float> readings_;
   std::vector<float> drawn_;
   std::vector<double> rewards_;
   std::vector<double> true_rewards_;

@@ -12,11 +12,13 @@ bound the influence of each episode.
 from importlib.metadata import version
 
 from ._agent import Agent, Ppo, Sac, Trpo, load
-from ._core import Cut, Finding, Progress, Report
+from ._controller import Controller, fit_controller, load_controller
+from ._core import Cut, Finding, Health, Progress, Report, SensorHealth
 from ._keywords import PpoOptions, SacOptions, TrpoOptions
 from ._policy import Policy, load_policy
 from ._regression import Fit, sever
 
 __version__ = version("rpg")
-__all__ = ["Agent", "Cut", "Finding", "Fit", "Policy", "Ppo", "PpoOptions", "Progress", "Report",
-           "Sac", "SacOptions", "Trpo", "TrpoOptions", "load", "load_policy", "sever"]
+__all__ = ["Agent", "Controller", "Cut", "Finding", "Fit", "Health", "Policy", "Ppo", "PpoOptions",
+           "Progress", "Report", "Sac", "SacOptions", "SensorHealth", "Trpo", "TrpoOptions",
+           "fit_controller", "load", "load_controller", "load_policy", "sever"]

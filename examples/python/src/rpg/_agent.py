@@ -6,7 +6,7 @@ import math
 import os
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, Self, Unpack
@@ -16,6 +16,7 @@ from tqdm.auto import tqdm
 
 from . import _core
 from ._adapter import Adapter, EnvSource
+from ._controller import Controller
 from ._keywords import PpoOptions, SacOptions, TrpoOptions
 from ._options import checked, values_of, without_effect
 from ._policy import FilePath, Policy, read_checkpoint, saved_spaces, spaces_note
@@ -81,17 +82,27 @@ class Agent:
         return self
 
     def act(self, observation: Any) -> Any:
-        """Returns the most likely action for one observation, ready for `env.step`."""
+        """Returns the most likely action for one observation, ready for `env.step`.
+
+        It has no memory, and so no observer or history. `controller` has those.
+        """
         return self._latest.act(observation)
 
-    def evaluate(self, episodes: int = 10, *, sample: bool = False, seed: int = 0) -> Vector:
-        """Returns the return of each of some episodes in `env`, without `attack` and `faults`.
+    def controller(self) -> Controller:
+        """Returns a copy of its policy as it is now, with its observer and its history."""
+        return Controller(self._core.controller(), self._spaces)
 
-        For another environment, use `policy.evaluate`.
+    def evaluate(self, episodes: int = 10, *, sample: bool = False, seed: int = 0,
+                 faults: str | Sequence[str] = ()) -> Vector:
+        """Returns its controller's return in each of some episodes in `env`.
+
+        They have only the `faults` given here, and no `attack`. For another environment, use
+        `controller().evaluate`.
         """
         with self._alone():
-            return self.policy.evaluate(self.env, episodes, sample=sample, seed=seed,
-                                        max_episode_steps=self._options["max_episode_steps"])
+            return self.controller().evaluate(
+                self.env, episodes, sample=sample, seed=seed, faults=faults,
+                max_episode_steps=self._options["max_episode_steps"])
 
     def save(self, path: FilePath) -> None:
         """Writes all that `load` needs to go on exactly. C++ can load its policy too.
@@ -114,8 +125,10 @@ class Agent:
             lines.append(f"{'Mended' if finding.mended else 'Warning'}: {text}.")
         if not (self._options["repair"] and self._options["filter"] == "guard"):
             lines = ["Repair is off."]
-        if cuts := self._core.describe_cuts():
-            lines.append(cuts)
+        if not self._options["observer"] and any(f.channel is not None for f in self.findings):
+            lines.append("The policy acted on those readings before they were mended. With "
+                         "observer=True it acts on estimates.")
+        lines += filter(None, [self._core.describe_observer(), self._core.describe_cuts()])
         return "\n".join(dict.fromkeys(lines)) or "Nothing was mended."
 
     @property

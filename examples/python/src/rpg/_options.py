@@ -4,7 +4,7 @@ The keywords are the names of the C++ options, with `critic.hidden` written as `
 """
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,11 @@ def plain(value: Any) -> Any:
         return [plain(element) for element in value]
     is_whole = isinstance(value, float) and abs(value) < 2**53 and value.is_integer()
     return int(value) if is_whole else value
+
+
+def fault_list(faults: str | Sequence[str]) -> list[str]:
+    """The faults of a list, or of one text with commas between them."""
+    return faults.split(",") if faults and isinstance(faults, str) else list(faults)
 
 
 def values_of(options: _core.Options) -> dict[str, Any]:
@@ -43,7 +48,7 @@ def checked(algorithm: str, discrete: bool, given: Mapping[str, Any]) -> dict[st
 
     options = {aliases.get(name, name): plain(value) for name, value in given.items()}
     if isinstance(options.get("faults"), str):
-        options["faults"] = options["faults"].split(",") if options["faults"] else []
+        options["faults"] = fault_list(options["faults"])
     return options
 
 

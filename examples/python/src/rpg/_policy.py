@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 
 from . import _core
 from ._adapter import Adapter, EnvSource
+from ._options import fault_list
 from ._spaces import Spaces, Vector, flatten
 
 FilePath = str | os.PathLike[str]
@@ -29,6 +31,12 @@ def saved_spaces(checkpoint: _core.Checkpoint) -> Spaces | None:
     return None if note is None else Spaces(**json.loads(note))
 
 
+def play(controller: _core.Controller, adapter: Adapter, episodes: int, sample: bool, seed: int,
+         max_episode_steps: int | None, faults: str | Sequence[str]) -> Vector:
+    limit = adapter.max_episode_steps if max_episode_steps is None else max_episode_steps
+    return np.array(controller.evaluate(adapter, fault_list(faults), episodes, limit, sample, seed))
+
+
 class Policy:
     """A policy that no longer learns. `Agent.policy` and `load_policy` give one."""
 
@@ -43,15 +51,16 @@ class Policy:
         return self._spaces.to_action(self._core.act(flat))
 
     def evaluate(self, env: EnvSource, episodes: int = 10, *, sample: bool = False, seed: int = 0,
-                 max_episode_steps: int | None = None) -> Vector:
+                 max_episode_steps: int | None = None, faults: str | Sequence[str] = ()) -> Vector:
         """Returns the return of each of some episodes, with no attack and no repair.
 
         The actions are the most likely ones, unless `sample` asks to draw them as in training.
+        `faults` spoil the readings, as in "dropped,spikes:0.01".
         """
         adapter = Adapter(env)
         self._spaces.require_same(adapter.spaces, self._is_flat)
-        limit = adapter.max_episode_steps if max_episode_steps is None else max_episode_steps
-        return np.array(self._core.evaluate(adapter, episodes, limit, sample, seed))
+        return play(_core.Controller.of(self._core), adapter, episodes, sample, seed,
+                    max_episode_steps, faults)
 
     def save(self, path: FilePath) -> None:
         """Writes the policy alone, as a small checkpoint that Python and C++ can both load."""

@@ -110,6 +110,12 @@ class Spaces:
         numbers = flat if dtype.kind == "f" else np.rint(flat)
         return numbers.astype(dtype).reshape(self.action["shape"])
 
+    def from_action(self, action: Any) -> Any:
+        """A member of the action space as the library takes it."""
+        if self.action["kind"] == "Discrete":
+            return int(action) - self.action["start"]
+        return np.asarray(action, dtype=np.float64).ravel()
+
     def require_same(self, other: "Spaces", flat: bool = False) -> None:
         """Refuses an environment's spaces. A policy from C++ is `flat`: it knows only the sizes."""
         for name, own, given in [("observations", self.observation, other.observation),
