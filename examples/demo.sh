@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # HalfCheetah clean, and then under attack with no filter, the paper's filter, and the guard. Then
-# with sensors that fail in every episode, without repair and with it. It ends with two tables and
-# pictures.
+# with sensors that fail in every episode, without repair and with it. Last, a trained cheetah whose
+# sensors keep failing, without its observer and with it. It ends with three tables and pictures.
 # usage: demo.sh PATH_TO_RPG
 set -euo pipefail
 rpg=$1
@@ -40,6 +40,14 @@ faults=(--faults dropout:0.01,sentinel:0.01)
 train "${faulty[0]}" "${faults[@]}" --repair false
 train "${faulty[1]}" "${faults[@]}"
 
+train controller --observer
+failing=("failing sensors, "{"bare policy",observer})
+# usage: try NAME FLAG..., which prints the mean return while the sensors fail
+try() {
+  "$rpg" eval "$folder/controller" --faults dropped,spikes --poses "$folder/$1.csv" "${@:2}" |
+    awk -v name="$1" '/mean return/ { printf "%-29s %9.0f\n", name, $4 }'
+}
+
 echo "HalfCheetah-v4 after 600,000 steps. The attack multiplies the rewards of 5% of the episodes by -64."
 echo
 printf '%-26s %12s %15s\n' "" "true return" "corruption cut"
@@ -49,6 +57,12 @@ echo "The guard, when a reading is NaN in 1% of the steps and 65535 in another 1
 echo
 printf '%-26s %12s %15s\n' "" "true return" "faults mended"
 for name in "${faulty[@]}"; do row "$name" corrupted_mended; done
+echo
+echo "After clean training, a fifth of the readings are lost and 2% are spikes."
+echo
+printf '%-26s %12s\n' "" "true return"
+try "${failing[0]}" --bare
+try "${failing[1]}"
 
 echo
 echo "Pictures:"
@@ -58,4 +72,6 @@ faulty_runs=("${faulty[@]/#/$folder/}")
 "$plot" curves "${runs[@]}" --out "$folder/curves.png"
 "$plot" robots "${runs[@]/%/.csv}" --out "$folder/cheetahs.png"
 "$plot" robots "${faulty_runs[@]/%/.csv}" --out "$folder/sensors.png"
+failing_runs=("${failing[@]/#/$folder/}")
+"$plot" robots "${failing_runs[@]/%/.csv}" --out "$folder/observer.png"
 "$plot" robots "${runs[@]/%/.csv}" "${faulty_runs[@]/%/.csv}" --out "$folder/cheetahs.gif"

@@ -1,5 +1,6 @@
 // The program of docs/tutorial.md. It learns to hold a tank's level through faulty instruments,
-// says which they were, and then runs the saved policy as another program would.
+// says which they were, and then runs the saved controller, as another program would, while the
+// gauge dies.
 
 #include <algorithm>
 #include <cmath>
@@ -37,12 +38,17 @@ void train_and_save(const char* path) {
   rpg::Collector collector{tank, {.seed = 1}};
 
   rpg::RepairReport found;
+  double replaced = 0;
   const rpg::Progress last =
       rpg::train(agent, collector, {.steps = 120'000}, [&](const rpg::Progress& progress) {
         for (const rpg::Finding& finding : progress.report.repairs.findings) found.add(finding);
+        replaced += static_cast<double>(progress.report.replaced_readings[0]);
       });
-  for (const rpg::Finding& finding : found.findings)
-    std::puts(rpg::describe(finding, last.steps).c_str());
+  for (const rpg::Finding& finding : found.findings) {
+    if (finding.channel == rpg::Finding::reward) std::puts(describe(finding, last.steps).c_str());
+  }
+  std::printf("the observer replaced %.1f%% of the gauge's readings\n",
+              100 * replaced / static_cast<double>(last.steps));
 
   rpg::io::Checkpoint{agent.controller()}.save(path);
 }

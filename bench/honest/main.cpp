@@ -10,7 +10,7 @@
 
 int main(int count, char** arguments) try {
   if (count != 5) {
-    std::puts("usage: honest TASK|NUMBER trpo|ppo|sac guard|trust|none SEED");
+    std::puts("usage: honest TASK|NUMBER trpo|ppo|sac guard|trust|observer|none SEED");
     return 2;
   }
   const std::string name = arguments[1];

@@ -54,6 +54,7 @@ setup::Settings settings_for(const Learner& learner) {
   s.algo = learner.algo;
   s.filter = learner.defence == "none" ? "none" : "guard";
   s.guard.trust_rewards = learner.defence == "trust";
+  s.observer = learner.defence == "observer";
   s.trpo = {.seed = learner.seed, .threads = 1};
   s.ppo = {.seed = learner.seed, .threads = 1};
   s.sac = {.discount = 0.9, .critic = {.hidden = {32, 32}}, .seed = learner.seed, .threads = 1};
@@ -76,7 +77,7 @@ Trial run_with(const Task& task, const setup::Settings& settings) {
   const auto agent = setup::make_agent(P{env, settings.network}, settings);
   const auto score = [&] {
     const Env averaged{&task, nullptr, steps};
-    return rpg::evaluate(averaged, agent->policy(), {.episodes = 400, .sample = true}).mean();
+    return rpg::evaluate(averaged, agent->controller(), {.episodes = 400, .sample = true}).mean();
   };
 
   Trial trial{.first_return = score()};

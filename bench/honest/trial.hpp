@@ -11,7 +11,8 @@ namespace honest {
 /// has layers of 32 units and a discount of 0.9.
 struct Learner {
   std::string algo = "trpo";
-  std::string defence = "guard";  ///< One of guard, trust (the guard with trust_rewards) and none.
+  /// One of guard, trust (the guard with trust_rewards), observer (with an observer) and none.
+  std::string defence = "guard";
   std::uint64_t seed = 1;
 };
 

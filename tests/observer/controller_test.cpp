@@ -79,7 +79,8 @@ TEST_CASE("A history has the earlier observations and the clipped actions, newes
         rpg::Matrix{{1, 2, 3}, {1, 1, 2}, {0, 0.5F, 1}, {1, 1, 1}, {0, 0, 0.5F}});
 }
 
-TEST_CASE("Training through an observer gives the same bits on any threads and after a resume") {
+TEST_CASE("Training through an observer gives the same bits on any threads and after a resume",
+          "[threads]") {
   Training whole{1};
   whole.go_to(2400);
   Training first{3};
@@ -133,7 +134,7 @@ TEST_CASE("A controller is one checkpoint, and acts without allocating") {
   CHECK(allocations == 0);
   CHECK(differences == 0);
 
-  GaussianPolicy bare = checkpoint.policy<GaussianPolicy>();
+  auto bare = checkpoint.policy<GaussianPolicy>();
   CHECK_THROWS_WITH(bare.act(readings.col(0)), says("has a history"));
   CHECK_THROWS_WITH(rpg::evaluate(QuadrupleTank{}, bare), says("as a Controller"));
   CHECK_THROWS_WITH((rpg::Controller{bare, rpg::Observer{envs::Pendulum{}}}), says("has size 3"));

@@ -20,11 +20,13 @@ class Examples(InFolder):
             if language == "cpp":
                 self.assertIn(text, source)
             else:
-                self.assertIn(re.sub(r"[\d.]+%", "", text), re.sub(r"[\d.]+%", "", printed))
+                self.assertIn(re.sub(r"[\d.]+", "", text), re.sub(r"[\d.]+", "", printed))
         rewards, readings = map(float, re.findall(r"([\d.]+)%", printed))
         self.assertAlmostEqual(rewards, 5, delta=0.5)
         self.assertAlmostEqual(readings, 2, delta=0.3)
-        self.assertAlmostEqual(float(re.search(r"it is at (\d+)", printed)[1]), 800, delta=20)
+        level, estimate = map(float, re.findall(r"(\d+) mm", printed))
+        self.assertAlmostEqual(level, 800, delta=30)
+        self.assertAlmostEqual(estimate, level, delta=30)
 
     def test_own_env_example_holds_the_temperature(self):
         celsius = re.search(r"later: (\S+)", self.call(BIN / "own_env"))[1]

@@ -13,7 +13,7 @@ namespace rpg::detail {
 class Explanation {
  public:
   Explanation(const Hypothesis& parent, const Forecast& forecast, const GroupReadings& readings,
-              std::size_t kind, const Innovation& innovation);
+              std::size_t kind, Innovation innovation);
 
   double log_weight() const { return log_weight_; }
 

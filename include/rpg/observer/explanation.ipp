@@ -4,17 +4,18 @@
 #include <cmath>
 #include <numbers>
 #include <rpg/observer/explanation.hpp>
+#include <utility>
 
 namespace rpg::detail {
 
 RPG_INLINE Explanation::Explanation(const Hypothesis& parent, const Forecast& forecast,
                                     const GroupReadings& readings, std::size_t kind,
-                                    const Innovation& innovation)
+                                    Innovation innovation)
     : parent_{parent},
       forecast_{forecast},
       readings_{readings},
       kind_{kind},
-      innovation_{innovation},
+      innovation_{std::move(innovation)},
       states_{readings.states},
       log_weight_{parent.log_weight + forecast.log_prior + std::log(parent.probability_of(kind))} {
   for (Index j = 0; j < forecast.group.size; ++j) {

@@ -21,7 +21,7 @@ struct Forecast {
   Forecast(const PlantModel& model, Group group, Predictor& predictor, const Hypothesis& parent);
 
   /// Decides for each sensor that was last an outlier or had an offset whether that error lasts.
-  void choose_offsets(const Hypothesis& parent, const GroupReadings& readings);
+  void choose_offsets(const Hypothesis& parent, const GroupReadings& given);
 
   /// A generous variance for one channel's error, for a test of that channel alone.
   double wide_variance(Index j) const { return 4 * deviation[j] * deviation[j]; }
@@ -30,7 +30,7 @@ struct Forecast {
   GroupMatrix process_noise(const StepKind& kind) const;
 
   /// The innovation in a kind of step, which uses every reading that there is.
-  Innovation innovation(const GroupReadings& readings, const StepKind& kind) const;
+  Innovation innovation(const GroupReadings& given, const StepKind& kind) const;
 
   const PlantModel& model;
   Group group;

@@ -40,7 +40,8 @@ RPG_INLINE Forecast::Forecast(const PlantModel& model, Group group, Predictor& p
 }
 
 RPG_INLINE void Forecast::choose_offsets(const Hypothesis& parent, const GroupReadings& given) {
-  constexpr double drift = 0.02;  // The deviation of w, in spreads.
+  // The variance of w. With more, a steady offset would fit so loosely that it lost to no offset.
+  const auto drift = [&](Index j) { return 1e-5 + 0.7 * deviation[j] * deviation[j]; };
   constexpr double least_offset = 0.05;
   // An outlier that lasts is less likely than a real jump, so an offset needs evidence.
   constexpr double outlier_lasts = 5e-4;
@@ -48,8 +49,7 @@ RPG_INLINE void Forecast::choose_offsets(const Hypothesis& parent, const GroupRe
   for (Index j = 0; j < group.size; ++j) {
     const double error = parent.offset[j];
     const double variance = parent.covariance(j, j);
-    // A reading is corrected only while its error is clearly not 0.
-    if (std::abs(error) <= least_offset + std::sqrt(variance)) continue;
+    if (std::abs(error) <= least_offset) continue;
     // The plant does not move a set point, so nothing could show that its offset is false.
     if (model.habits.holds_still(group.first + j)) continue;
     const double lasts = parent.states[j] == SensorState::outlier ? outlier_lasts : offset_lasts;
@@ -59,7 +59,7 @@ RPG_INLINE void Forecast::choose_offsets(const Hypothesis& parent, const GroupRe
       const double if_ended = std::log(1 - lasts) + log_normal_density(miss, states(j, j) + own);
       const double if_lasting =
           std::log(lasts) + log_normal_density(miss - error, states(j, j) - 2 * with_parent_(j, j) +
-                                                                 variance + own + drift * drift);
+                                                                 variance + own + drift(j));
       log_prior += std::log(if_lasting > if_ended ? lasts : 1 - lasts);
       if (if_lasting <= if_ended) continue;
     } else if (parent.states[j] == SensorState::outlier) {
@@ -74,7 +74,7 @@ RPG_INLINE void Forecast::choose_offsets(const Hypothesis& parent, const GroupRe
     readings.row(j) -= with_parent_.col(j).transpose();
     readings.col(j) -= with_parent_.col(j);
     for (const int i : shifted) readings(i, j) += parent.covariance(i, j);
-    readings(j, j) += drift * drift;
+    readings(j, j) += drift(j);
   }
 }
 

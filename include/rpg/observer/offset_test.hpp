@@ -54,8 +54,8 @@ class OffsetTest {
 
   /// The sensor whose offset is likeliest, if that is both significant and large enough to matter.
   std::optional<Suspect> suspect() const {
-    double largest = 16;  // four standard errors
-    constexpr double least_offset = 0.1;
+    double largest = 16;                   // four standard errors
+    constexpr double least_offset = 0.15;  // The model itself errs by up to about this much.
     std::optional<Suspect> found;
     for (Index j = 0; j < score_.size(); ++j) {
       const double offset = score_[j] / information_[j];

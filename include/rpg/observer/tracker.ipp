@@ -107,7 +107,7 @@ RPG_INLINE void Tracker::screen(const Forecast& forecast, const Eigen::VectorXd&
 RPG_INLINE void Tracker::add_rivals(const PlantModel& model, const GroupReadings& readings,
                                     Beam& beam) const {
   constexpr double log_odds_of_trust = -6;
-  constexpr double log_odds_of_suspect = -4;
+  constexpr double log_odds_of_suspect = -8;
   beam.prune(2);
   if (beam.best().doubts() != 0) {
     Hypothesis trusting = beam.best();
