@@ -98,7 +98,8 @@ template <class P>
 void report(const Job& job, const Condition& condition, const Scales& scales,
             rpg::Controller<P> controller, P bare) {
   const bool is_robot = Plant{job.task}.is_robot();
-  Index episodes = is_robot ? 20 : 100;
+  // Whether a shove fells a robot is largely luck, so that takes more episodes.
+  Index episodes = is_robot && condition.name != "shoves" ? 20 : 100;
   if (condition.strikes_one_sensor) episodes = ((episodes - 1) / scales.gauges + 1) * scales.gauges;
   const auto score = [&](const Act& act) { return mean_return(job, condition, episodes, act); };
 
