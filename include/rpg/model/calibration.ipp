@@ -93,6 +93,10 @@ inline void count_jumps(PlantModel& model, const Experience& experience,
       }
     }
   }
+  // A small octave is narrow, and may have no count by chance. So a smaller jump is taken to be at
+  // least as likely as a larger one.
+  for (Index octave = PlantModel::octaves - 1; octave > 0; --octave)
+    model.jumps.row(octave - 1) = model.jumps.row(octave - 1).cwiseMax(model.jumps.row(octave) / 2);
 }
 
 inline void find_start(PlantModel& model, const Experience& experience) {
