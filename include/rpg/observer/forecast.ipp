@@ -10,7 +10,7 @@ RPG_INLINE Forecast::Forecast(const PlantModel& model, Group group)
       group{group},
       mean{model.start.segment(group.first, group.size)},
       deviation{GroupVector::Zero(group.size)},
-      offset{deviation},
+      offset{GroupVector::Zero(group.size)},
       states{4 * GroupMatrix::Identity(group.size, group.size)},
       readings_by_states{states},
       readings{states} {}
