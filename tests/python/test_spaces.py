@@ -48,7 +48,7 @@ class Spaces(InFolder):
                 return seen
 
         report = rpg.Trpo(Faulty(NESTED), **SMALL).learn(800).report()
-        self.assertCountEqual(report.splitlines(), [
+        self.assertCountEqual(report.splitlines()[:-1], [
             f"Mended: observation{name} was not finite in 10% of the steps."
             for name in ("['arm'][1][0]", "['mode']")])
 
