@@ -41,7 +41,7 @@ train "${faulty[0]}" "${faults[@]}" --repair false
 train "${faulty[1]}" "${faults[@]}"
 
 train controller --observer
-failing=("failing sensors, "{"bare policy",observer})
+failing=("bare policy" "with observer")
 # usage: try NAME FLAG..., which prints the mean return while the sensors fail
 try() {
   "$rpg" eval "$folder/controller" --faults dropped,spikes --poses "$folder/$1.csv" "${@:2}" |
