@@ -3,7 +3,7 @@
 import math
 import random
 from pathlib import Path
-from statistics import mean
+from statistics import mean, stdev
 
 import store
 
@@ -98,6 +98,11 @@ def peak(runs: list[Run]) -> float:
     def reading(run: Run, share: float) -> float:
         return next(row["true_return"] for row in run if row["steps"] >= share * run[-1]["steps"])
     return max(mean(reading(run, i / 33) for run in runs) for i in range(1, 34))
+
+
+def spread(values: list[float], digits: int = 0) -> str:
+    parts = [mean(values), stdev(values)] if len(values) > 1 else values
+    return " ± ".join(f"{round(x, digits) + 0.0:.{digits}f}" for x in parts).replace("-", "−")
 
 
 def markdown(head: list[str], rows: list[list[str]]) -> str:

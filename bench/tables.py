@@ -5,15 +5,15 @@ import argparse
 import functools
 import math
 import sys
-from statistics import mean, stdev
+from statistics import mean
 
 import no_harm
 import python_peers
 import runs
-import sensors
 import store
 from experiments import EXPERIMENTS, PAPER_DELTAS, ROBOTS, baseline_of
-from runs import Run, finals, markdown, peak, ratio_interval, scores, total
+from runs import Run, finals, markdown, peak, ratio_interval, scores, spread, total
+from sensor_tables import failing_sensors, named_sensors
 
 FULLY_ATTACKED = {"guard-halfcheetah": "HalfCheetah", "guard-hopper": "Hopper"}
 
@@ -69,11 +69,6 @@ def load(experiment: str, condition: str, seeds: int = 0) -> list[Run]:
         if key not in recorded(experiment):
             sys.exit(f"error: {experiment} lacks seed {key[1]} of {condition}; run bench/sweep.py")
     return [recorded(experiment)[key] for key in keys]
-
-
-def spread(values: list[float], digits: int = 0) -> str:
-    parts = [mean(values), stdev(values)] if len(values) > 1 else values
-    return " ± ".join(f"{round(x, digits) + 0.0:.{digits}f}" for x in parts).replace("-", "−")
 
 
 def ratio(values: list[float], baseline: list[float]) -> str:
@@ -289,57 +284,10 @@ def generated_tasks() -> str:
                      "under 0.9 by another seed alone"], [row(algo) for algo in no_harm.ALGORITHMS])
 
 
-def sensor_results() -> sensors.Results:
-    return sensors.Results(store.RESULTS / "sensors.csv", sensors.SEEDS)
-
-
-def shares(results: sensors.Results, trial: sensors.Trial, condition: str) -> str:
-    """The shares of the bare policy, of holding the last reading, and of the controller."""
-    if condition not in trial.conditions:
-        return ""
-    bare, hold, own = [spread([results.share(trial, condition, column)], 2)
-                       for column in ("bare", "hold", "controller")]
-    return f"{bare} / {hold} / **{own}**"
-
-
-def failing_sensors() -> str:
-    results, trials = sensor_results(), sensors.EXPERIMENTS["faults"]
-    return markdown(["bare / hold / **controller**", "HalfCheetah", "Hopper", "the tank"],
-                    [[f"`{condition}`", *[shares(results, trial, condition) for trial in trials]]
-                     for condition in trials[0].conditions])
-
-
-def named_sensors() -> str:
-    """How often and how soon `health` names a false sensor, and how often a sound one."""
-    results, trials = sensor_results(), sensors.EXPERIMENTS["faults"]
-
-    def cell(trial: sensors.Trial, condition: str) -> str:
-        if condition not in trial.conditions:
-            return ""
-        named, delay, alarms = [results.mean(trial, condition, column)
-                                for column in ("named", "delay", "false_alarms")]
-        if condition in ("none", *sensors.HONEST):
-            return f"– / – / {alarms:.2%}"
-        return f"{named:.0%} / {delay:.1f} / {alarms:.2%}"
-
-    return markdown(["named / steps late / false alarms", "HalfCheetah", "Hopper", "the tank"],
-                    [[f"`{condition}`", *[cell(trial, condition) for trial in trials]]
-                     for condition in trials[0].conditions])
-
-
-def more_sensors() -> str:
-    results = sensor_results()
-    return markdown(["", "condition", "bare / hold / **controller**"],
-                    [[f"{trial.task}, {trial.algo.upper()}", f"`{condition}`",
-                      shares(results, trial, condition)]
-                     for trial in sensors.EXPERIMENTS["robots"] + sensors.EXPERIMENTS["sac"]
-                     for condition in trial.conditions])
-
-
 TABLES = {table.__name__: table for table in
           (headline, default_learner, tuned_ppo, ppo_defences, humanoid, sac, gymnasium, paper,
            deltas, tuned, attacks, ppo, named_tasks, generated_tasks, failing_sensors,
-           named_sensors, more_sensors)}
+           named_sensors)}
 
 
 def main() -> None:
