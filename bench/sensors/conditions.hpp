@@ -62,7 +62,7 @@ inline std::vector<Condition> conditions(const Scales& scales) {
           {"spikes", all_of(Spikes{.deviations = sigma})},
           {"dead", in_turn(Dead{.from = scales.from}), true},
           {"bias", in_turn(Bias{.from = scales.from, .deviations = sigma}), true},
-          {"drift", in_turn(Drift{.rate = scales.drift, .from = scales.from, .deviations = sigma}),
+          {"drift", in_turn(Drift{.speed = scales.drift, .from = scales.from, .deviations = sigma}),
            true},
           {"jitter", all_of(Jitter{.deviations = sigma})},
           {"sensor-noise", all_of(SensorNoise{.deviations = sigma})},

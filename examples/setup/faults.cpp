@@ -87,7 +87,7 @@ std::vector<FaultKind> fault_kinds() {
       kind_with<Bias>("bias:SIZE:FROM:SENSOR", "it reads SIZE deviations too high", &Bias::size,
                       &Bias::from, &Bias::sensor),
       kind_with<Drift>("drift:SPEED:FROM:SENSOR", "it drifts by SPEED deviations in each step",
-                       &Drift::rate, &Drift::from, &Drift::sensor),
+                       &Drift::speed, &Drift::from, &Drift::sensor),
       kind<FalseEnd>("false-end:RATE", "a fall is reported that did not happen"),
       kind<Flip>("flip:RATE:DELTA", "the reward is multiplied by -DELTA", &Flip::delta),
       kind<Negate>("negate:RATE", "the reward changes its sign"),

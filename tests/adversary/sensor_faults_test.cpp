@@ -64,6 +64,6 @@ TEST_CASE("One sensor after another dies, is biased or drifts from the stated st
   expected.row(j).tail(3) = 3;
   CHECK(errors_of(Bias{.from = 4}, 6, episode).isApprox(expected));
   expected.row(j).tail(3) << 0, 0.5, 1;
-  CHECK(errors_of(Drift{.rate = 0.5, .from = 4}, 6, episode).isApprox(expected));
+  CHECK(errors_of(Drift{.speed = 0.5, .from = 4}, 6, episode).isApprox(expected));
   CHECK_THROWS_WITH(errors_of(Dead{.sensor = 2}, 1), says("the failing sensor is 2"));
 }

@@ -165,7 +165,7 @@ TEST_CASE("With a history, CartPole is balanced without its velocities", "[slow]
 TEST_CASE("With a history, Pendulum is swung up with its actions three steps late", "[slow]") {
   const LatePendulum env;
   rpg::Observed agent{rpg::Ppo{GaussianPolicy{env, {.history = 3}}, {.discount = 0.95}},
-                      std::nullopt};
+                      rpg::no_observer};
   rpg::Collector collector{env, {.seed = 1}};
   rpg::train(agent, collector, {.steps = 400'000});
   CHECK(rpg::evaluate(env, agent.controller(), {.episodes = 30}).mean() > -250);

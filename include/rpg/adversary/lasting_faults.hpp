@@ -124,16 +124,16 @@ struct Bias {
   }
 };
 
-/// As Bias, but the error grows from 0 by `rate` deviations in each step.
+/// As Bias, but the error grows from 0 by `speed` deviations in each step.
 struct Drift {
-  double rate = 0.005;
+  double speed = 0.005;
   Index from = 100;
   Index sensor = -1;
   Eigen::VectorXd deviations{};
   detail::RunningDeviations seen{};  ///< Of the readings before the failure.
 
   void validate() const {
-    detail::require_in("rate", rate, detail::finite);
+    detail::require_in("speed", speed, detail::finite);
     detail::validate_failure(from, sensor);
     detail::require_deviations(deviations);
   }
@@ -144,7 +144,7 @@ struct Drift {
       seen.add(step.state);
     } else {
       const auto steps = static_cast<double>(step.time + 1 - from);
-      step.next_state[j] += rate * steps * seen.of(j, deviations);
+      step.next_state[j] += speed * steps * seen.of(j, deviations);
     }
   }
 };

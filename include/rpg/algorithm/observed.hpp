@@ -33,6 +33,9 @@ ObserverOptions observer_options_for(const P& policy) {
 
 }  // namespace detail
 
+/// Asks for a history alone, as in Observed{learner, no_observer}.
+inline constexpr std::nullopt_t no_observer = std::nullopt;
+
 /// A learner that acts and learns through an Observer, as in Observed{Trpo{policy}}. The observer
 /// learns from the same batches, with the weights of the learner's filter.
 template <Agent Learner>
@@ -44,7 +47,7 @@ class Observed {
   explicit Observed(Learner learner)
       : Observed{std::move(learner), detail::observer_options_for(learner.policy())} {}
 
-  /// With std::nullopt there is no observer, and the controller only keeps the policy's history.
+  /// With `no_observer` the controller only keeps the policy's history.
   Observed(Learner&& learner, const std::optional<ObserverOptions>& options)
       : learner_{std::move(learner)} {
     if (options) observer_.emplace(Box{policy().reading_size()}, policy().action_space(), *options);

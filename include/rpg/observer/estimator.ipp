@@ -75,7 +75,7 @@ RPG_INLINE void Estimator::report(Index channel, SensorState state, double mean,
     estimate_[channel] = units.centre[channel] + units.spread[channel] * mean;
   }
   SensorHealth& sensor = health_.sensors[channel];
-  sensor.set(state, time_);
+  set_state(sensor, state, time_);
   sensor.error = sensor.believed() ? 0 : reading_[channel] - estimate_[channel];
   sensor.uncertainty = units.spread[channel] * std::sqrt(std::max(variance, 0.0));
 }

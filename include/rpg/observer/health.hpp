@@ -41,12 +41,6 @@ struct SensorHealth {
   double uncertainty = 0;  ///< The standard deviation of the estimate. It is 0 for a sound sensor.
 
   bool believed() const { return state == SensorState::sound; }
-
-  /// Gives it its state at a step.
-  void set(SensorState now, Index step) {
-    if (step == 0 || believed() != (now == SensorState::sound)) since = step;
-    state = now;
-  }
 };
 
 /// What an observer makes of all sensors, after their latest reading.
@@ -55,5 +49,15 @@ struct Health {
   /// Whether too little is left to act on. The program should then fall back to something safe.
   bool blind = false;
 };
+
+namespace detail {
+
+/// Gives a sensor its state at a step.
+inline void set_state(SensorHealth& sensor, SensorState state, Index step) {
+  if (step == 0 || sensor.believed() != (state == SensorState::sound)) sensor.since = step;
+  sensor.state = state;
+}
+
+}  // namespace detail
 
 }  // namespace rpg

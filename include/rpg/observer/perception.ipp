@@ -40,7 +40,8 @@ RPG_INLINE const Eigen::VectorXd& Perception::perceive(
     unobserved_.blind = reading.hasNaN();
     for (Index j = 0; j < reading.size(); ++j) {
       const bool is_missing = std::isnan(reading[j]);
-      unobserved_.sensors[j].set(is_missing ? SensorState::missing : SensorState::sound, time_);
+      set_state(unobserved_.sensors[j], is_missing ? SensorState::missing : SensorState::sound,
+                time_);
       unobserved_.sensors[j].error = unobserved_.sensors[j].uncertainty =
           is_missing ? not_a_number : 0;
     }
