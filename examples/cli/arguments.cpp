@@ -74,19 +74,26 @@ void add_settings(CLI::App& app, Choices& choices) {
     add_hyperparameter(app, field, choices);
 }
 
-void add_evaluation(CLI::App& app, Eval& eval) {
-  const auto number = [&](const char* flag, auto& value, const Check& check, const char* help) {
-    app.add_option(flag, value, help)
-        ->transform(CLI::Validator{check.problem, ""})
-        ->type_name(check.description);
-  };
-  app.add_option("CHECKPOINT", eval.checkpoint, "A checkpoint, or the folder of a run")
+template <class Number>
+void add_number(CLI::App& app, const char* flag, Number& value, const Check& check,
+                const char* help) {
+  app.add_option(flag, value, help)
+      ->transform(CLI::Validator{check.problem, ""})
+      ->type_name(check.description);
+}
+
+void add_checkpoint(CLI::App& app, std::string& path) {
+  app.add_option("CHECKPOINT", path, "A checkpoint, or the folder of a run")
       ->type_name("")
       ->required();
-  number("--episodes", eval.options.episodes, whole_in(rpg::detail::limits::steps),
-         "The number of episodes to play (default: 10)");
-  number("--seed", eval.options.seed, whole_in(rpg::detail::non_negative),
-         "The random seed of the episodes (default: 1)");
+}
+
+void add_evaluation(CLI::App& app, Eval& eval) {
+  add_checkpoint(app, eval.checkpoint);
+  add_number(app, "--episodes", eval.options.episodes, whole_in(rpg::detail::limits::steps),
+             "The number of episodes to play (default: 10)");
+  add_number(app, "--seed", eval.options.seed, whole_in(rpg::detail::non_negative),
+             "The random seed of the episodes (default: 1)");
   app.add_flag("--sample", eval.options.sample,
                "Sample the actions, in place of the most likely ones");
   app.add_option("--faults", eval.faults,
@@ -102,6 +109,16 @@ void add_evaluation(CLI::App& app, Eval& eval) {
                  "Write a robot's poses in its first episode to this file, for plot.py")
       ->type_name("FILE");
   add_environment(app, eval.choices);
+}
+
+void add_fitting(CLI::App& app, FitObserver& fit) {
+  add_checkpoint(app, fit.checkpoint);
+  app.add_option("--out", fit.out, "The new file for the policy with its observer")
+      ->type_name("FILE")
+      ->required();
+  add_number(app, "--steps", fit.steps, whole_in(rpg::detail::limits::steps),
+             "The steps that the policy plays meanwhile (default: 100000)");
+  add_environment(app, fit.choices);
 }
 
 }  // namespace
@@ -130,6 +147,10 @@ Command parse(int argc, const char* const* argv) {
       *app.add_subcommand("eval", "Score a checkpoint, with sound or faulty sensors");
   add_evaluation(eval_app, eval);
 
+  FitObserver fit;
+  CLI::App& fit_app = *app.add_subcommand("fit-observer", "Fit an observer to a trained policy");
+  add_fitting(fit_app, fit);
+
   Replay replay;
   CLI::App& replay_app =
       *app.add_subcommand("replay", "Simulate a robot's recording, and print it");
@@ -141,7 +162,8 @@ Command parse(int argc, const char* const* argv) {
   std::vector<const char*> arguments{argv, argv + argc};
   std::string name = argc < 2 ? "" : argv[1];
   if (!name.starts_with('-')) {
-    const std::string problem = setup::one_of({"train", "eval", "replay"}).problem(name);
+    const std::string problem =
+        setup::one_of({"train", "eval", "fit-observer", "replay"}).problem(name);
     if (!problem.empty()) throw std::invalid_argument("the command " + problem);
     arguments[1] = name.c_str();
   }
@@ -154,6 +176,7 @@ Command parse(int argc, const char* const* argv) {
     throw std::invalid_argument(error.what());
   }
   if (eval_app.parsed()) return eval;
+  if (fit_app.parsed()) return fit;
   if (replay_app.parsed()) return replay;
   if (train_app.count("--config") > 0) {
     const Choices from_file = read_config(config);

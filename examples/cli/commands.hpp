@@ -27,6 +27,13 @@ struct Eval {
   rpg::EvaluateOptions options{.seed = 1};
 };
 
+struct FitObserver {
+  Choices choices;
+  std::string checkpoint;  ///< Or the folder of a run.
+  std::string out;
+  rpg::Index steps = 100'000;
+};
+
 struct Replay {
   Choices choices;
   std::string recording;
@@ -39,6 +46,7 @@ int run(const Train& command, Ranks& ranks);
 /// What the ranks other than 0 do, whatever the command.
 int serve(Ranks& ranks);
 int run(const Eval& command);
+int run(const FitObserver& command);
 int run(const Replay& command);
 inline int run(const Help& /*command*/) { return 0; }
 

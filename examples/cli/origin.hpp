@@ -28,6 +28,13 @@ inline std::map<std::string, std::string> origin_notes(const Settings& settings)
   return notes;
 }
 
+/// The same for a controller alone, without the mark of a checkpoint that can be resumed.
+inline std::map<std::string, std::string> shipped_notes(const Settings& settings) {
+  std::map<std::string, std::string> notes = origin_notes(settings);
+  notes.erase("model_crc32");
+  return notes;
+}
+
 /// The robots move differently on different versions of MuJoCo. Not every checkpoint names one.
 inline void warn_of_another_mujoco(const rpg::io::Checkpoint& checkpoint,
                                    const Settings& settings) {

@@ -119,7 +119,8 @@ int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
   using Clock = std::chrono::steady_clock;
   Clock::time_point saved_at;
   double pause = 0;  // in seconds, until the next checkpoint
-  const auto save = [&, notes = origin_notes(s)](const rpg::Progress& progress) {
+  const auto save = [&, notes = origin_notes(s),
+                     shipped = shipped_notes(s)](const rpg::Progress& progress) {
     const Clock::time_point started = Clock::now();
     rpg::io::Checkpoint checkpoint{agent, collector, progress, replaced};
     checkpoint.notes() = notes;
@@ -127,8 +128,7 @@ int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
     // These checkpoints hold the steps that are still learnt from, which are too much to ship.
     if (s.algo == "sac" || s.observer) {
       rpg::io::Checkpoint policy{agent.controller()};
-      policy.notes() = notes;
-      policy.notes().erase("model_crc32");  // That marks a checkpoint that can be resumed.
+      policy.notes() = shipped;
       folder.save(policy, policy_name);
     }
     saved_at = Clock::now();

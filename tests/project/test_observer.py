@@ -19,6 +19,15 @@ class Observer(InFolder):
         self.assertGreater(self.score(shipped, "--faults=dead:10:0"), 1.3 * clean)
         self.assertLess(self.score(shipped, "--faults", "dead:10:0", "--bare"), 3 * clean)
 
+    def test_an_observer_is_fitted_to_a_trained_policy_and_leaves_that_as_it_is(self):
+        self.call(RPG, *TANK, "--steps=1e5", "--out=run")
+        fit, dead = ["fit-observer", "run", "--steps=3e4", "--out=new/fitted"], "--faults=dead:10:0"
+        self.call(RPG, *fit)
+        self.assertEqual(self.score("new/fitted", dead, "--bare"), self.score("run", dead))
+        self.assertLess(self.score("run", dead), 3 * self.score("run"))
+        self.assertGreater(self.score("new/fitted", dead), 1.3 * self.score("run"))
+        self.assertIn("already exists", self.call(RPG, *fit, status=2))
+
     def test_a_resumed_run_ends_as_an_unbroken_one(self):
         run = [*TANK, "--observer", "--history=2", "--faults=dropped", "--attack=oppose",
                "--eps=0.1"]
