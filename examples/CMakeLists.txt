@@ -12,11 +12,25 @@ endforeach()
 find_package(CLI11 QUIET)
 find_package(tomlplusplus QUIET)
 if(CLI11_FOUND AND tomlplusplus_FOUND)
-  rpg_add_program(rpg_cli cli/train.cpp cli/arguments.cpp cli/config.cpp cli/environments.cpp
-                  cli/eval.cpp cli/fields.cpp cli/fit_observer.cpp cli/log.cpp cli/main.cpp
-                  cli/replay.cpp cli/run_folder.cpp cli/settings.cpp cli/values.cpp)
+  rpg_add_program(rpg_cli cli/train.cpp cli/arguments.cpp cli/check.cpp cli/config.cpp
+                  cli/environments.cpp cli/eval.cpp cli/fields.cpp cli/fit_observer.cpp cli/log.cpp
+                  cli/main.cpp cli/replay.cpp cli/run_folder.cpp cli/settings.cpp cli/values.cpp)
   target_link_libraries(rpg_cli PRIVATE rpg_setup CLI11::CLI11 tomlplusplus::tomlplusplus)
   set_target_properties(rpg_cli PROPERTIES OUTPUT_NAME rpg)
+
+  find_file(RPG_CSV_HEADER csv.h PATHS /usr/include)
+  find_library(RPG_CSV_LIBRARY csv PATHS /usr/lib/${CMAKE_SYSTEM_PROCESSOR}-linux-gnu)
+  if(RPG_CSV_HEADER AND RPG_CSV_LIBRARY)
+    # conda-forge has no libcsv, and its compilers must not see the system's other headers.
+    configure_file(${RPG_CSV_HEADER} libcsv/csv.h COPYONLY)
+    target_include_directories(rpg_cli SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/libcsv)
+    target_sources(rpg_cli PRIVATE logs/cells.cpp logs/layout.cpp logs/log_file.cpp
+                   logs/picture.cpp logs/records.cpp logs/report.cpp logs/times.cpp)
+    target_link_libraries(rpg_cli PRIVATE ${RPG_CSV_LIBRARY})
+    set_source_files_properties(cli/check.cpp PROPERTIES COMPILE_DEFINITIONS RPG_WITH_CSV)
+  else()
+    message(STATUS "rpg: libcsv was not found, so the rpg program cannot read logs")
+  endif()
 
   if(RPG_INSTALL)
     # It is optional, so that the headers can be installed with nothing built.

@@ -121,6 +121,37 @@ void add_fitting(CLI::App& app, FitObserver& fit) {
   add_environment(app, fit.choices);
 }
 
+void add_checking(CLI::App& app, CheckLog& check) {
+  const auto add_columns = [&](const char* flag, std::vector<std::string>& names,
+                               const char* help) {
+    app.add_option(flag, names, help)
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->take_all()
+        ->type_name("COLUMNS");
+  };
+  app.add_option("LOG", check.log, "A CSV file with a row for each moment")
+      ->type_name("")
+      ->required();
+  add_columns("--actions", check.actions, "The columns that are commands to the plant");
+  add_columns("--sensors", check.sensors,
+              "The columns to check (default: all others that hold numbers)");
+  app.add_option("--time", check.time,
+                 "The column of the times (default: the first that has dates, or is so named)")
+      ->type_name("COLUMN");
+  app.add_option("--episode", check.episode, "A column that changes where the plant starts afresh")
+      ->type_name("COLUMN");
+  const Check signs = setup::one_of({"point", "comma"});
+  app.add_option("--decimal", check.decimal, "The decimal sign, if the file leaves that open")
+      ->transform(CLI::Validator{signs.problem, ""})
+      ->type_name(signs.description);
+  app.add_option("--out", check.out, "The folder for the results (default: a new one in runs/)")
+      ->type_name("DIR");
+  add_number(app, "--threads", check.threads, whole_in(rpg::detail::limits::threads),
+             rpg::detail::threads_help);
+  app.footer("Give a column by its name, or by its number from 1. Separate several by commas.");
+}
+
 }  // namespace
 
 Command parse(int argc, const char* const* argv) {
@@ -151,6 +182,11 @@ Command parse(int argc, const char* const* argv) {
   CLI::App& fit_app = *app.add_subcommand("fit-observer", "Fit an observer to a trained policy");
   add_fitting(fit_app, fit);
 
+  CheckLog check;
+  CLI::App& check_app =
+      *app.add_subcommand("check", "Find the false readings in a plant's log, and mend them");
+  add_checking(check_app, check);
+
   Replay replay;
   CLI::App& replay_app =
       *app.add_subcommand("replay", "Simulate a robot's recording, and print it");
@@ -163,7 +199,7 @@ Command parse(int argc, const char* const* argv) {
   std::string name = argc < 2 ? "" : argv[1];
   if (!name.starts_with('-')) {
     const std::string problem =
-        setup::one_of({"train", "eval", "fit-observer", "replay"}).problem(name);
+        setup::one_of({"train", "eval", "fit-observer", "check", "replay"}).problem(name);
     if (!problem.empty()) throw std::invalid_argument("the command " + problem);
     arguments[1] = name.c_str();
   }
@@ -177,6 +213,7 @@ Command parse(int argc, const char* const* argv) {
   }
   if (eval_app.parsed()) return eval;
   if (fit_app.parsed()) return fit;
+  if (check_app.parsed()) return check;
   if (replay_app.parsed()) return replay;
   if (train_app.count("--config") > 0) {
     const Choices from_file = read_config(config);

@@ -34,6 +34,17 @@ struct FitObserver {
   rpg::Index steps = 100'000;
 };
 
+struct CheckLog {
+  std::string log;
+  std::string out;
+  std::vector<std::string> actions;
+  std::vector<std::string> sensors;  ///< If it is empty, they are all other columns of numbers.
+  std::string time;
+  std::string episode;
+  std::string decimal;
+  rpg::Index threads = 0;
+};
+
 struct Replay {
   Choices choices;
   std::string recording;
@@ -47,6 +58,7 @@ int run(const Train& command, Ranks& ranks);
 int serve(Ranks& ranks);
 int run(const Eval& command);
 int run(const FitObserver& command);
+int run(const CheckLog& command);
 int run(const Replay& command);
 inline int run(const Help& /*command*/) { return 0; }
 

@@ -19,6 +19,7 @@
 #include <rpg/algorithm/sac.hpp>
 #include <rpg/algorithm/train.hpp>
 #include <rpg/algorithm/trpo.hpp>
+#include <rpg/check/check.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/env.hpp>
 #include <rpg/filter/episode_guard.hpp>

@@ -1,0 +1,157 @@
+#include <stdexcept>
+
+#include "cli/commands.hpp"
+
+#ifdef RPG_WITH_CSV
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <optional>
+#include <rpg/check/check.hpp>
+#include <system_error>
+
+#include "cli/held_folder.hpp"
+#include "cli/run_folder.hpp"
+#include "logs/log_file.hpp"
+#include "logs/report.hpp"
+#include "setup/text.hpp"
+
+namespace cli {
+namespace {
+
+using logs::Column;
+using rpg::Index;
+
+struct Output {
+  const char* name;
+  void (logs::Report::*write)(std::ostream&) const;
+};
+
+constexpr std::array outputs{Output{"findings.csv", &logs::Report::write_findings},
+                             Output{"mended.csv", &logs::Report::write_mended},
+                             Output{"columns.svg", &logs::Report::write_picture}};
+
+bool has(const std::vector<Column>& columns, const Column& column) {
+  return std::ranges::count(columns, column.place, &Column::place) > 0;
+}
+
+std::vector<Column> numeric_columns(const logs::LogFile& file,
+                                    const std::vector<std::string>& names,
+                                    const std::string& flag) {
+  std::vector<Column> columns;
+  for (const std::string& name : names) {
+    const Column& column = columns.emplace_back(file.column(name, flag));
+    if (column.kind != Column::Kind::number || file.is_time(column)) {
+      throw std::invalid_argument(flag + " names " + column.name + ", which " +
+                                  (file.is_time(column) ? "is the time" : "holds no numbers"));
+    }
+  }
+  return columns;
+}
+
+/// The rows in which a column's text changes.
+std::vector<Index> changes_of(const logs::LogFile& file, const Column& column) {
+  std::vector<Index> rows;
+  std::string last;
+  file.for_each_row([&](Index t, const logs::Record& row) {
+    const std::string& cell = row.cell(column.place);
+    if (cell.empty() || cell == last) return;
+    rows.push_back(t);
+    last = cell;
+  });
+  return rows;
+}
+
+/// No file is replaced until all are whole.
+void write_all(const logs::Report& report, const HeldFolder& folder) {
+  const auto partial = [&](const Output& output) {
+    return folder.path() / (std::string{output.name} + ".partial");
+  };
+  try {
+    for (const Output& output : outputs) {
+      std::filesystem::remove(partial(output));
+      std::ofstream file{partial(output), std::ios::binary};
+      (report.*output.write)(file);
+      file.close();
+      if (!file)
+        throw std::system_error(errno, std::generic_category(),
+                                "cannot write " + (folder.path() / output.name).string());
+    }
+  } catch (...) {
+    std::error_code ignored;
+    for (const Output& output : outputs) std::filesystem::remove(partial(output), ignored);
+    throw;
+  }
+  for (const Output& output : outputs) rename(partial(output), folder.path() / output.name);
+}
+
+}  // namespace
+
+int run(const CheckLog& command) {
+  for (const Output& output : outputs) {
+    std::error_code absent;
+    if (!command.out.empty() &&
+        equivalent(command.log, std::filesystem::path{command.out} / output.name, absent))
+      throw std::invalid_argument("that would overwrite " + command.log + "; choose another --out");
+  }
+  const logs::LogFile file{command.log, {command.decimal, command.time}};
+  const std::vector<Column> actions = numeric_columns(file, command.actions, "--actions");
+  const std::vector<Column> sensors = numeric_columns(file, command.sensors, "--sensors");
+  std::vector<Column> episode;
+  if (!command.episode.empty()) episode.push_back(file.column(command.episode, "--episode"));
+
+  rpg::CheckOptions options{.threads = command.threads};
+  std::vector<Column> columns;
+  std::vector<std::string> copied;
+  for (const Column& column : file.columns()) {
+    if (file.is_time(column) || has(episode, column)) continue;
+    if (has(actions, column)) options.actions.push_back(std::ssize(columns));
+    if (has(actions, column) || has(sensors, column) ||
+        (sensors.empty() && column.kind == Column::Kind::number)) {
+      columns.push_back(column);
+    } else if (sensors.empty()) {
+      copied.push_back(column.name);
+    }
+  }
+  if (columns.empty())
+    throw std::invalid_argument(command.log + " has no column of numbers to check");
+  rpg::detail::require_log_size(file.rows(), std::ssize(columns));
+  options.times = file.times();
+  if (!episode.empty()) options.breaks = changes_of(file, episode[0]);
+  const Eigen::MatrixXd log = file.numbers(columns);
+
+  std::cout << command.log << ": " << log.rows() << " rows of " << log.cols() << " columns";
+  if (!file.time_columns().empty())
+    std::cout << ", timed by " << setup::join(setup::names(file.time_columns()), " and ");
+  std::cout << ".\n";
+  if (!copied.empty())
+    std::cout << "Not checked, as they hold no plain numbers: " << setup::join(copied, ", ")
+              << ".\n";
+  std::cout.flush();
+
+  std::optional<HeldFolder> folder;
+  if (!command.out.empty()) folder.emplace(command.out);
+  const rpg::CheckedLog checked = rpg::check(log, options);
+  if (!folder)
+    folder.emplace(new_run_folder("check_" + std::filesystem::path{command.log}.stem().string()));
+  const logs::Report report{file, columns, log, checked};
+  write_all(report, *folder);
+  report.write_summary(std::cout);
+  std::cout << "findings.csv, mended.csv and columns.svg are in " << folder->path().string()
+            << '\n';
+  return 0;
+}
+
+}  // namespace cli
+
+#else
+
+int cli::run(const CheckLog& /*command*/) {
+  throw std::runtime_error(
+      "this rpg was built without libcsv; install libcsv-dev and build it again");
+}
+
+#endif
