@@ -23,5 +23,6 @@ dependencies:
   - mujoco-python
   - imageio
   - tqdm
+  - pandas
   - safetensors
   - mypy

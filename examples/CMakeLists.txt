@@ -1,4 +1,4 @@
-set(programs first.cpp tutorial.cpp own_env.cpp own_data.cpp control_loop.cpp
+set(programs first.cpp tutorial.cpp own_env.cpp own_data.cpp control_loop.cpp tank_log.cpp
     linear/robust_regression.cpp linear/gridworld.cpp
     linear/own_simulator.cpp linear/lock.cpp linear/lower_bound.cpp linear/study.cpp)
 if(MPI_FOUND)
@@ -48,7 +48,8 @@ endif()
 set(RPG_BINDING_INCLUDES "" CACHE STRING "The include folders of Python and nanobind, for lint")
 if(RPG_BINDING_INCLUDES)
   add_library(rpg_binding OBJECT EXCLUDE_FROM_ALL
-              python/binding/module.cpp python/binding/options.cpp python/binding/regression.cpp)
+              python/binding/check.cpp python/binding/module.cpp python/binding/options.cpp
+              python/binding/regression.cpp)
   rpg_use_precompiled_header(rpg_binding)
   target_include_directories(rpg_binding SYSTEM PRIVATE ${RPG_BINDING_INCLUDES})
 endif()

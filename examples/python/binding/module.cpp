@@ -9,6 +9,7 @@
 
 #include <system_error>
 
+#include "python/binding/check.hpp"
 #include "python/binding/learner.hpp"
 #include "python/binding/regression.hpp"
 #include "python/binding/reports.hpp"
@@ -106,4 +107,5 @@ NB_MODULE(_core, module) {
   python::bind_options(module);
   python::bind_learner(module);
   python::bind_regression(module);
+  python::bind_check(module);
 }

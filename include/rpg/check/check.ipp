@@ -37,16 +37,18 @@ class Checker {
     for (int round = 0; round < rounds; ++round) {
       const Autoregression model = Autoregression::fit(table_, false, pool_);
       const Autoregression steady = Autoregression::fit(table_, true, pool_);
-      forget_modelled();
       Residuals residuals{table_, model, pool_};
       smooth_unknown(residuals);
-      if (round == 1) review(log_, residuals, plain_);
+      if (round == 0) review(log_, residuals, plain_);
+      const Significance significance{log_, residuals, modelled_, pool_};
+      forget_modelled(residuals);
       const JumpHabits habits{residuals, pool_};
       take_out_drifts(residuals, steady, habits, modelled_, pool_);
       for (int sweep = 0; sweep < 2; ++sweep) {
         take_out_offsets(residuals, habits, modelled_, pool_);
-        take_out_spikes(residuals, modelled_, pool_);
+        take_out_spikes(residuals, significance, modelled_, pool_);
       }
+      review_spikes(log_, residuals, modelled_);
       if (round + 1 < rounds) {
         // Estimates that have seen the future would teach the next model to read it.
         model.predict_unknown(table_);
@@ -84,9 +86,13 @@ class Checker {
     for (Index j = 0; j < table_.columns(); ++j) {
       take_out({j, LogFault::gap,
                 stretches_where(table_.all(), [&](Index t) { return std::isnan(log_(t, j)); })});
-      take_out({j, LogFault::code, stretches_where(table_.all(), [&](Index t) {
-                  return std::abs(log_(t, j)) > largest;
-                })});
+      take_out(
+          {j,
+           LogFault::code,
+           stretches_where(table_.all(), [&](Index t) { return std::abs(log_(t, j)) > largest; }),
+           {},
+           true,
+           true});
     }
     table_.profiles.resize(table_.columns());
     pool_.run(table_.columns(), [&](Index j, Index /*worker*/) {
@@ -101,20 +107,22 @@ class Checker {
       for (Suspect& suspect : own) take_out(std::move(suspect));
     }
     table_.unknown = table_.values.array().isNaN();
+    for (Suspect& suspect : plain_) suspect.mended = suspect.stretches[0].size() < table_.rows();
     interpolate_unknown(table_);
   }
 
-  void forget_modelled() {
+  void forget_modelled(Residuals& residuals) {
     for (const Suspect& suspect : modelled_) {
-      if (suspect.fault == LogFault::spike)
-        table_.unknown(suspect.span().first, suspect.column) = false;
-    }
-    for (const Suspect& suspect : std::exchange(modelled_, {})) {
+      const Index j = suspect.column;
       suspect.for_each_row([&](Index t) {
-        if (!table_.unknown(t, suspect.column))
-          table_.values(t, suspect.column) = log_(t, suspect.column);
+        if (suspect.fault == LogFault::spike) table_.unknown(t, j) = false;
+        const double error =
+            table_.unknown(t, j) ? suspect.error.in_row(t) : log_(t, j) - table_.values(t, j);
+        residuals.shift(t, j, error);
+        if (!table_.unknown(t, j)) table_.values(t, j) = log_(t, j);
       });
     }
+    modelled_.clear();
   }
 
   const Eigen::Ref<const Eigen::MatrixXd>& log_;

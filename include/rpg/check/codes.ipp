@@ -91,7 +91,10 @@ class CodeSearch {
         if (value != 0 && columns_with[value] > own) sure.push_back(value);
       }
       std::sort(sure.begin(), sure.end());
-      take_out(where(j, [&](double value) { return std::ranges::binary_search(sure, value); }));
+      Suspect codes =
+          where(j, [&](double value) { return std::ranges::binary_search(sure, value); });
+      codes.is_sure = true;
+      take_out(std::move(codes));
       for (const double code : outer[j]->isolated) {
         if (!table_.is_action[j])
           doubtful.push_back(where(j, [&](double value) { return value == code; }));
@@ -99,9 +102,12 @@ class CodeSearch {
     }
     update_profiles();
 
-    Eigen::ArrayX<bool> failing = Eigen::ArrayX<bool>::Zero(table_.rows());
-    for (const Suspect& code : found_) code.for_each_row([&](Index t) { failing[t] = true; });
-    const Witnesses witnesses{table_, std::move(failing)};
+    // A later response may be a controller's doing, and is left to the model. An action that is the
+    // cause comes a row early.
+    const auto jump_of = [&](Index k, Rows rows) {
+      return at(rows.first, k) - at(rows.first - (table_.is_action[k] ? 2 : 1), k);
+    };
+    const Witnesses witnesses{table_, found_, 1, jump_of};
     for (Index j = 0; j < table_.columns(); ++j) {
       if (table_.is_lively(j) && std::ranges::count(outer[j]->isolated, 0.0) == 0)
         doubtful.push_back(sudden_zeros(j));
@@ -160,7 +166,7 @@ class CodeSearch {
       const double level = at(run.first, j) - at(run.first - 1, j);
       const double mismatch = level - (at(run.end - 1, j) - at(run.end, j));
       if (witnesses.is_failing_near(run.first) && witnesses.is_failing_near(run.end)) {
-        erratic.push_back({j, LogFault::erratic, {run}});
+        erratic.push_back({j, run.size() > 1 ? LogFault::erratic : LogFault::spike, {run}});
       } else if (run.size() >= shortest && std::abs(mismatch) > jump * profile.step) {
         unexplained.push_back({j, LogFault::erratic, {run}});
       }
@@ -171,7 +177,10 @@ class CodeSearch {
 
   /// All are judged before any is taken out, so that two columns can bear each other out.
   void take_out_unless_borne_out(Suspects suspects, const Witnesses& witnesses) {
-    std::erase_if(suspects, [&](const Suspect& suspect) { return witnesses.bear_out(suspect); });
+    std::erase_if(suspects, [&](const Suspect& suspect) {
+      return suspect.stretches.empty() || witnesses.bear_out(suspect);
+    });
+    for (Suspect& suspect : suspects) suspect.is_acted_on = witnesses.show_reaction(suspect);
     for (Suspect& suspect : suspects) take_out(std::move(suspect));
     update_profiles();
   }

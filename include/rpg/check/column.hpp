@@ -17,7 +17,8 @@ struct Rows {
 struct Profile {
   static Profile of(const Eigen::Ref<const Eigen::VectorXd>& readings);
 
-  bool varies() const { return high > low; }
+  /// Whether it varies by enough for the squares of its changes to fit a double.
+  bool varies() const { return high - low > 1e-100; }
   /// Whether it changes too seldom to have noise, as a set point, a flag or a rain gauge does.
   bool holds_still() const { return repeats > 0.9; }
 

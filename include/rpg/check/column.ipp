@@ -80,7 +80,8 @@ RPG_INLINE Profile Profile::of(const Eigen::Ref<const Eigen::VectorXd>& readings
   const std::size_t tail = sorted.size() / 10;
   profile.centre = sorted[sorted.size() / 2];
   profile.spread = (sorted[sorted.size() - 1 - tail] - sorted[tail]) / 2.5631;
-  if (profile.spread == 0) profile.spread = profile.high - profile.low;
+  if (profile.spread < 1e-12 * (profile.high - profile.low))
+    profile.spread = profile.high - profile.low;
   profile.quantum = quantum_of(values, sorted);
   const double range = profile.high - profile.low;
   for (const double turn : {360.0, 2 * std::numbers::pi})

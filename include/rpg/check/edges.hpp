@@ -22,6 +22,8 @@ struct Edges {
   std::vector<Edge> all;
   /// The standard error of a size. Where the column's own sizes scatter more, it is theirs.
   double error = 0;
+  std::vector<double>
+      sample;  ///< Of the sizes in all rows, without their signs, in standard errors.
 };
 
 /// The jumps that each column has before any offset is taken out. What recurs is the plant's way.

@@ -22,14 +22,14 @@ RPG_INLINE Edges::Edges(const Residuals& residuals, Index column, Rows rows, dou
 
   const Eigen::VectorXd scores = residuals.scores(rows, column);
   Eigen::VectorXd sizes = Eigen::VectorXd::Zero(rows.size());
-  std::vector<double> sample;
   const Index stride = 1 + rows.size() / 8192;
   for (Index i = reach; i + reach <= rows.size(); ++i) {
     sizes[i] = tooth.dot(scores.segment<2 * reach>(i - reach)) / information;
     if (i % stride == 0 && !residuals.table().unknown(rows.first + i, column))
       sample.push_back(std::abs(sizes[i]));
   }
-  error = std::max(1 / std::sqrt(information), quantile(std::move(sample), 0.75) / 1.15);
+  error = std::max(1 / std::sqrt(information), quantile(sample, 0.75) / 1.15);
+  for (double& size : sample) size /= error;
 
   for (Index i = reach; i + reach <= rows.size(); ++i) {
     if (std::abs(sizes[i]) < least * error) continue;
@@ -44,7 +44,17 @@ RPG_INLINE JumpHabits::JumpHabits(const Residuals& residuals, ThreadPool& pool)
   pool.run(std::ssize(sizes_), [&](Index j, Index /*worker*/) {
     if (!residuals.table().is_lively(j)) return;
     const Edges edges{residuals, j, residuals.table().all(), 5};
-    for (const Edge& edge : edges.all) sizes_[j].push_back(std::abs(edge.size));
+    const auto level = [&](Index first) {
+      const auto values = residuals.table().values.col(j).segment<9>(first);
+      return quantile({values.begin(), values.end()}, 0.5);
+    };
+    for (const auto [row, size] : edges.all) {
+      const auto near = residuals.table().values.col(j).segment<18>(row - 9);
+      // A larger spike nearby also looks like a jump.
+      const bool is_clear = near.maxCoeff() - near.minCoeff() < 2.5 * std::abs(size);
+      if (is_clear && (level(row) - level(row - 9)) / size > 0.5)
+        sizes_[j].push_back(std::abs(size));
+    }
     std::sort(sizes_[j].begin(), sizes_[j].end());
   });
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <rpg/check/edges.hpp>
 #include <rpg/check/offsets.hpp>
+#include <rpg/check/tail.hpp>
 #include <vector>
 
 namespace rpg::detail::logs {
@@ -88,9 +89,11 @@ class Offset {
 
 /// Pairs each jump of a column with those of the next few that are about its opposite.
 inline std::vector<Offset> offsets_in(const Residuals& residuals, const JumpHabits& habits,
-                                      Index column) {
+                                      const TailFit& tail, Index column) {
   constexpr Index partners = 8;
-  const auto [edges, error] = Edges{residuals, column, residuals.table().all(), 4};
+  const auto [edges, error, sample] = Edges{residuals, column, residuals.table().all(), 4};
+  if (edges.size() < 2) return {};
+  const double least = error * tail.least_false_size(sample);
   std::vector<Offset> offsets;
   for (Index a = 0; a < std::ssize(edges); ++a) {
     const double size = std::abs(edges[a].size);
@@ -98,10 +101,12 @@ inline std::vector<Offset> offsets_in(const Residuals& residuals, const JumpHabi
     if (habits.explain(column, size)) continue;
     for (Index b = a + 1; b < std::min(a + 1 + partners, std::ssize(edges)); ++b) {
       if (std::abs(edges[a].size + edges[b].size) > 4 * error + size / 4) continue;
+      if (std::max(size, std::abs(edges[b].size)) < least) continue;
       // Given time, two small jumps will match by chance.
       if (edges[b].row - edges[a].row > 256 && size < 10 * error) break;
       const Offset offset{residuals, column, {edges[a].row, edges[b].row}, often_jumps};
-      if (offset.gain > 0) offsets.push_back(offset);
+      if (offset.gain > 0 && !residuals.table().stands_still(column, offset.rows))
+        offsets.push_back(offset);
     }
   }
   return offsets;
@@ -110,9 +115,10 @@ inline std::vector<Offset> offsets_in(const Residuals& residuals, const JumpHabi
 RPG_INLINE void take_out_offsets(Residuals& residuals, const JumpHabits& habits, Suspects& found,
                                  ThreadPool& pool) {
   const Table& table = residuals.table();
+  const TailFit tail;
   std::vector<std::vector<Offset>> by_column(table.columns());
   pool.run(table.columns(), [&](Index j, Index /*worker*/) {
-    if (table.is_lively(j)) by_column[j] = offsets_in(residuals, habits, j);
+    if (table.is_lively(j)) by_column[j] = offsets_in(residuals, habits, tail, j);
   });
   std::vector<Offset> offsets;
   for (const auto& own : by_column) offsets.insert(offsets.end(), own.begin(), own.end());
@@ -125,7 +131,8 @@ RPG_INLINE void take_out_offsets(Residuals& residuals, const JumpHabits& habits,
     if (offset.gain < first_look.gain / 2) continue;
     for (Index t = offset.rows.first; t < offset.rows.end; ++t)
       residuals.shift(t, offset.column, -offset.size);
-    found.push_back({offset.column, LogFault::offset, {offset.rows}, {.size = offset.size}});
+    found.push_back(
+        {offset.column, LogFault::offset, {offset.rows}, Ramp::step(offset.rows, offset.size)});
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <rpg/check/autoregression.hpp>
 #include <rpg/check/table.hpp>
 #include <rpg/core/thread_pool.hpp>
@@ -32,6 +33,11 @@ class Residuals {
   /// cell lies from what all the others predict, before it and after it.
   double score(Index row, Index column) const;
   Eigen::VectorXd scores(Rows rows, Index column) const;
+
+  /// That distance in standard deviations.
+  double z(Index row, Index column) const {
+    return score(row, column) / std::sqrt(precision(column));
+  }
 
   /// The precision matrix's entry for two cells of one column.
   double precision(Index column, Index distance = 0) const {

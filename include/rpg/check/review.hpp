@@ -8,6 +8,10 @@ namespace rpg::detail::logs {
 /// those that are real after all, and drops them, and leaves unmended those that it cannot judge.
 void review(const Eigen::Ref<const Eigen::MatrixXd>& log, Residuals& residuals, Suspects& suspects);
 
+/// Likewise restores all of a column's spikes of one sign, if other sensors respond to them.
+void review_spikes(const Eigen::Ref<const Eigen::MatrixXd>& log, Residuals& residuals,
+                   Suspects& suspects);
+
 /// Gives a saturated sensor's cells their mean, given that they lie beyond its limit. If the other
 /// columns do not show how far, it is left unmended.
 void move_beyond_limit(const Eigen::Ref<const Eigen::MatrixXd>& log, Suspect& saturation,

@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
 #include <rpg/check/review.hpp>
+#include <rpg/check/witness.hpp>
+#include <rpg/core/errors.hpp>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -57,27 +61,99 @@ inline bool is_frequent_zero(const Eigen::Ref<const Eigen::MatrixXd>& log, const
     zeros += stretch.size();
     longest = std::max(longest, stretch.size());
   }
-  return log(code.span().first, code.column) == 0 && 50 * (zeros - longest) > log.rows() &&
-         zeros > 10 * std::ssize(code.stretches);
+  return log(code.span().first, code.column) == 0 && code.stretches.size() > 2 &&
+         50 * (zeros - longest) > log.rows() && zeros > 10 * std::ssize(code.stretches);
+}
+
+/// Whether the other sensors respond to an event in a way that the actions do not explain.
+class LateWitnesses {
+ public:
+  LateWitnesses(const Residuals& residuals, const Suspects& suspects) {
+    const auto change = [&residuals](Index k, Rows rows) {
+      double sum = 0;
+      for (Index t = rows.first; t < rows.end; ++t)
+        sum += residuals.at(t, k) - residuals.at(t - rows.size(), k);
+      return sum;
+    };
+    for (const Index delay : {2, 5, 16})
+      all_.emplace_back(residuals.table(), suspects, delay, change);
+  }
+
+  bool bear_out(const Suspect& suspect) const {
+    return std::ranges::any_of(all_, [&](const Witnesses& own) { return own.bear_out(suspect); });
+  }
+
+ private:
+  std::vector<Witnesses> all_;
+};
+
+/// Whether the estimates lie nearer to the readings than to the column's usual level.
+inline bool is_confirmed(const Eigen::Ref<const Eigen::MatrixXd>& log, const Table& table,
+                         const Suspect& suspect) {
+  const Index j = suspect.column;
+  Index balance = 0;
+  suspect.for_each_row([&](Index t) {
+    const double estimate = table.values(t, j);
+    balance +=
+        2 * std::abs(estimate - log(t, j)) < std::abs(estimate - table.profiles[j].centre) ? 1 : -1;
+  });
+  return balance > 0;
+}
+
+inline void believe(const Eigen::Ref<const Eigen::MatrixXd>& log, Residuals& residuals,
+                    const Suspect& suspect) {
+  Table& table = residuals.table();
+  suspect.for_each_row([&](Index t) {
+    residuals.shift(t, suspect.column, log(t, suspect.column) - table.values(t, suspect.column));
+    table.unknown(t, suspect.column) = false;
+  });
 }
 
 RPG_INLINE void review(const Eigen::Ref<const Eigen::MatrixXd>& log, Residuals& residuals,
                        Suspects& suspects) {
   Table& table = residuals.table();
-  std::erase_if(suspects, [&](Suspect& suspect) {
-    const Index j = suspect.column;
-    if (suspect.fault == LogFault::code && !residuals.model().is_coupled[j])
-      suspect.mended = !is_frequent_zero(log, suspect);
-    const bool repeats = suspect.fault == LogFault::frozen || suspect.fault == LogFault::saturation;
-    const bool is_real = repeats && is_followed(log, residuals, suspect);
-    if (is_real) {
-      suspect.for_each_row([&](Index t) {
-        residuals.shift(t, j, log(t, j) - table.values(t, j));
-        table.unknown(t, j) = false;
-      });
-    }
-    return is_real;
+  const LateWitnesses witnesses{residuals, suspects};
+  const auto is_real = [&](const Suspect& suspect) {
+    if (suspect.is_sure || suspect.is_acted_on || suspect.fault == LogFault::gap) return false;
+    if (suspect.fault == LogFault::frozen || suspect.fault == LogFault::saturation)
+      return is_followed(log, residuals, suspect);
+    return witnesses.bear_out(suspect) || is_confirmed(log, table, suspect);
+  };
+  Suspects real;
+  for (Suspect& suspect : std::exchange(suspects, {})) {
+    if (suspect.fault == LogFault::code && !residuals.model().is_coupled[suspect.column] &&
+        is_frequent_zero(log, suspect))
+      suspect.mended = false;
+    (is_real(suspect) ? real : suspects).push_back(std::move(suspect));
+  }
+  std::set<Index> changed;
+  for (const Suspect& suspect : real)
+    believe(log, residuals, suspect), changed.insert(suspect.column);
+  for (const Index j : changed)
+    table.profiles[j] = Profile::of(table.unknown.col(j).select(not_a_number, log.col(j)));
+}
+
+RPG_INLINE void review_spikes(const Eigen::Ref<const Eigen::MatrixXd>& log, Residuals& residuals,
+                              Suspects& suspects) {
+  const auto group_of = [&](const Suspect& spike) {
+    const Index t = spike.span().first;
+    return std::pair{spike.column,
+                     log(t, spike.column) > residuals.table().values(t, spike.column)};
+  };
+  std::map<std::pair<Index, bool>, Suspect> groups;
+  for (const Suspect& suspect : suspects) {
+    if (suspect.fault != LogFault::spike) continue;
+    Suspect& group = groups[group_of(suspect)];
+    group.column = suspect.column;
+    group.stretches.push_back(suspect.span());
+  }
+  if (groups.empty()) return;
+  const LateWitnesses witnesses{residuals, {}};
+  std::erase_if(groups, [&](const auto& group) { return !witnesses.bear_out(group.second); });
+  std::erase_if(suspects, [&](const Suspect& suspect) {
+    return suspect.fault == LogFault::spike && groups.contains(group_of(suspect));
   });
+  for (const auto& [key, group] : groups) believe(log, residuals, group);
 }
 
 RPG_INLINE void move_beyond_limit(const Eigen::Ref<const Eigen::MatrixXd>& log, Suspect& saturation,

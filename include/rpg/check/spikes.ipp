@@ -2,10 +2,8 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <rpg/check/spikes.hpp>
-#include <rpg/check/tail.hpp>
 #include <utility>
 #include <vector>
 
@@ -17,97 +15,6 @@ struct Cell {
   double size = 0;
 
   bool is_at(const Cell& other) const { return row == other.row && column == other.column; }
-};
-
-/// Whether a cell's error stands out from its neighbours in time, and from its column's own tail.
-class Significance {
- public:
-  Significance(const Residuals& residuals, ThreadPool& pool)
-      : residuals_{residuals}, least_(residuals.table().columns(), {HUGE_VAL, HUGE_VAL}) {
-    const Table& table = residuals.table();
-    std::vector<std::vector<Cell>> by_column(table.columns());
-    pool.run(table.columns(), [&](Index j, Index /*worker*/) {
-      // The impulses of a column that is mostly 0 are what it measures.
-      if (table.is_modelled(j) && table.profiles[j].zeros < 0.5 && !table.profiles[j].wraps)
-        by_column[j] = examine(j);
-    });
-    for (const auto& own : by_column) cells.insert(cells.end(), own.begin(), own.end());
-    std::stable_sort(cells.begin(), cells.end(),
-                     [](const Cell& a, const Cell& b) { return a.size > b.size; });
-  }
-
-  /// A cell's error in standard deviations.
-  double z(Index row, Index column) const {
-    return residuals_.score(row, column) / std::sqrt(residuals_.precision(column));
-  }
-
-  bool stands_out(const Cell& cell, double own_z) const {
-    return is_large(cell.column, own_z) &&
-           is_large(cell.column,
-                    among_neighbours(cell, own_z, [&](Index t) { return z(t, cell.column); }));
-  }
-
-  bool is_large(Index column, double z) const {
-    return std::abs(z) > least_[column][z > 0 ? 1 : 0];
-  }
-  bool is_tested(Index column) const { return std::isfinite(least_[column][0]); }
-
-  std::vector<Cell> cells;  ///< Those that stood out at first, the largest first.
-
- private:
-  template <class Z>
-  double among_neighbours(const Cell& cell, double own_z, const Z& z_at) const {
-    constexpr Index reach = 20;
-    constexpr double chance = 1.3;  // A window's deviation is seldom larger by more than this.
-    const Table& table = residuals_.table();
-    const Rows near = table.within(cell.row - reach, cell.row + reach + 1);
-    std::array<double, 2 * reach + 1> values{};
-    Index count = 0;
-    for (Index t = near.first; t < near.end; ++t) {
-      if (t != cell.row && !table.unknown(t, cell.column)) values[count++] = z_at(t);
-    }
-    if (count < 5) return own_z;
-    const auto middle = [&] {
-      std::nth_element(values.begin(), values.begin() + count / 2, values.begin() + count);
-      return values[count / 2];
-    };
-    const double centre = middle();
-    for (Index i = 0; i < count; ++i) values[i] = std::abs(values[i] - centre);
-    return (own_z - centre) / std::max(1.0, middle() / 0.6745 / chance);
-  }
-
-  std::vector<Cell> examine(Index j) {
-    const Table& table = residuals_.table();
-    const Eigen::VectorXd all =
-        residuals_.scores(table.all(), j) / std::sqrt(residuals_.precision(j));
-    const auto local = [&](Index t) {
-      return among_neighbours({t, j}, all[t], [&](Index row) { return all[row]; });
-    };
-    // A repeat says nothing of how far the sensor moves when it does.
-    std::vector<Index> moves;
-    for (Index t = 1; t < table.rows(); ++t) {
-      const bool is_repeat =
-          table.profiles[j].repeats > 0.5 && table.values(t, j) == table.values(t - 1, j);
-      if (!table.unknown(t, j) && !is_repeat) moves.push_back(t);
-    }
-    std::array<std::vector<double>, 2> sizes;
-    for (std::size_t i = 0; i < moves.size(); i += 1 + moves.size() / 8192) {
-      const double value = local(moves[i]);
-      sizes[value > 0 ? 1 : 0].push_back(std::abs(value));
-    }
-    least_[j] = {tail_.least_false_size(sizes[0]), tail_.least_false_size(sizes[1])};
-
-    std::vector<Cell> found;
-    for (Index t = 0; t < table.rows(); ++t) {
-      if (is_large(j, all[t]) && !table.unknown(t, j) && is_large(j, local(t)))
-        found.push_back({t, j, std::abs(all[t])});
-    }
-    return found;
-  }
-
-  const Residuals& residuals_;
-  TailFit tail_;
-  std::vector<std::array<double, 2>> least_;  // for errors below and above
 };
 
 /// False readings that lie close together mask each other. So a patch grows from one cell by the
@@ -185,7 +92,8 @@ class Patch {
       return !cells_.empty() && estimate();
     }
     for (Index a = 0; a < size; ++a) {
-      if (is_known(cells_[a]) && !significance_.stands_out(cells_[a], z(a))) return false;
+      if (is_known(cells_[a]) && !significance_.stands_out(cells_[a].row, cells_[a].column, z(a)))
+        return false;
     }
     return true;
   }
@@ -208,10 +116,10 @@ class Patch {
     double largest = 3.5;
     const Rows near = table_.within(seed_.row - reach, seed_.row + reach + 1);
     for (Index j = 0; j < table_.columns(); ++j) {
-      for (Index t = near.first; significance_.is_tested(j) && t < near.end; ++t) {
-        const double size = std::abs(significance_.z(t, j));
-        if (size > largest && is_known({t, j}) && !was_tried({t, j}))
-          worst = {t, j}, largest = size;
+      for (Index t = near.first; t < near.end; ++t) {
+        if (!significance_.is_tested(t, j)) continue;
+        const double size = std::abs(residuals_.z(t, j));
+        if (size > largest && !was_tried({t, j})) worst = {t, j}, largest = size;
       }
     }
     return worst;
@@ -243,15 +151,33 @@ RPG_INLINE void take_out_apparent_spikes(Table& table, Suspects& found) {
   }
 }
 
-RPG_INLINE void take_out_spikes(Residuals& residuals, Suspects& found, ThreadPool& pool) {
+/// The cells whose errors stand out, the largest first.
+inline std::vector<Cell> seeds_in(const Residuals& residuals, const Significance& significance,
+                                  ThreadPool& pool) {
+  const Table& table = residuals.table();
+  std::vector<std::vector<Cell>> by_column(table.columns());
+  pool.run(table.columns(), [&](Index j, Index /*worker*/) {
+    const Eigen::VectorXd z = residuals.scores(table.all(), j) / std::sqrt(residuals.precision(j));
+    for (Index t = 0; t < z.size(); ++t) {
+      if (significance.stands_out(t, j, z[t])) by_column[j].push_back({t, j, std::abs(z[t])});
+    }
+  });
+  std::vector<Cell> seeds;
+  for (const auto& own : by_column) seeds.insert(seeds.end(), own.begin(), own.end());
+  std::stable_sort(seeds.begin(), seeds.end(),
+                   [](const Cell& a, const Cell& b) { return a.size > b.size; });
+  return seeds;
+}
+
+RPG_INLINE void take_out_spikes(Residuals& residuals, const Significance& significance,
+                                Suspects& found, ThreadPool& pool) {
   constexpr Index largest_patch = 24;
   Table& table = residuals.table();
-  const Significance significance{residuals, pool};
   // A real upset stands out in many cells, and one long search there is enough.
   std::vector<bool> is_searched(table.rows());
-  for (const Cell& seed : significance.cells) {
-    if (table.unknown(seed.row, seed.column) ||
-        !significance.is_large(seed.column, significance.z(seed.row, seed.column)))
+  for (const Cell& seed : seeds_in(residuals, significance, pool)) {
+    if (!significance.is_tested(seed.row, seed.column) ||
+        !significance.is_large(seed.column, residuals.z(seed.row, seed.column)))
       continue;
     const std::vector<Cell> patch =
         Patch{residuals, significance, seed}.search(is_searched[seed.row] ? 2 : largest_patch);

@@ -26,6 +26,13 @@ struct Table {
     return is_modelled(column) && !profiles[column].holds_still() && !profiles[column].wraps;
   }
 
+  /// Whether a column has one value in all of some rows. Then it has no calibration to speak of.
+  bool stands_still(Index column, Rows span) const {
+    return (values.col(column).segment(span.first, span.size()).array() ==
+            values(span.first, column))
+        .all();
+  }
+
   Eigen::MatrixXd values;  ///< As mended so far.
   /// The cells whose reading says nothing. Their values are NaN until there is a model.
   Eigen::ArrayXX<bool> unknown;
@@ -38,6 +45,11 @@ struct Table {
 /// An error that grows from 0 at `first` to `size` at `risen`, and stays until `end`. Row t lasts
 /// from time t to t + 1.
 struct Ramp {
+  static Ramp step(Rows rows, double size) {
+    const auto first = static_cast<double>(rows.first);
+    return {first, first, static_cast<double>(rows.end), size};
+  }
+
   double at(double time) const {
     if (time < first || time >= end) return 0;
     return time >= risen ? size : size * (time - first) / (risen - first);
@@ -58,6 +70,9 @@ struct Suspect {
   /// Of an offset or a drift. For saturation its size is 1 at the top, and −1 at the bottom.
   Ramp error{};
   bool mended = true;
+  bool is_sure = false;  ///< Of a code, that no reading could have that value.
+  /// Whether a controller has reacted to it. The plant's response then proves nothing.
+  bool is_acted_on = false;
 
   bool is_calibration() const { return fault == LogFault::offset || fault == LogFault::drift; }
   Rows span() const { return {stretches.front().first, stretches.back().end}; }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <functional>
 #include <rpg/check/table.hpp>
 #include <vector>
 
@@ -10,23 +10,37 @@ namespace rpg::detail::logs {
 /// pressure, and a wire that breaks shows nowhere else. It is a view: the table must outlive it.
 class Witnesses {
  public:
-  /// `failing` marks the rows in which some instrument has surely failed. What happens there may
-  /// have the same cause, and so is no evidence.
-  Witnesses(const Table& table, Eigen::ArrayX<bool> failing);
+  /// How far a sensor moves in some rows, or NaN.
+  using Response = std::function<double(Index column, Rows rows)>;
 
-  /// Whether another column moves one way where the suspect's stretches begin, and back where they
-  /// end, by over five standard errors.
+  /// It looks for a response in the first `delay` rows after an event begins or ends.
+  ///
+  /// What happens just where a sure code begins or ends may have the same cause, and so is no
+  /// evidence. That does not hold if codes are so common that they meet it by chance.
+  Witnesses(const Table& table, const Suspects& suspects, Index delay, Response response);
+
+  /// Whether another sensor responds, or an action is turned down as if to switch something off.
   bool bear_out(const Suspect& suspect) const;
 
-  bool is_failing_near(Index row) const;
+  /// Whether an action is turned up, as a controller does when its sensor falsely reads 0.
+  bool show_reaction(const Suspect& suspect) const;
+
+  bool is_failing_near(Index row) const { return failing_[row]; }
 
  private:
-  /// A response is sought over this many rows.
-  static constexpr std::array<Index, 3> delays{1, 4, 16};
+  /// It is 1 if a column rises where the suspect's stretches begin and falls where they end, and
+  /// seldom moves so far at other times. It is −1 for the opposite, and else 0.
+  int response_of(Index witness, const Suspect& suspect) const;
+
+  double deviation(Index column) const {
+    return sizes_[column][sizes_[column].size() * 3 / 4] / 1.15;
+  }
 
   const Table& table_;
+  Index delay_;
+  Response response_;
   Eigen::ArrayX<bool> failing_;
-  std::vector<std::array<double, delays.size()>> usual_changes_;
+  std::vector<std::vector<double>> sizes_;  // of each column's responses all over the log, in order
 };
 
 }  // namespace rpg::detail::logs

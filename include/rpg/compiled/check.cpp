@@ -1,6 +1,7 @@
 // The part of rpg::compiled that holds the folder check.
 
 #include <rpg/check/autoregression.ipp>
+#include <rpg/check/block_means.ipp>
 #include <rpg/check/check.ipp>
 #include <rpg/check/codes.ipp>
 #include <rpg/check/column.ipp>
@@ -11,6 +12,7 @@
 #include <rpg/check/repeats.ipp>
 #include <rpg/check/residuals.ipp>
 #include <rpg/check/review.ipp>
+#include <rpg/check/significance.ipp>
 #include <rpg/check/smoother.ipp>
 #include <rpg/check/spikes.ipp>
 #include <rpg/check/subset_regression.ipp>

@@ -12,6 +12,7 @@ bound the influence of each episode.
 from importlib.metadata import version
 
 from ._agent import Agent, Ppo, Sac, Trpo, load
+from ._check import CheckedLog, LogFinding, check
 from ._controller import Controller, fit_controller, load_controller
 from ._core import Cut, Finding, Health, Progress, Report, SensorHealth
 from ._keywords import PpoOptions, SacOptions, TrpoOptions
@@ -19,6 +20,7 @@ from ._policy import Policy, load_policy
 from ._regression import Fit, sever
 
 __version__ = version("rpg")
-__all__ = ["Agent", "Controller", "Cut", "Finding", "Fit", "Health", "Policy", "Ppo", "PpoOptions",
-           "Progress", "Report", "Sac", "SacOptions", "SensorHealth", "Trpo", "TrpoOptions",
-           "fit_controller", "load", "load_controller", "load_policy", "sever"]
+__all__ = ["Agent", "CheckedLog", "Controller", "Cut", "Finding", "Fit", "Health", "LogFinding",
+           "Policy", "Ppo", "PpoOptions", "Progress", "Report", "Sac", "SacOptions", "SensorHealth",
+           "Trpo", "TrpoOptions", "check", "fit_controller", "load", "load_controller",
+           "load_policy", "sever"]

@@ -1,0 +1,31 @@
+// Prints a log of the quadruple tank under PI control, as a plant's historian would save it.
+// usage: tank_log [ROWS [DITHER [SEED]]], where DITHER is the deviation of the pumps' noise, in V.
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <rpg/core/rng.hpp>
+
+#include "envs/pi_loops.hpp"
+#include "envs/quadruple_tank.hpp"
+
+int main(int count, char** arguments) {
+  const long rows = count > 1 ? std::atol(arguments[1]) : 20'000;
+  const double dither = count > 2 ? std::atof(arguments[2]) : 0;
+  rpg::Rng rng{count > 3 ? std::strtoull(arguments[3], nullptr, 10) : 1};
+
+  envs::QuadrupleTank tank;
+  envs::PiLoops loops;
+  envs::QuadrupleTank::Observation seen = tank.reset(rng);
+  std::puts("seconds,level1,level2,level3,level4,target1,target2,pump1,pump2,reward");
+  for (long row = 0; row < rows; ++row) {
+    Eigen::Vector2d volts = loops.act(seen);
+    for (double& pump : volts) pump = std::clamp(pump + dither * rng.normal(), 0.0, 6.0);
+    const auto step = tank.step(volts, rng);
+    std::printf("%ld", 10 * row);
+    for (const double reading : seen) std::printf(",%.3f", reading);
+    std::printf(",%.3f,%.3f,%.4f\n", volts[0], volts[1], step.reward);
+    seen = step.observation;
+    tank.time %= 50;  // The plant runs on, with new set points every 50 steps.
+  }
+}
