@@ -25,6 +25,15 @@ def failing_sensors() -> str:
                      for condition in trials[0].conditions])
 
 
+def more_sensors() -> str:
+    """SAC, and the other four robots."""
+    results, conditions = sensor_results(), ["none", "dropped", "dead", "training"]
+    return markdown(["bare / hold / **controller**", *[f"`{name}`" for name in conditions]],
+                    [[f"{trial.task}, {trial.algo.upper()}",
+                      *[shares(results, trial, condition) for condition in conditions]]
+                     for trial in sensors.EXPERIMENTS["robots"] + sensors.EXPERIMENTS["sac"]])
+
+
 def named_sensors() -> str:
     """How often and how soon `health` names a false sensor, and how often a sound one."""
     results, trials = sensor_results(), sensors.EXPERIMENTS["faults"]

@@ -12,8 +12,9 @@ import python_peers
 import runs
 import store
 from experiments import EXPERIMENTS, PAPER_DELTAS, ROBOTS, baseline_of
+from log_tables import log_faults, public_logs
 from runs import Run, finals, markdown, peak, ratio_interval, scores, spread, total
-from sensor_tables import failing_sensors, named_sensors
+from sensor_tables import failing_sensors, more_sensors, named_sensors
 
 FULLY_ATTACKED = {"guard-halfcheetah": "HalfCheetah", "guard-hopper": "Hopper"}
 
@@ -287,7 +288,7 @@ def generated_tasks() -> str:
 TABLES = {table.__name__: table for table in
           (headline, default_learner, tuned_ppo, ppo_defences, humanoid, sac, gymnasium, paper,
            deltas, tuned, attacks, ppo, named_tasks, generated_tasks, failing_sensors,
-           named_sensors)}
+           more_sensors, named_sensors, public_logs, log_faults)}
 
 
 def main() -> None:

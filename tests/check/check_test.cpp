@@ -154,6 +154,15 @@ TEST_CASE("A drift that no other column can judge is reported, and left in") {
   CHECK(checked.mended == log);
 }
 
+TEST_CASE("A long standstill of the whole log is reported, and nothing is made up for it") {
+  MatrixXd log = tank_log();
+  log.bottomRows(500).rowwise() = Eigen::RowVectorXd{log.row(rows - 501)};
+  const auto checked = rpg::check(log, pumps);
+  REQUIRE(checked.findings.size() == 4);
+  CHECK(checked.findings[0].fault == LogFault::frozen);
+  CHECK(checked.mended == log);
+}
+
 TEST_CASE("A jump across a gap in time is no fault") {
   const MatrixXd truth = tank_log();
   MatrixXd log = truth;

@@ -137,15 +137,16 @@ class CodeSearch {
     return t >= 0 && t < table_.rows() ? table_.values(t, j) : not_a_number;
   }
 
-  /// The zeros within a column's range, if it nearly always reaches them and leaves them by jumps.
+  /// The runs of zeros that are reached and left by jumps, unless the column often comes to rest at
+  /// 0 smoothly.
   Suspect sudden_zeros(Index j) const {
     Suspect zeros = where(j, [](double value) { return value == 0; });
-    const double far = jump * table_.profiles[j].step;
-    std::erase_if(zeros.stretches, [&](const Rows& run) {
-      const double before = std::abs(at(run.first - 1, j));
-      const double after = std::abs(at(run.end, j));
-      return run.size() < 2 || !(std::fmin(before, after) > far);
+    const double far = 4 * table_.profiles[j].step;
+    const std::size_t smooth = std::erase_if(zeros.stretches, [&](const Rows& run) {
+      return run.size() < 2 ||
+             !(std::fmin(std::abs(at(run.first - 1, j)), std::abs(at(run.end, j))) > far);
     });
+    if (smooth > 4 * zeros.stretches.size()) zeros.stretches.clear();
     return zeros;
   }
 

@@ -99,9 +99,28 @@ class RepeatSearch {
       found_.push_back(std::move(suspect));
   }
 
+  /// The chance of a repeat at the level of a run, as the runs around it show. A meter that rounds
+  /// may keep to some levels and not to others.
+  double ties_near(Index run) const {
+    constexpr Index reach = 100;
+    double at_level = 0;
+    double repeats = 0;
+    for (Index r = std::max<Index>(run - reach, 0); r < std::min(run + reach, std::ssize(runs_));
+         ++r) {
+      if (r == run || value(r) != value(run)) continue;
+      const double updates =
+          static_cast<double>(runs_[r].size()) / static_cast<double>(profile_.hold);
+      at_level += updates;
+      repeats += std::max(updates - 1, 0.0);
+    }
+    // By Laplace's rule, if the level has turned up at all.
+    return at_level > 0 && profile_.ties > 0.01 ? (repeats + 1) / (at_level + 2) : 0;
+  }
+
   void try_frozen(Index r) {
     Rows run = runs_[r];
-    if (!is_improbable(run.size(), profile_.ties)) return;
+    if (!is_improbable(run.size(), profile_.ties) || !is_improbable(run.size(), ties_near(r)))
+      return;
     // A 0 is a code, if anything, and so is a value that was reached by a jump.
     if (value(r) == 0 && (profile_.low == 0 || profile_.high == 0 || is_jump(r - 1, r))) return;
     if (!is_noisy_before(r) && !is_jump(r, r + 1)) return;

@@ -65,6 +65,27 @@ inline bool is_frequent_zero(const Eigen::Ref<const Eigen::MatrixXd>& log, const
          50 * (zeros - longest) > log.rows() && zeros > 10 * std::ssize(code.stretches);
 }
 
+/// Whether many sensors stand still together, and for long. The logger may have hung, or the plant
+/// may have stopped, and there is little to estimate the readings from.
+inline bool is_standstill(const Eigen::Ref<const Eigen::MatrixXd>& log, const Table& table,
+                          const Suspect& suspect) {
+  constexpr Index long_time = 50;
+  const Rows last = suspect.stretches.back();
+  if (suspect.is_sure || last.size() < long_time) return false;
+  const auto stands_still = [&](Index k) {
+    const auto readings = log.col(k).segment(last.first + last.size() / 4, last.size() / 2).array();
+    return (readings == readings[0]).all();
+  };
+  Index sensors = 0;
+  Index still = 0;
+  for (Index k = 0; k < table.columns(); ++k) {
+    sensors += table.is_lively(k) ? 1 : 0;
+    still += table.is_lively(k) && stands_still(k) ? 1 : 0;
+  }
+  return stands_still(suspect.column) && still >= std::clamp<Index>(sensors, 2, 3) &&
+         3 * still > sensors;
+}
+
 /// Whether the other sensors respond to an event in a way that the actions do not explain.
 class LateWitnesses {
  public:
@@ -124,6 +145,7 @@ RPG_INLINE void review(const Eigen::Ref<const Eigen::MatrixXd>& log, Residuals& 
     if (suspect.fault == LogFault::code && !residuals.model().is_coupled[suspect.column] &&
         is_frequent_zero(log, suspect))
       suspect.mended = false;
+    if (is_standstill(log, table, suspect)) suspect.mended = false;
     (is_real(suspect) ? real : suspects).push_back(std::move(suspect));
   }
   std::set<Index> changed;
@@ -171,7 +193,7 @@ RPG_INLINE void move_beyond_limit(const Eigen::Ref<const Eigen::MatrixXd>& log, 
     value += deviation * mean;
     largest = std::max(largest, -a);
   });
-  saturation.mended = residuals.model().is_coupled[j] && largest > 1;
+  saturation.mended = saturation.mended && residuals.model().is_coupled[j] && largest > 1;
 }
 
 }  // namespace rpg::detail::logs
