@@ -33,10 +33,10 @@ class Sac {
   /// asked before each gradient step. Once it returns false, the rest are left out.
   Report update(const Batch& batch, const std::function<bool()>& go_on = {});
 
-  /// Only puts a batch into the buffer, as to start from old logs. It counts toward the warm-up.
+  /// Only puts a batch into the buffer. It counts toward the warm-up.
   Report remember(const Batch& batch);
 
-  /// Only takes gradient steps, on what the buffer holds.
+  /// Only takes gradient steps, on what the buffer holds. Many with no new data are not safe.
   Outcome learn(Index updates, const std::function<bool()>& go_on = {});
 
   /// α in the units of the reward: what one nat of the policy's entropy is worth in each step.
