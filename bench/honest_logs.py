@@ -35,7 +35,7 @@ def honest_logs(seed: int) -> dict[str, Table]:
     once, until = 1.0 * ((t < 2000) | (t >= 2300)), 1.0 * (t < 3500)
     levels = np.repeat(rng.uniform(0, 10, 25), ROWS // 25)
     ramps = np.interp(t, np.arange(0, ROWS + 1, 125), np.repeat(rng.uniform(0, 10, 21), 2)[:41])
-    rain = np.round((rng.random(ROWS) < 0.03) * rng.lognormal(0, 1.3, ROWS), 1)
+    rain = ((rng.random(ROWS) < 0.03) * rng.lognormal(0, 1.3, ROWS)).round(1)
     sun = np.maximum(0, np.sin(t * np.pi / 48)) * (800 + wander(0.9, 30))
     turning, level = wander(0.95, 0.03), wander(0.95, 1)
     kicks = (rng.random(ROWS) < 0.005) * noise(20)
@@ -72,7 +72,8 @@ def honest_logs(seed: int) -> dict[str, Table]:
         "heavy tails": [rng.lognormal(0, 1.2, ROWS), rng.standard_t(2, ROWS),
                         rng.poisson(0.7, ROWS), np.exp(wander(0.9, 0.6))],
         "coarse rounding": [np.round(wander(0.999, 0.03)), np.round(noise(0.4)),
-                            np.round(6 * np.sin(t / 200) + noise(0.1)), np.round(wander(0.98, 0.5))],
+                            np.round(6 * np.sin(t / 200) + noise(0.1)),
+                            np.round(wander(0.98, 0.5))],
         "random walks": [np.cumsum(noise()), np.cumsum(noise()) + noise(2),
                          np.cumsum(np.cumsum(noise(0.01))), np.cumsum(rng.standard_t(3, ROWS))],
         "shoves": [spring[:, 0] + noise(0.05), spring[:, 1] + noise(0.05)],

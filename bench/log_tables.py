@@ -33,4 +33,5 @@ def log_faults() -> str:
         *[[f"`{fault}`", *cells(logs[0], [fault]), *cells(logs[1], [fault])] for fault in FAULTS],
         ["all", *cells(logs[0], FAULTS), *cells(logs[1], FAULTS)],
         ["sound readings changed",
-         *[text for log in logs for text in (f"{mean(column(log, ['none'], 'changed')):.2%}", "")]]])
+         *[text for log in logs
+           for text in (f"{mean(column(log, ['none'], 'changed')):.2%}", "")]]])

@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/python3
 """Measures `rpg check`, and writes the results to bench/results/logs-EXPERIMENT.csv.
 
 `public` has four public logs, `faults` has faults put into the tank's log and into Tennessee
@@ -72,8 +72,9 @@ def public(bench: Bench) -> Iterator[store.Record]:
     yield score("air-quality.csv", air, air == -200, slice(2, 15))
     raw, corrected, quality = [numbers(bench.data / "river-main-street.csv", ",", slice(i, 16, 3))
                                for i in (1, 2, 3)]
-    yield score("river-main-street.csv", raw, (raw == -9999) | (corrected == -9999) | (quality == 1),
-                slice(1, 16, 3), "--sensors=temp,cond,ph,do,turb")
+    labelled = (raw == -9999) | (corrected == -9999) | (quality == 1)
+    yield score("river-main-street.csv", raw, labelled, slice(1, 16, 3),
+                "--sensors=temp,cond,ph,do,turb")
     pump = numbers(bench.data / "pump.csv", ";", slice(1, None))
     yield score("pump.csv", pump, np.isnan(pump), slice(1, None))
     eastman = np.loadtxt(bench.data / "eastman.dat")

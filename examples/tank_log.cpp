@@ -1,18 +1,18 @@
 // Prints a log of the quadruple tank under PI control, as a plant's historian would save it.
-// usage: tank_log [ROWS [DITHER [SEED]]], where DITHER is the deviation of the pumps' noise, in V.
 
 #include <algorithm>
 #include <cstdio>
-#include <cstdlib>
 #include <rpg/core/rng.hpp>
+#include <stdexcept>
+#include <string>
 
 #include "envs/pi_loops.hpp"
 #include "envs/quadruple_tank.hpp"
 
-int main(int count, char** arguments) {
-  const long rows = count > 1 ? std::atol(arguments[1]) : 20'000;
-  const double dither = count > 2 ? std::atof(arguments[2]) : 0;
-  rpg::Rng rng{count > 3 ? std::strtoull(arguments[3], nullptr, 10) : 1};
+int main(int count, char** arguments) try {
+  const long rows = count > 1 ? std::stol(arguments[1]) : 20'000;
+  const double dither = count > 2 ? std::stod(arguments[2]) : 0;
+  rpg::Rng rng{count > 3 ? std::stoull(arguments[3]) : 1};
 
   envs::QuadrupleTank tank;
   envs::PiLoops loops;
@@ -28,4 +28,7 @@ int main(int count, char** arguments) {
     seen = step.observation;
     tank.time %= 50;  // The plant runs on, with new set points every 50 steps.
   }
+} catch (const std::logic_error&) {
+  std::puts("usage: tank_log [ROWS [DITHER [SEED]]], where DITHER is the pumps' noise in volts");
+  return 2;
 }

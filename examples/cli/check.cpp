@@ -123,7 +123,8 @@ int run(const CheckLog& command) {
   if (!episode.empty()) options.breaks = changes_of(file, episode[0]);
   const Eigen::MatrixXd log = file.numbers(columns);
 
-  std::cout << command.log << ": " << log.rows() << " rows of " << log.cols() << " columns";
+  std::cout << command.log << ": " << log.rows() << " rows of " << log.cols()
+            << " columns in lines " << file.first_line() << " to " << file.last_line();
   if (!file.time_columns().empty())
     std::cout << ", timed by " << setup::join(setup::names(file.time_columns()), " and ");
   std::cout << ".\n";

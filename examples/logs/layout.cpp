@@ -58,30 +58,44 @@ struct Head {
     return static_cast<Kind>(std::ranges::max_element(counts) - counts.begin());
   }
 
-  /// The first of five records in a row that are like the later ones.
+  /// How a record's cells compare with what the columns of numbers and times usually hold.
+  struct Likeness {
+    std::size_t columns = 0;
+    std::size_t like = 0;
+    std::size_t unlike = 0;
+    std::size_t times = 0;
+    std::size_t times_lacking = 0;  ///< where it has text or a number instead
+  };
+
+  Likeness likeness(std::size_t row, const std::vector<Kind>& usual) const {
+    Likeness result;
+    for (std::size_t column = 0; column < width; ++column) {
+      if (usual[column] != Kind::number && usual[column] != Kind::time) continue;
+      ++result.columns;
+      const Kind own = kind(row, column);
+      if (own == Kind::missing) continue;
+      ++(own == usual[column] ? result.like : result.unlike);
+      if (usual[column] == Kind::time) ++(own == Kind::time ? result.times : result.times_lacking);
+    }
+    return result;
+  }
+
+  /// The first record that is wholly like the later ones, or the first of five that may be.
   std::size_t first_row() const {
     std::vector<Kind> usual(width);
     for (std::size_t column = 0; column < width; ++column) usual[column] = usual_kind(column);
     std::size_t first = 0;
-    const auto is_row = [&](std::size_t row) {
-      int balance = 0;
-      for (std::size_t column = 0; column < width; ++column) {
-        const Kind own = kind(row, column);
-        if (own == Kind::missing || usual[column] == Kind::text) continue;
-        if (usual[column] == Kind::time && own != Kind::time) return false;
-        // A row whose time is in order may well have the word for a failure in every other cell.
-        balance += own == Kind::time && usual[column] == own ? static_cast<int>(width)
-                   : own == usual[column]                    ? 2
-                                                             : -1;
-      }
-      // Dashes under the header say that the columns have no units.
+    for (std::size_t row = 0; row < std::min(first + 5, records.size()); ++row) {
+      const Likeness own = likeness(row, usual);
+      if (own.unlike == 0 && own.like > 1 && 3 * own.like >= 2 * own.columns) break;
+      // A row with a time may have a word for a failure in all other cells. Dashes under the
+      // header say that the columns have no units.
       const bool is_empty = std::ranges::count(kinds[row], Kind::missing) == std::ssize(kinds[row]);
       const bool is_units = row == first && std::ranges::count(records[row].cells, "-") > 0;
-      return balance > 0 || (is_empty && !is_units);
-    };
-    for (std::size_t row = 0;
-         row < std::min(first + 5, (records.size() + 1) / 2 + 1) && row < records.size(); ++row) {
-      if (!is_row(row)) first = row + 1;
+      const bool may_be_row =
+          is_empty ? !is_units
+                   : own.times_lacking == 0 && (own.times > 0 || 2 * own.like > own.unlike);
+      if (!may_be_row) first = row + 1;
     }
     return first;
   }
@@ -138,10 +152,8 @@ std::vector<std::string> header_of(const Head& head, std::size_t first_row, std:
       if (names[0].empty() && head.delimiter == ' ') names.erase(names.begin());
       if (row + 1 < first_row || names.size() != width || most > 0) continue;
     }
-    std::set<std::string> distinct;
-    for (std::size_t column = 0; column < names.size(); ++column) {
-      if (!names[column].empty()) distinct.insert(names[column]);
-    }
+    std::set<std::string> distinct{names.begin(), names.end()};
+    distinct.erase("");
     const std::size_t named = distinct.size() + (names.size() == width ? width : 0);
     if (named > most || (named == most && width == 1)) best = std::move(names), most = named;
   }

@@ -50,8 +50,8 @@ struct Census {
 
 /// A column's own cells decide, and then those of the others, and then the delimiter.
 char decimal_of(const Census& own, const Census& all, char delimiter) {
-  if (own.shows_point || own.shows_comma)
-    return own.shows_point == own.shows_comma ? '\0' : own.shows_point ? '.' : ',';
+  if (own.shows_point && own.shows_comma) return '\0';
+  if (own.shows_point || own.shows_comma) return own.shows_point ? '.' : ',';
   if (all.shows_point != all.shows_comma) return all.shows_point ? '.' : ',';
   return delimiter == ';' || own.may_show_comma ? '\0' : '.';
 }
@@ -93,12 +93,11 @@ void LogFile::take_census(const std::string& decimal) {
       if (layout_.time_formats[place].empty()) counts[place].add(row.cell(place));
       has_number = has_number || counts[place].numbers > before;
     }
-    const bool is_in_table =
-        dated == layout_.time_formats.end()
-            ? has_number || std::ranges::all_of(row.cells, is_missing)
-            : begins_as_number(row.cell(dated - layout_.time_formats.begin())) ||
-                  logs::is_time(row.cell(dated - layout_.time_formats.begin()));
-    if (is_in_table) rows_ = seen;
+    const std::string& time = row.cell(dated - layout_.time_formats.begin());
+    const bool is_in_table = dated == layout_.time_formats.end()
+                                 ? has_number || std::ranges::all_of(row.cells, is_missing)
+                                 : begins_as_number(time) || logs::is_time(time);
+    if (is_in_table) rows_ = seen, last_line_ = row.line;
   });
 
   Census all;
@@ -149,14 +148,14 @@ const Column& LogFile::column(const std::string& name, const std::string& flag) 
       [&](const Column& own) { return own.name == wanted; },
       [&](const Column& own) { return setup::lower_case(own.name) == setup::lower_case(wanted); },
       [&](const Column& own) { return std::to_string(own.place + 1) == wanted; }};
+  const std::string given = flag + " names '" + wanted + "', ";
   for (const auto& match : matches) {
     const auto count = std::ranges::count_if(columns_, match);
     if (count == 1) return *std::ranges::find_if(columns_, match);
     if (count > 1)
-      throw std::invalid_argument(flag + " names '" + wanted +
-                                  "', as several columns are called; give its number, from 1");
+      throw std::invalid_argument(given + "as several columns are called; give its number, from 1");
   }
-  throw std::invalid_argument(flag + " names '" + wanted + "', but the columns are " +
+  throw std::invalid_argument(given + "but the columns are " +
                               setup::join(setup::names(columns_), ", "));
 }
 

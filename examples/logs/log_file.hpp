@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <optional>
@@ -34,6 +35,9 @@ class LogFile {
   explicit LogFile(const std::filesystem::path& path, const ReadOptions& options = {});
 
   rpg::Index rows() const { return rows_; }
+  /// The lines of the file in which the first and the last row begin.
+  std::int64_t first_line() const { return layout_.first_line; }
+  std::int64_t last_line() const { return last_line_; }
   bool has_header() const { return !layout_.header.empty(); }
   /// All but those that have neither a name nor a cell.
   const std::vector<Column>& columns() const { return columns_; }
@@ -67,6 +71,7 @@ class LogFile {
   std::vector<Column> columns_;
   std::vector<Column> time_columns_;
   rpg::Index rows_ = 0;
+  std::int64_t last_line_ = 0;
 };
 
 }  // namespace logs

@@ -107,7 +107,8 @@ void TextFile::read(char delimiter, const std::function<bool(const Record&)>& vi
         piece.back() != ' ')
       return true;
     if (record_size == 0) parser.record.line = line;
-    if ((record_size += piece.size()) > longest_record)
+    record_size += piece.size();
+    if (record_size > longest_record)
       throw error(parser.record.line, "a row is over 1 MB long; is a quote left open?");
     if (!parser.feed(piece)) return true;
     record_size = 0;

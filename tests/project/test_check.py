@@ -88,7 +88,7 @@ class Check(InFolder):
                                      *['"a, ""b""\nc",' + line for line in plain[1:]]],
                 "words for a gap": table(cell=lambda c: c or "#N/A"),
                 "a historian's words": table(cell=lambda c: c or "I/O Timeout"),
-                "thousands and a true minus": table(cell=lambda c: c.replace("-9999", '"−9,999.0"')),
+                "thousands, a true minus": table(cell=lambda c: c.replace("-9999", '"−9,999.0"')),
                 }.items():
             with self.subTest(name):
                 self.check(lines, end="\r\n")
@@ -131,6 +131,7 @@ class Check(InFolder):
                 ("line 351, there are 10 cells", with_line(plain[350] + ",5"), []),
                 ("line 351, pump2 is '3 V'", with_line(plain[350].rsplit(",", 1)[0] + ",3 V"), []),
                 ("line 351, time is 'noon'", with_line("noon" + plain[350][19:]), []),
+                ("line 4, time is 'x'", [*plain[:3], "x" + plain[3][19:], *plain[4:]], []),
                 ("line 351, a quote is left open", with_line('"' + plain[350]), []),
                 ("not in order of time", [plain[0], *random.Random(1).sample(plain[1:], 400)], []),
                 ("no numbers", plain[:1], []),

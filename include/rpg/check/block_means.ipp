@@ -12,8 +12,8 @@ namespace rpg::detail::logs {
 struct Baseline {
   explicit Baseline(const std::vector<double>& series) {
     const auto around = [&](double level) {
-      std::vector<double> sizes;
-      for (const double value : series) sizes.push_back(std::abs(value - level));
+      std::vector<double> sizes = series;
+      for (double& size : sizes) size = std::abs(size - level);
       return quantile(std::move(sizes), 0.3) / 0.3853;
     };
     const double early =
@@ -106,8 +106,8 @@ RPG_INLINE Ramp BlockErrors::fit_ramp(Rows run) const {
   const double end = start_of(run.end - 1) + static_cast<double>(length);
   Ramp best{(start_of(window.first) + end) / 2, (start_of(window.first) + end) / 2, end, 0};
   double largest = 0;
-  for (double pitch = (end - start_of(window.first)) / 12; 8 * pitch > static_cast<double>(length);
-       pitch /= 3) {
+  double pitch = (end - start_of(window.first)) / 12;
+  while (8 * pitch > static_cast<double>(length)) {
     const Ramp centre = best;
     for (int a = -6; a <= 6; ++a) {
       for (int b = -6; b <= 6; ++b) {
@@ -125,6 +125,7 @@ RPG_INLINE Ramp BlockErrors::fit_ramp(Rows run) const {
         if (ramp.size * product > largest) best = ramp, largest = ramp.size * product;
       }
     }
+    pitch /= 3;
   }
   return best;
 }
