@@ -93,9 +93,9 @@ def _check_array(log: Any, actions: Iterable[Any], time: Any, episode: Any,
     mended, mask = table.copy(), np.zeros(table.shape, dtype=bool)
     mended[:, places], mask[:, places] = values, changed
     labels = range(len(table)) if time is None else times
-    return CheckedLog(mended.reshape(given.shape), mask.reshape(given.shape),
-                      [LogFinding(places[j], fault, labels[first], labels[last], first, last, *rest)
-                       for j, fault, first, last, *rest in found])
+    findings = [LogFinding(places[j], fault, labels[first], labels[last], first, last, count, error,
+                           is_mended) for j, fault, first, last, count, error, is_mended in found]
+    return CheckedLog(mended.reshape(given.shape), mask.reshape(given.shape), findings)
 
 
 def _numbers_of(column: Any) -> NDArray[np.float64] | None:
@@ -166,6 +166,7 @@ def _check_frame(log: Any, actions: Iterable[Hashable], time: Any, episode: Any,
     for i, j in enumerate(places):
         if changed[:, i].any():
             mended.isetitem(j, values[:, i].copy())
-    return CheckedLog(mended, pd.DataFrame(mask, index=log.index, columns=log.columns),
-                      [LogFinding(names[places[i]], fault, labels.iloc[first], labels.iloc[last],
-                                  first, last, *rest) for i, fault, first, last, *rest in found])
+    findings = [LogFinding(names[places[i]], fault, labels.iloc[first], labels.iloc[last], first,
+                           last, count, error, is_mended)
+                for i, fault, first, last, count, error, is_mended in found]
+    return CheckedLog(mended, pd.DataFrame(mask, index=log.index, columns=log.columns), findings)
