@@ -18,18 +18,20 @@ if(CLI11_FOUND AND tomlplusplus_FOUND)
   target_link_libraries(rpg_cli PRIVATE rpg_setup CLI11::CLI11 tomlplusplus::tomlplusplus)
   set_target_properties(rpg_cli PROPERTIES OUTPUT_NAME rpg)
 
+  # conda-forge has no libcsv, so a build there takes the system's. It must then see none of the
+  # system's other headers or shared libraries, and gets this header's copy and the static library.
   find_file(RPG_CSV_HEADER csv.h PATHS /usr/include)
-  find_library(RPG_CSV_LIBRARY csv PATHS /usr/lib/${CMAKE_SYSTEM_PROCESSOR}-linux-gnu)
-  if(RPG_CSV_HEADER AND RPG_CSV_LIBRARY)
-    # conda-forge has no libcsv, and its compilers must not see the system's other headers.
+  find_library(RPG_CSV_LIBRARY NAMES libcsv.a csv PATHS /usr/lib/${CMAKE_SYSTEM_PROCESSOR}-linux-gnu)
+  find_package(Iconv QUIET)
+  if(RPG_CSV_HEADER AND RPG_CSV_LIBRARY AND Iconv_FOUND)
     configure_file(${RPG_CSV_HEADER} libcsv/csv.h COPYONLY)
     target_include_directories(rpg_cli SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/libcsv)
     target_sources(rpg_cli PRIVATE logs/cells.cpp logs/layout.cpp logs/log_file.cpp
                    logs/picture.cpp logs/records.cpp logs/report.cpp logs/times.cpp)
-    target_link_libraries(rpg_cli PRIVATE ${RPG_CSV_LIBRARY})
+    target_link_libraries(rpg_cli PRIVATE ${RPG_CSV_LIBRARY} Iconv::Iconv)
     set_source_files_properties(cli/check.cpp PROPERTIES COMPILE_DEFINITIONS RPG_WITH_CSV)
   else()
-    message(STATUS "rpg: libcsv was not found, so the rpg program cannot read logs")
+    message(STATUS "rpg: libcsv or iconv was not found, so the rpg program cannot read logs")
   endif()
 
   if(RPG_INSTALL)

@@ -12,7 +12,7 @@ namespace rpg::detail::logs {
 ///
 /// A real shock shows in the residuals of one row, and the plant goes on from there. A false
 /// reading shows in every residual that reads it, with the model's weights as its signature. That
-/// is the difference between innovational and additive outliers (Tsay, Peña and Pankratz, 2000).
+/// is the difference between innovational and additive outliers (Chen and Liu, 1993).
 class Residuals {
  public:
   /// What −log likelihood is charged for a real shock, and for each further one in the same row.
