@@ -1,5 +1,7 @@
 #include "logs/cells.hpp"
 
+#include <csv.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -89,9 +91,9 @@ std::string text_cell(std::string_view text) {
   std::string cell(is_formula ? 1 : 0, '\'');
   cell.append(text);
   if (cell.find_first_of(",;\t\"\r\n") == std::string::npos) return cell;
-  std::string quoted = "\"";
-  for (const char c : cell) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
+  std::string quoted(2 * cell.size() + 2, '\0');
+  quoted.resize(csv_write(quoted.data(), quoted.size(), cell.data(), cell.size()));
+  return quoted;
 }
 
 std::string unescaped(std::string cell) {

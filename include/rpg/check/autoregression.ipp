@@ -80,8 +80,8 @@ class LaggedRows {
           error -= term.coefficient * samples_(term.feature, i);
         sizes[i] = is_usable[i] ? known.emplace_back(std::abs(error)) : HUGE_VAL;
       }
-      equation.deviation =
-          std::max(deviation_of(std::move(known)), profile.least_noise() / profile.spread);
+      equation.deviation = std::max(quantile(std::move(known), 0.9) / normal_size_90,
+                                    profile.least_noise() / profile.spread);
       for (std::size_t i = 0; i < rows_.size(); ++i) is_used[i] = sizes[i] < 4 * equation.deviation;
     }
     return equation;

@@ -14,7 +14,7 @@ struct Baseline {
     const auto around = [&](double level) {
       std::vector<double> sizes = series;
       for (double& size : sizes) size = std::abs(size - level);
-      return quantile(std::move(sizes), 0.3) / 0.3853;
+      return quantile(std::move(sizes), 0.3) / normal_size_30;
     };
     const double early =
         quantile({series.begin(), series.begin() + std::ssize(series) / 4 + 1}, 0.5);
@@ -27,7 +27,7 @@ struct Baseline {
       if (near.empty()) return;
       centre = quantile(near, 0.5);
       for (double& value : near) value = std::abs(value - centre);
-      deviation = quantile(std::move(near), 0.5) / 0.6745;
+      deviation = quantile(std::move(near), 0.5) / normal_median_size;
     }
   }
 

@@ -36,6 +36,7 @@ class Checker {
     constexpr int rounds = 3;
     for (int round = 0; round < rounds; ++round) {
       const Autoregression model = Autoregression::fit(table_, false, pool_);
+      // The second model is fitted block by block, and so is blind to a sensor's slow errors.
       const Autoregression steady = Autoregression::fit(table_, true, pool_);
       Residuals residuals{table_, model, pool_};
       smooth_unknown(residuals);
@@ -84,15 +85,13 @@ class Checker {
       if (!suspect.stretches.empty()) plain_.push_back(std::move(suspect));
     };
     for (Index j = 0; j < table_.columns(); ++j) {
-      take_out({j, LogFault::gap,
-                stretches_where(table_.all(), [&](Index t) { return std::isnan(log_(t, j)); })});
-      take_out(
-          {j,
-           LogFault::code,
-           stretches_where(table_.all(), [&](Index t) { return std::abs(log_(t, j)) > largest; }),
-           {},
-           true,
-           true});
+      const auto is_gap = [&](Index t) { return std::isnan(log_(t, j)); };
+      const auto is_huge = [&](Index t) { return std::abs(log_(t, j)) > largest; };
+      take_out({j, LogFault::gap, stretches_where(table_.all(), is_gap)});
+      take_out({.column = j,
+                .fault = LogFault::code,
+                .stretches = stretches_where(table_.all(), is_huge),
+                .is_sure = true});
     }
     table_.profiles.resize(table_.columns());
     pool_.run(table_.columns(), [&](Index j, Index /*worker*/) {
@@ -107,6 +106,7 @@ class Checker {
       for (Suspect& suspect : own) take_out(std::move(suspect));
     }
     table_.unknown = table_.values.array().isNaN();
+    // A column with no sound reading has nothing to be mended from.
     for (Suspect& suspect : plain_) suspect.mended = suspect.stretches[0].size() < table_.rows();
     interpolate_unknown(table_);
   }

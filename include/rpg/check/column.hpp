@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rpg/core/types.hpp>
+#include <rpg/math/location_scale.hpp>
 #include <vector>
 
 namespace rpg::detail::logs {
@@ -58,10 +59,11 @@ std::vector<Rows> stretches_where(Rows rows, const Predicate& holds) {
 /// The value below which this share of the values lie, or 0 if there are none.
 double quantile(std::vector<double> values, double share);
 
-/// The standard deviation of normal errors whose sizes have the same 90th percentile as these.
-inline double deviation_of(std::vector<double> sizes) {
-  return quantile(std::move(sizes), 0.9) / 1.6449;
-}
+/// The 30th, 75th and 90th percentiles of |z| for a standard normal z. A percentile of some errors'
+/// sizes, divided by one of these, estimates their standard deviation.
+inline constexpr double normal_size_30 = 0.3853;
+inline constexpr double normal_size_75 = 1.15;
+inline constexpr double normal_size_90 = 1.6449;
 
 }  // namespace rpg::detail::logs
 

@@ -79,7 +79,8 @@ RPG_INLINE Profile Profile::of(const Eigen::Ref<const Eigen::VectorXd>& readings
   profile.high = sorted.back();
   const std::size_t tail = sorted.size() / 10;
   profile.centre = sorted[sorted.size() / 2];
-  profile.spread = (sorted[sorted.size() - 1 - tail] - sorted[tail]) / 2.5631;
+  constexpr double normal_width = 2.5631;  // of the central 80%
+  profile.spread = (sorted[sorted.size() - 1 - tail] - sorted[tail]) / normal_width;
   if (profile.spread < 1e-12 * (profile.high - profile.low))
     profile.spread = profile.high - profile.low;
   profile.quantum = quantum_of(values, sorted);

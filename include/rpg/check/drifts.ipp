@@ -110,7 +110,8 @@ class DriftSearch {
       levels.push_back(block.mean() - ramp.at(errors.time_of(i)));
       scatters.push_back(std::sqrt((block - block.mean()).square().mean()));
     }
-    const double movement = (quantile(levels, 0.75) - quantile(levels, 0.25)) / 1.349;
+    const double movement =
+        (quantile(levels, 0.75) - quantile(levels, 0.25)) / (2 * normal_median_size);
     return errors.deviation < std::max(1.5 * quantile(scatters, 0.5), movement / 3);
   }
 

@@ -28,7 +28,7 @@ RPG_INLINE Edges::Edges(const Residuals& residuals, Index column, Rows rows, dou
     if (i % stride == 0 && !residuals.table().unknown(rows.first + i, column))
       sample.push_back(std::abs(sizes[i]));
   }
-  error = std::max(1 / std::sqrt(information), quantile(sample, 0.75) / 1.15);
+  error = std::max(1 / std::sqrt(information), quantile(sample, 0.75) / normal_size_75);
   for (double& size : sample) size /= error;
 
   for (Index i = reach; i + reach <= rows.size(); ++i) {

@@ -70,7 +70,7 @@ RPG_INLINE double Significance::among_neighbours(Index row, Index column, double
   };
   const double centre = middle();
   for (Index i = 0; i < count; ++i) values[i] = std::abs(values[i] - centre);
-  return (z - centre) / std::max(1.0, middle() / 0.6745 / chance);
+  return (z - centre) / std::max(1.0, middle() / normal_median_size / chance);
 }
 
 }  // namespace rpg::detail::logs

@@ -33,7 +33,7 @@ class Witnesses {
   int response_of(Index witness, const Suspect& suspect) const;
 
   double deviation(Index column) const {
-    return sizes_[column][sizes_[column].size() * 3 / 4] / 1.15;
+    return sizes_[column][sizes_[column].size() * 3 / 4] / normal_size_75;
   }
 
   const Table& table_;
