@@ -116,3 +116,13 @@ TEST_CASE("A policy is evaluated on a device, and acts on floats") {
   CHECK(action == policy.act(Eigen::VectorXd{reading.cast<double>()}));
   CHECK(rpg::Trpo{policy}.value(reading) == 0);
 }
+
+TEST_CASE("A learner trains through its observer on one device, and wastes no step") {
+  std::atomic<Index> steps = 0;
+  LockedRig rig{{&steps}};
+  rpg::Observed agent{rpg::Trpo{walker()}};
+  rpg::Collector collector{rig, rpg::Adversary{rpg::faults::Dropped{}}, {.batch_steps = 400}};
+  const rpg::Progress last = rpg::train(agent, collector, {.steps = 1200});
+  CHECK(steps == last.steps);
+  CHECK(last.report.replaced_readings.at(0) > 0);
+}
