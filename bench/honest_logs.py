@@ -15,6 +15,25 @@ def lagged(inputs: Table, memory: float) -> Table:
     return state
 
 
+def leaking_tank(leak: Table, rng: np.random.Generator) -> list[Table]:
+    """The quadruple tank's levels, set points and pumps under PI control with dither. The first
+    tank's outflow is greater by the share `leak`."""
+    targets, rows = np.repeat(rng.uniform(10, 15, (ROWS // 50, 2)), 50, axis=0), np.zeros((ROWS, 8))
+    levels, integrals = np.array([12.4, 12.7, 1.8, 1.4]), np.zeros(2)
+    for t, target in enumerate(targets):
+        seen = levels + rng.normal(0, 0.05, 4)
+        wanted = 3 + 1.5 * (target - seen[:2]) + integrals
+        volts = np.clip(wanted + rng.normal(0, 0.3, 2), 0, 6)
+        integrals += 0.3 * (target - seen[:2]) * (np.abs(wanted - 3) < 3)
+        rows[t] = *seen, *target, *volts
+        pumped = np.array([2.33, 2.01, 1.34, 1.0]) * volts[[0, 1, 1, 0]]
+        for _ in range(5):
+            out = np.array([3.14 * (1 + leak[t]), 2.52, 3.14, 2.52]) * np.sqrt(levels)
+            net = pumped + [*out[2:], 0, 0] - out
+            levels = np.maximum(levels + 2 * net / [28, 32, 28, 32], 0)
+    return [*rows.T]
+
+
 def honest_logs(seed: int) -> dict[str, Table]:
     rng = np.random.default_rng(seed)
     t = np.arange(ROWS, dtype=np.float64)
@@ -92,7 +111,10 @@ def honest_logs(seed: int) -> dict[str, Table]:
         "batches": [np.where(age < 200, 80 - 60 * np.exp(-age / 30), 20) + noise(0.2),
                     np.minimum(age, 100) * (age < 200) / 10 + noise(0.05)],
         "a vacuum": [10 ** (8 * np.exp(-(t % 1000) / 150) - 5 + noise(0.01))],
-        "a lidar that often sees nothing": [np.where(level > 2, 30, 6 + level + noise(0.05))]}
+        "a lidar that often sees nothing": [np.where(level > 2, 30, 6 + level + noise(0.05))],
+        "a leak that grows": leaking_tank(0.3 * wear, rng),
+        "a leak that grows and is plugged": leaking_tank(0.3 * np.roll(wear, -1000), rng),
+        "a sudden leak": leaking_tank(0.3 * (1 - until), rng)}
     # Each also has two sensors that have nothing to do with it.
     return {name: np.column_stack([*own, 10 + wander(0.9, 0.1), 5 + noise()])
             for name, own in columns.items()}

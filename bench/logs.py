@@ -121,8 +121,8 @@ def honest(bench: Bench) -> Iterator[store.Record]:
         logs = honest_logs(seed)
         logs["the tank's levels alone"] = bench.tank_log(0, seed)[:5000, :4]
         for name, log in logs.items():
-            yield {"log": name, "seed": str(seed),
-                   "changed": f"{np.mean(bench.check(log).mended != log):.3g}"}
+            mended = bench.check(log, *(["--actions=7,8"] if "leak" in name else [])).mended
+            yield {"log": name, "seed": str(seed), "changed": f"{np.mean(mended != log):.3g}"}
 
 
 def speed(bench: Bench) -> Iterator[store.Record]:

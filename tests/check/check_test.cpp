@@ -57,7 +57,7 @@ TEST_CASE("Each kind of fault is named with its sensor, its time and its size, a
       {LogFault::offset, 1010, 25, [](double y, double) { return y - 2; }},
       {LogFault::offset, 1510, 1490, [](double y, double) { return y + 3; }},
       {LogFault::drift, 1010, 700, [](double y, double share) { return y + 3 * share; }},
-      {LogFault::drift, 2000, 1000, [](double y, double share) { return y - 3 * share; }}};
+      {LogFault::drift, 1800, 1000, [](double y, double share) { return y - 3 * share; }}};
   const Case& own = cases[GENERATE(range(0, 11))];
   CAPTURE(to_string(own.fault), own.first, own.count);
   MatrixXd log = truth;
@@ -150,6 +150,18 @@ TEST_CASE("A drift that no other column can judge is reported, and left in") {
   const auto checked = rpg::check(log);
   REQUIRE(checked.findings.size() == 1);
   CHECK(checked.findings[0].fault == LogFault::drift);
+  CHECK_FALSE(checked.findings[0].mended);
+  CHECK(checked.mended == log);
+}
+
+TEST_CASE("A drift that never jumps back may be a leak, so it is reported and left in") {
+  MatrixXd log = tank_log();
+  log.col(1).tail(1000) -= Eigen::VectorXd::LinSpaced(1000, 0, 3);
+  const auto checked = rpg::check(log, pumps);
+  REQUIRE(checked.findings.size() == 1);
+  CHECK(checked.findings[0].column == 1);
+  CHECK(checked.findings[0].fault == LogFault::drift);
+  CHECK(checked.findings[0].error == Approx{-3}.epsilon(0.15));
   CHECK_FALSE(checked.findings[0].mended);
   CHECK(checked.mended == log);
 }

@@ -189,7 +189,10 @@ class DriftSearch {
       if (earlier.column == j && earlier.is_calibration() && 2 * shared > rows.size()) return;
     }
     const LogFault fault = ramp.risen > ramp.first ? LogFault::drift : LogFault::offset;
-    found.push_back({j, fault, {rows}, ramp, residuals_.model().is_coupled[j]});
+    // A plant that wears or leaks gives the same readings as a gauge that drifts, until the gauge
+    // is calibrated again. So only a jump of the readings shows that the sensor was to blame.
+    const bool has_jumped = fault == LogFault::offset || rows.end < table_.rows();
+    found.push_back({j, fault, {rows}, ramp, has_jumped && residuals_.model().is_coupled[j]});
     means_.subtract(errors, ramp);
     for (Index t = rows.first; t < rows.end; ++t) residuals_.shift(t, j, -ramp.in_row(t));
   }
