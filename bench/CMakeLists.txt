@@ -13,6 +13,11 @@ if(mujoco_FOUND)
   rpg_use_precompiled_header(sensors)
   target_include_directories(sensors PRIVATE .)
   target_link_libraries(sensors PRIVATE rpg_setup)
+
+  add_executable(offline offline/main.cpp)
+  rpg_use_precompiled_header(offline)
+  target_include_directories(offline PRIVATE .)
+  target_link_libraries(offline PRIVATE rpg_setup)
 endif()
 
 rpg_add_program(qsar qsar.cpp)

@@ -30,6 +30,8 @@
 #include <rpg/linear/sampler.hpp>
 #include <rpg/mdp/exact.hpp>
 #include <rpg/mdp/instances.hpp>
+#include <rpg/offline/learn.hpp>
+#include <rpg/offline/log_rows.hpp>
 #include <rpg/policy/categorical.hpp>
 #include <rpg/policy/gaussian.hpp>
 #include <rpg/regression/projected_gradient.hpp>

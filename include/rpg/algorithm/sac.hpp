@@ -12,6 +12,8 @@
 #include <rpg/filter/episode_guard.hpp>
 #include <rpg/policy/squashed_gaussian.hpp>
 #include <rpg/replay/memory.hpp>
+#include <rpg/replay/sampler.hpp>
+#include <string>
 
 namespace rpg {
 
@@ -36,8 +38,19 @@ class Sac {
   /// Only puts a batch into the buffer. It counts toward the warm-up.
   Report remember(const Batch& batch);
 
-  /// Only takes gradient steps, on what the buffer holds. Many with no new data are not safe.
+  /// Only takes gradient steps, on what the buffer holds. Many with no new data are not safe, and
+  /// `warning` then says so.
   Outcome learn(Index updates, const std::function<bool()>& go_on = {});
+
+  /// It is empty unless the policy has taken many gradient steps since the last new data, and so
+  /// may be far worse than its critics think. `update` also gives it as its report's warning.
+  std::string warning() const;
+
+  /// Readies a policy that is already good, such as `learn_offline` gives, to go on learning on the
+  /// plant. The log goes into the buffer, and the critics learn the policy's values from it, while
+  /// the policy stays as it is. Call it before the first update.
+  Outcome start_from(const Batch& log, Index updates = 10'000,
+                     const std::function<bool()>& go_on = {});
 
   /// α in the units of the reward: what one nat of the policy's entropy is worth in each step.
   double temperature() const { return optimiser_.temperature() * optimiser_.reward_units().scale; }
@@ -79,6 +92,8 @@ class Sac {
  private:
   Index action_size() const { return policy_.action_space().size(); }
 
+  detail::ReplaySampler sampler() const;
+  void absorb_in_policy(const detail::InputMap& map);
   double in_reward_units(double value) const;
   Eigen::VectorXd state_values(const Episode& episode) const;
   double divergence_from(const SquashedGaussianPolicy& before, const Batch& batch,
@@ -89,7 +104,8 @@ class Sac {
   detail::ReplayMemory<F> memory_;
   detail::SacOptimiser optimiser_;
   detail::ThreadPool pool_;
-  Index steps_ = 0;  // The steps of all batches so far.
+  Index steps_ = 0;          // The steps of all batches so far.
+  Index stale_updates_ = 0;  // The gradient steps since the last batch.
 };
 
 #ifdef RPG_COMPILED

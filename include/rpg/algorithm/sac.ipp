@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <rpg/algorithm/sac.hpp>
-#include <rpg/replay/sampler.hpp>
+#include <rpg/policy/input_change.hpp>
 #include <utility>
 
 namespace rpg {
@@ -28,6 +28,7 @@ Report Sac<F>::update(const Batch& batch, const std::function<bool()>& go_on) {
   const double updates = options_.updates_per_step * static_cast<double>(batch.steps());
   report.outcome = learn(std::max<Index>(1, std::llround(updates)), go_on);
   report.kl = divergence_from(before, batch, report.weights);
+  if (report.warning.empty()) report.warning = warning();
   return report;
 }
 
@@ -35,12 +36,11 @@ template <ReplayFilter F>
 Report Sac<F>::remember(const Batch& batch) {
   auto [weights, cuts, repairs, warning, map] = memory_.add(batch, policy_.normaliser());
   if (map && optimiser_.updates() > 0) {
-    Vector parameters = policy_.parameters();
-    policy_.network().absorb(*map, parameters);
-    policy_.set_parameters(parameters);
+    absorb_in_policy(*map);
     optimiser_.absorb(*map);
   }
   steps_ += batch.steps();
+  if (!weights.isZero(0)) stale_updates_ = 0;
   Report report{.outcome = weights.isZero(0) ? Outcome::nothing_kept : Outcome::stored,
                 .weights = std::move(weights),
                 .repairs = std::move(repairs),
@@ -53,16 +53,42 @@ Report Sac<F>::remember(const Batch& batch) {
 template <ReplayFilter F>
 Outcome Sac<F>::learn(Index updates, const std::function<bool()>& go_on) {
   detail::require_in("updates", updates, detail::at_least_one);
-  const detail::ReplaySampler sampler{
-      memory_.buffer(), action_size(), policy_.normaliser(),
-      detail::stream(options_.seed, detail::Stream::reward_units, optimiser_.updates())};
-  if (sampler.empty()) return Outcome::nothing_kept;
+  const detail::ReplaySampler steps = sampler();
+  if (steps.empty()) return Outcome::nothing_kept;
   Vector parameters = policy_.parameters();
-  if (!optimiser_.learn(sampler, memory_.believed_miss(), updates, parameters, pool_, go_on) ||
+  const Index before = optimiser_.updates();
+  if (!optimiser_.learn(steps, memory_.believed_miss(), updates, parameters, pool_, go_on) ||
       !parameters.allFinite())
     return Outcome::not_finite;
   policy_.set_parameters(parameters);
+  stale_updates_ += optimiser_.updates() - before;
   return Outcome::stepped;
+}
+
+template <ReplayFilter F>
+std::string Sac<F>::warning() const {
+  constexpr Index most = 10'000;
+  if (stale_updates_ <= most) return "";
+  return "SAC has taken " + std::to_string(stale_updates_) +
+         " gradient steps with no new data to correct its critics. Its policy may be far worse "
+         "than "
+         "they think. To learn from a log alone, use learn_offline.";
+}
+
+template <ReplayFilter F>
+Outcome Sac<F>::start_from(const Batch& log, Index updates, const std::function<bool()>& go_on) {
+  detail::require_in("updates", updates, detail::at_least_one);
+  if (optimiser_.updates() > 0) detail::refuse("start_from must come before the first update");
+  const Normaliser before = policy_.normaliser();
+  const Report report = remember(log);
+  if (report.outcome == Outcome::nothing_kept) return report.outcome;
+  // The normaliser has moved, and the policy must act as it did.
+  absorb_in_policy(detail::compensation(before, policy_.normaliser(), log, report.weights).map);
+  steps_ = std::max(steps_, options_.warmup_steps);
+  return optimiser_.learn_values(sampler(), memory_.believed_miss(), updates, policy_.parameters(),
+                                 pool_, go_on)
+             ? Outcome::stepped
+             : Outcome::not_finite;
 }
 
 template <ReplayFilter F>
@@ -86,6 +112,20 @@ void Sac<F>::serialize(Archive& archive) {
   optimiser_.serialize(learner);
   memory_.serialize(learner);
   learner.count("steps", steps_);
+  if (archive.restoring()) stale_updates_ = 0;
+}
+
+template <ReplayFilter F>
+detail::ReplaySampler Sac<F>::sampler() const {
+  return {memory_.buffer(), action_size(), policy_.normaliser(),
+          detail::stream(options_.seed, detail::Stream::reward_units, optimiser_.updates())};
+}
+
+template <ReplayFilter F>
+void Sac<F>::absorb_in_policy(const detail::InputMap& map) {
+  Vector parameters = policy_.parameters();
+  policy_.network().absorb(map, parameters);
+  policy_.set_parameters(parameters);
 }
 
 template <ReplayFilter F>

@@ -34,13 +34,18 @@ class SacLosses {
   double actor_gradient(Transitions& steps, const Vector& policy, const TwinCritics& critics,
                         float temperature, Rng& rng, Vector& gradient);
 
+  /// min(Q₁, Q₂) for each column.
+  Vector values_of_the_lesser_critic(const TwinCritics& critics, const Matrix& inputs);
+
+  /// The derivatives of that by each column's action.
+  Matrix slopes_of_the_lesser_critic(const TwinCritics& critics, const Matrix& inputs);
+
  private:
   Index readings() const { return actor_.layer(0).inputs; }
   Index actions() const { return critic_.layer(0).inputs - readings(); }
   MatrixView observations_in(const Matrix& inputs) const { return inputs.topRows(readings()); }
 
   Vector draw_actions(const Vector& policy, Matrix& inputs, Rng& rng);
-  Matrix slopes_of_the_lesser_critic(const TwinCritics& critics, const Matrix& inputs);
   Matrix slopes_of(const Vector& critic, const Mlp::Pass& whole,
                    const std::vector<Index>& columns) const;
 

@@ -10,10 +10,9 @@ RPG_INLINE Vector SacLosses::targets(Transitions& steps, const Vector& policy,
                                      const TwinCritics& target_critics, float temperature,
                                      float discount, Rng& rng) {
   Vector result = draw_actions(policy, steps.next_inputs, rng);
-  const Matrix& first = critic_.forward(target_critics[0], steps.next_inputs, passes_[0]);
-  const Matrix& second = critic_.forward(target_critics[1], steps.next_inputs, passes_[1]);
+  const Vector values = values_of_the_lesser_critic(target_critics, steps.next_inputs);
   for (Index t = 0; t < result.size(); ++t) {
-    const float value = std::min(first(t), second(t)) - temperature * result[t];
+    const float value = values[t] - temperature * result[t];
     result[t] = steps.rewards[t] + discount * steps.continues[t] * value;
   }
   return result;
@@ -74,7 +73,15 @@ RPG_INLINE Vector SacLosses::draw_actions(const Vector& policy, Matrix& inputs, 
   return log_densities;
 }
 
-/// The derivatives of min(Q₁, Q₂) by each column's action.
+RPG_INLINE Vector SacLosses::values_of_the_lesser_critic(const TwinCritics& critics,
+                                                         const Matrix& inputs) {
+  const Matrix& first = critic_.forward(critics[0], inputs, passes_[0]);
+  const Matrix& second = critic_.forward(critics[1], inputs, passes_[1]);
+  Vector values(inputs.cols());
+  for (Index t = 0; t < values.size(); ++t) values[t] = std::min(first(t), second(t));
+  return values;
+}
+
 RPG_INLINE Matrix SacLosses::slopes_of_the_lesser_critic(const TwinCritics& critics,
                                                          const Matrix& inputs) {
   const Matrix& first = critic_.forward(critics[0], inputs, passes_[0]);
@@ -99,6 +106,10 @@ RPG_INLINE Matrix SacLosses::slopes_of(const Vector& critic, const Mlp::Pass& wh
   for (const Matrix& layer : whole.activations) {
     Matrix& part = pass.activations.emplace_back(layer.rows(), count);
     for (Index i = 0; i < count; ++i) part.col(i) = layer.col(columns[i]);
+  }
+  for (const Vector& gains : whole.gains) {
+    Vector& part = pass.gains.emplace_back(count);
+    for (Index i = 0; i < count; ++i) part[i] = gains[columns[i]];
   }
   pass.errors.resize(critic_.depth());
   pass.errors.back().setOnes(1, count);

@@ -1,18 +1,15 @@
 #pragma once
 
-#include <array>
 #include <cmath>
 #include <functional>
-#include <rpg/algorithm/sac_losses.hpp>
 #include <rpg/algorithm/sac_options.hpp>
+#include <rpg/algorithm/twin_critic_fit.hpp>
 #include <rpg/core/archive.hpp>
-#include <rpg/core/rng.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/math/adam.hpp>
 #include <rpg/math/location_scale.hpp>
 #include <rpg/policy/mlp.hpp>
 #include <rpg/replay/sampler.hpp>
-#include <vector>
 
 namespace rpg::detail {
 
@@ -28,7 +25,7 @@ class SacOptimiser {
   Index updates() const { return updates_; }
 
   /// min(Q₁, Q₂) for each column, in the units of the networks.
-  Vector values(const Matrix& inputs) const;
+  Vector values(const Matrix& inputs) const { return critics_.values(inputs); }
 
   /// Takes gradient steps on the policy's parameters and its own. Returns false if it had to stop
   /// at a gradient that was not finite, which then changes nothing. `believed_miss`, in the units
@@ -36,43 +33,30 @@ class SacOptimiser {
   bool learn(const ReplaySampler& sampler, double believed_miss, Index updates, Vector& policy,
              ThreadPool& pool, const std::function<bool()>& go_on);
 
+  /// The same for the critics alone, which then value the policy as it is. The temperature is first
+  /// turned down, if it is learnt, so that the policy's noise will grow only by degrees.
+  bool learn_values(const ReplaySampler& sampler, double believed_miss, Index updates,
+                    const Vector& policy, ThreadPool& pool, const std::function<bool()>& go_on);
+
   /// Folds a map of the observations into the critics' first layers.
-  void absorb(const InputMap& map);
+  void absorb(const InputMap& map) { critics_.absorb(map); }
 
   void serialize(Archive& archive);
 
  private:
-  /// A minibatch is split into parts of at most this size, whatever the number of threads.
-  static constexpr Index part_size = 128;
-
-  struct Part {
-    SacLosses losses;
-    Rng rng{0};
-    Transitions steps{};
-    TwinCritics critic_gradients{};
-    Vector actor_gradient{};
-    double sum = 0;  ///< What the latest of its losses returned.
-  };
-
   void adopt(LocationScale units);
-  bool step_critics(const ReplaySampler& sampler, const Vector& policy, std::vector<Part>& parts,
-                    ThreadPool& pool);
-  bool step_actor(Vector& policy, std::vector<Part>& parts, ThreadPool& pool);
-  double mean_of(const std::vector<Part>& parts) const;
+  bool step_critics(const ReplaySampler& sampler, double believed_miss, const Vector& policy,
+                    Minibatch& minibatch, ThreadPool& pool);
+  bool step_actor(Vector& policy, Minibatch& minibatch, ThreadPool& pool);
 
   SacOptions options_;
   Index action_size_;
   Mlp actor_;
-  Mlp critic_;
-  TwinCritics critics_;
-  TwinCritics target_critics_;
-  std::array<Adam, 2> critic_adams_;
+  TwinCriticFit critics_;
   Adam actor_adam_;
   Vector log_temperature_;
   Adam temperature_adam_;
   LocationScale reward_units_{0, 1};
-  double mean_squared_error_ = 1;  // The mean square of the recent errors, after clamping.
-  double believed_error_ = 0;      // The latest `believed_miss`, in the units of the networks.
   Index updates_ = 0;
 };
 

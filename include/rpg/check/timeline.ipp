@@ -9,7 +9,7 @@
 
 namespace rpg::detail::logs {
 
-RPG_INLINE Timeline::Timeline(const Eigen::VectorXd& times) {
+RPG_INLINE Timeline::Timeline(const Eigen::VectorXd& times, double longest_step) {
   std::vector<double> sizes;
   Index backward = 0;
   for (Index t = 1; t < times.size(); ++t) {
@@ -27,7 +27,7 @@ RPG_INLINE Timeline::Timeline(const Eigen::VectorXd& times) {
   const double usual = quantile(std::move(sizes), 0.5);
   for (Index t = 1; t < times.size(); ++t) {
     const double step = (is_reversed ? -1 : 1) * (times[t] - times[t - 1]);
-    if (step < 0 || step > 2.5 * usual) breaks.push_back(t);
+    if (step < 0 || step > longest_step * usual) breaks.push_back(t);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <rpg/algorithm/sac.hpp>
 #include <rpg/algorithm/sac_losses.ipp>
 #include <rpg/algorithm/sac_optimiser.ipp>
+#include <rpg/algorithm/twin_critic_fit.ipp>
 
 namespace rpg {
 

@@ -25,6 +25,9 @@ namespace detail {
 /// An episode's remainders, with 0 for a reading that has been changed since. Empty if it has none.
 Matrix valid_remainders(const Episode& episode);
 
+/// Whether all the numbers of a step, with where it led, are finite as floats.
+bool is_finite_step(const Episode& episode, Index time);
+
 /// Splits doubles into the nearest floats and what those lose, which is 0 where they are not
 /// finite.
 void split_into_floats(const Eigen::Ref<const Eigen::VectorXd>& values, Vector& rounded,

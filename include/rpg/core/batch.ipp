@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
 #include <string>
@@ -15,6 +17,12 @@ RPG_INLINE Matrix valid_remainders(const Episode& episode) {
   const Matrix& remainders = episode.remainders;
   if (remainders.rows() != readings.rows() || remainders.cols() != readings.cols()) return {};
   return (remainders.array().abs() <= 0x1p-24F * readings.array().abs()).select(remainders, 0.0F);
+}
+
+RPG_INLINE bool is_finite_step(const Episode& episode, Index time) {
+  return std::abs(episode.rewards[time]) <= std::numeric_limits<float>::max() &&
+         episode.observations.col(time).allFinite() &&
+         episode.observations.col(time + 1).allFinite() && episode.actions.col(time).allFinite();
 }
 
 RPG_INLINE void split_into_floats(const Eigen::Ref<const Eigen::VectorXd>& values, Vector& rounded,

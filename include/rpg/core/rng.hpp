@@ -96,7 +96,10 @@ enum class Stream {
   replay,
   reward_units,
   plant_model,
-  evaluation_faults
+  evaluation_faults,
+  blind_spot,
+  stretches,
+  cloning
 };
 
 inline Rng stream(std::uint64_t seed, Stream who, Index index = 0) {

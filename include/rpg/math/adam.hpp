@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/types.hpp>
 
@@ -23,6 +24,11 @@ class Adam {
   Eigen::ArrayXf square_;
   Index steps_ = 0;
 };
+
+/// The share of its learning rate for one update of a fit: all until halfway, and then ever less.
+inline double falling_share(Index update, Index updates) {
+  return std::min(1.0, 2 * static_cast<double>(updates - update) / static_cast<double>(updates));
+}
 
 }  // namespace rpg::detail
 

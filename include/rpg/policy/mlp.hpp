@@ -45,14 +45,17 @@ class Mlp {
   struct Pass {
     std::vector<Matrix> activations;  ///< A layer's outputs.
     std::vector<Matrix> errors;       ///< Derivatives with respect to its sums W x + b.
+    std::vector<Vector> gains;        ///< What a normalised layer multiplied each column by.
 
     MatrixView input_of(Index layer, const MatrixView& inputs) const {
       return layer == 0 ? MatrixView{inputs} : MatrixView{activations[layer - 1]};
     }
   };
 
+  /// If it is `normalised`, each hidden layer's outputs are scaled to one root mean square (Zhang
+  /// and Sennrich, 2019). Its outputs then stay bounded however far the inputs are from the data.
   Mlp(Index inputs, std::vector<Index> widths, Index outputs,
-      Activation activation = Activation::tanh);
+      Activation activation = Activation::tanh, bool normalised = false);
 
   /// The number of parameters. A flat vector may hold more after them.
   Index size() const { return size_; }
@@ -82,7 +85,13 @@ class Mlp {
   void serialize(Archive& archive, Vector& parameters) const;
 
  private:
+  static constexpr float normalised_size = 0.5F;
+
+  static void normalise(Matrix& outputs, Vector& gains);
+  void backward_through_normalised(const Matrix& weights, Index layer, Pass& pass) const;
+
   Activation activation_;
+  bool normalised_;
   std::vector<Layer> layers_;
   Index size_ = 0;
 };

@@ -18,8 +18,10 @@ RPG_INLINE void Mlp::Layer::add_gradient(const MatrixView& errors, const MatrixV
   }
 }
 
-RPG_INLINE Mlp::Mlp(Index inputs, std::vector<Index> widths, Index outputs, Activation activation)
-    : activation_{activation_numbered(static_cast<std::int64_t>(activation))} {
+RPG_INLINE Mlp::Mlp(Index inputs, std::vector<Index> widths, Index outputs, Activation activation,
+                    bool normalised)
+    : activation_{activation_numbered(static_cast<std::int64_t>(activation))},
+      normalised_{normalised} {
   require_in("the number of inputs", inputs, limits::space);
   require_in("the number of hidden layers", widths.size(), limits::hidden_layers);
   widths.push_back(outputs);
@@ -61,6 +63,7 @@ RPG_INLINE const Matrix& Mlp::forward(const Vector& parameters, const MatrixView
                                       Pass& pass) const {
   pass.activations.resize(depth());
   pass.errors.resize(depth());
+  if (normalised_) pass.gains.resize(depth() - 1);
   for (Index l = 0; l < depth(); ++l) {
     const MatrixView input = pass.input_of(l, inputs);
     const auto weights = layers_[l].weights(parameters);
@@ -73,6 +76,7 @@ RPG_INLINE const Matrix& Mlp::forward(const Vector& parameters, const MatrixView
           piece.in(result) = f.value(piece.values + piece.of(bias));
         });
       });
+      if (normalised_) normalise(pass.activations[l], pass.gains[l]);
     } else if (weights.rows() == 1) {  // One row would leave most of each register idle.
       const auto row = Vector::Map(weights.data(), weights.cols());
       for (Index i = 0; i < input.cols(); ++i) result.data[i] = row.dot(input.col(i)) + *bias;
@@ -90,12 +94,43 @@ RPG_INLINE void Mlp::backward(const Vector& parameters, Pass& pass) const {
     const Columns<float> errors{pass.errors[l - 1]};
     const Columns<const float> outputs{pass.activations[l - 1]};
     const Matrix weights = transposed(layers_[l].weights(parameters));
+    if (normalised_) {
+      backward_through_normalised(weights, l - 1, pass);
+      continue;
+    }
     with_activation(activation_, [&](auto f) {
       multiply(weights, Strided::of(pass.errors[l]), [=](const auto& piece) {
         piece.in(errors) = piece.values * f.slope(piece.in(outputs));
       });
     });
   }
+}
+
+RPG_INLINE void Mlp::normalise(Matrix& outputs, Vector& gains) {
+  gains.resize(outputs.cols());
+  for (Index t = 0; t < outputs.cols(); ++t) {
+    const float mean_square = outputs.col(t).squaredNorm() / static_cast<float>(outputs.rows());
+    gains[t] = normalised_size / std::sqrt(mean_square + 1e-8F);
+    outputs.col(t) *= gains[t];
+  }
+}
+
+/// For y = g h, a derivative e by y is g (e − y yᵀe / yᵀy) by h: only a turn of h changes y.
+RPG_INLINE void Mlp::backward_through_normalised(const Matrix& weights, Index layer,
+                                                 Pass& pass) const {
+  Matrix& errors = pass.errors[layer].setZero();
+  add_product(weights, Strided::of(pass.errors[layer + 1]),
+              {errors.data(), errors.rows(), errors.cols()});
+  const float squared_norm = normalised_size * normalised_size * static_cast<float>(errors.rows());
+  with_activation(activation_, [&](auto f) {
+    for (Index t = 0; t < errors.cols(); ++t) {
+      const auto y = pass.activations[layer].col(t).array();
+      const float gain = pass.gains[layer][t];
+      auto e = errors.col(t).array();
+      const float along = (e * y).sum() / squared_norm;
+      e = gain * (e - along * y) * f.slope(y * (1 / gain));
+    }
+  });
 }
 
 RPG_INLINE void Mlp::add_gradient(const Vector& parameters, const MatrixView& inputs, Pass& pass,

@@ -4,6 +4,7 @@
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/rng.hpp>
+#include <rpg/policy/squashed_gaussian.hpp>
 #include <vector>
 
 namespace rpg::detail {
@@ -75,6 +76,10 @@ class ReplayBuffer {
   Index end_ = 0;
   std::vector<SharedFloats> blocks_;
 };
+
+/// Appends the episodes that have any weight, with their actions shrunk to [−1, 1].
+void add_episodes(const Batch& batch, const Vector& weights, const SquashedGaussian& distribution,
+                  ReplayBuffer& buffer);
 
 }  // namespace rpg::detail
 

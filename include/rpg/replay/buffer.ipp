@@ -70,4 +70,16 @@ RPG_INLINE float* ReplayBuffer::writable(Index row) {
   return block->data() + row % block_rows_ * width_;
 }
 
+RPG_INLINE void add_episodes(const Batch& batch, const Vector& weights,
+                             const SquashedGaussian& distribution, ReplayBuffer& buffer) {
+  for (Index e = 0; e < batch.size(); ++e) {
+    const auto own = weights.segment(batch.first_step(e), batch[e].steps());
+    if (own.isZero(0)) continue;
+    Matrix actions = batch[e].actions;
+    for (Index i = 0; i < actions.size(); ++i)
+      actions(i) = distribution.shrunk(i % actions.rows(), actions(i));
+    buffer.add(batch[e], actions, own);
+  }
+}
+
 }  // namespace rpg::detail

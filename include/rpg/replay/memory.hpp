@@ -1,9 +1,7 @@
 #pragma once
 
-#include <cmath>
 #include <concepts>
 #include <cstdint>
-#include <limits>
 #include <optional>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
@@ -142,11 +140,8 @@ class ReplayMemory {
       const Episode& episode = batch[e];
       for (Index t = 0; t < episode.steps(); ++t) {
         const Index step = batch.first_step(e) + t;
-        const bool finite = std::abs(episode.rewards[t]) <= std::numeric_limits<float>::max() &&
-                            episode.observations.col(t).allFinite() &&
-                            episode.observations.col(t + 1).allFinite() &&
-                            episode.actions.col(t).allFinite();
-        if (!finite && verdict.weights()[step] > 0) verdict.scale_step(step, 0, "not finite");
+        if (!is_finite_step(episode, t) && verdict.weights()[step] > 0)
+          verdict.scale_step(step, 0, "not finite");
       }
     }
   }
@@ -198,14 +193,7 @@ class ReplayMemory {
   }
 
   void store(const Batch& batch, const Vector& weights) {
-    for (Index e = 0; e < batch.size(); ++e) {
-      const auto own = weights.segment(batch.first_step(e), batch[e].steps());
-      if (own.isZero(0)) continue;
-      Matrix actions = batch[e].actions;
-      for (Index i = 0; i < actions.size(); ++i)
-        actions(i) = distribution_.shrunk(i % actions.rows(), actions(i));
-      buffer_.add(batch[e], actions, own);
-    }
+    add_episodes(batch, weights, distribution_, buffer_);
   }
 
   SquashedGaussian distribution_;
