@@ -13,6 +13,7 @@ import runs
 import store
 from experiments import EXPERIMENTS, PAPER_DELTAS, ROBOTS, baseline_of
 from log_tables import log_faults, public_logs
+from offline_tables import offline_honest, offline_robots, offline_tank
 from runs import Run, finals, markdown, peak, ratio_interval, scores, spread, total
 from sensor_tables import failing_sensors, more_sensors, named_sensors
 
@@ -288,7 +289,8 @@ def generated_tasks() -> str:
 TABLES = {table.__name__: table for table in
           (headline, default_learner, tuned_ppo, ppo_defences, humanoid, sac, gymnasium, paper,
            deltas, tuned, attacks, ppo, named_tasks, generated_tasks, failing_sensors,
-           more_sensors, named_sensors, public_logs, log_faults)}
+           more_sensors, named_sensors, public_logs, log_faults, offline_tank, offline_robots,
+           offline_honest)}
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ endforeach()
 find_package(CLI11 QUIET)
 find_package(tomlplusplus QUIET)
 if(CLI11_FOUND AND tomlplusplus_FOUND)
-  rpg_add_program(rpg_cli cli/train.cpp cli/arguments.cpp cli/check.cpp cli/config.cpp
+  rpg_add_program(rpg_cli cli/train.cpp cli/arguments.cpp cli/config.cpp
                   cli/environments.cpp cli/eval.cpp cli/fields.cpp cli/fit_observer.cpp cli/log.cpp
                   cli/main.cpp cli/replay.cpp cli/run_folder.cpp cli/settings.cpp cli/values.cpp)
   target_link_libraries(rpg_cli PRIVATE rpg_setup CLI11::CLI11 tomlplusplus::tomlplusplus)
@@ -26,11 +26,12 @@ if(CLI11_FOUND AND tomlplusplus_FOUND)
   if(RPG_CSV_HEADER AND RPG_CSV_LIBRARY AND Iconv_FOUND)
     configure_file(${RPG_CSV_HEADER} libcsv/csv.h COPYONLY)
     target_include_directories(rpg_cli SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/libcsv)
-    target_sources(rpg_cli PRIVATE logs/cells.cpp logs/layout.cpp logs/log_file.cpp
-                   logs/picture.cpp logs/records.cpp logs/report.cpp logs/times.cpp)
+    target_sources(rpg_cli PRIVATE cli/check.cpp cli/train_on_log.cpp logs/cells.cpp
+                   logs/layout.cpp logs/log_file.cpp logs/picture.cpp logs/records.cpp
+                   logs/report.cpp logs/times.cpp)
     target_link_libraries(rpg_cli PRIVATE ${RPG_CSV_LIBRARY} Iconv::Iconv)
-    set_source_files_properties(cli/check.cpp PROPERTIES COMPILE_DEFINITIONS RPG_WITH_CSV)
   else()
+    target_sources(rpg_cli PRIVATE cli/without_logs.cpp)
     message(STATUS "rpg: libcsv or iconv was not found, so the rpg program cannot read logs")
   endif()
 
@@ -50,8 +51,8 @@ endif()
 set(RPG_BINDING_INCLUDES "" CACHE STRING "The include folders of Python and nanobind, for lint")
 if(RPG_BINDING_INCLUDES)
   add_library(rpg_binding OBJECT EXCLUDE_FROM_ALL
-              python/binding/check.cpp python/binding/module.cpp python/binding/options.cpp
-              python/binding/regression.cpp)
+              python/binding/check.cpp python/binding/module.cpp python/binding/offline.cpp
+              python/binding/options.cpp python/binding/regression.cpp)
   rpg_use_precompiled_header(rpg_binding)
   target_include_directories(rpg_binding SYSTEM PRIVATE ${RPG_BINDING_INCLUDES})
 endif()

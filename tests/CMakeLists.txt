@@ -59,7 +59,7 @@ rpg_add_tests(rpg_thread_tests
   core/thread_pool_test.cpp adversary/attacks_test.cpp adversary/faults_test.cpp
   sampling/collector_test.cpp sampling/device_test.cpp sampling/schedule_test.cpp
   policy/scores_test.cpp algorithm/sac_test.cpp algorithm/train_test.cpp linear/sampler_test.cpp
-  observer/controller_test.cpp check/check_test.cpp)
+  observer/controller_test.cpp check/check_test.cpp offline/learn_test.cpp)
 set_target_properties(rpg_thread_tests PROPERTIES EXCLUDE_FROM_ALL ON)
 set_target_properties(rpg_thread_tests_cases PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
@@ -90,8 +90,8 @@ if(RPG_HEADER_ONLY_TEST)
   list(APPEND project_tests header_only)
 endif()
 if(TARGET rpg_cli)
-  list(APPEND project_tests check cli config docs examples observer plots releases resume run_folder
-       shipping)
+  list(APPEND project_tests check cli config docs examples observer offline plots releases resume
+       run_folder shipping)
   file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/docs/*.md)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages} project/doc_programs.py)
   execute_process(COMMAND ${Python3_EXECUTABLE} -X utf8

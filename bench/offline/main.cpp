@@ -31,7 +31,10 @@ template <rpg::Env E>
 double learnt_return(const Job& job, const rpg::Batch& log, const E& env, Index episodes,
                      Index updates = rpg::OfflineOptions{}.updates) {
   rpg::OfflineOptions options{.updates = updates, .seed = job.seed, .threads = 1};
-  if (job.learner == "cloning") options.reach = 0;
+  if (job.learner == "cloning") {
+    options.reach = 0;
+    options.updates *= 5;  // Its policy then takes as many gradient steps as the others'.
+  }
   if (job.learner != "rpg") options.critic.max_error = HUGE_VAL;
   const rpg::OfflineResult learnt = job.learner == "rpg"
                                         ? rpg::learn_offline(log, options)

@@ -121,30 +121,64 @@ void add_fitting(CLI::App& app, FitObserver& fit) {
   add_environment(app, fit.choices);
 }
 
+void add_columns(CLI::App& app, const char* flag, std::vector<std::string>& names,
+                 const char* help) {
+  app.add_option(flag, names, help)
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->take_all()
+      ->type_name("COLUMNS");
+}
+
+void add_log_source(CLI::App& app, LogSource& source) {
+  add_columns(app, "--actions", source.actions, "The columns that are commands to the plant");
+  app.add_option("--time", source.time,
+                 "The column of the times (default: the first that has dates, or is so named)")
+      ->type_name("COLUMN");
+  app.add_option("--episode", source.episode, "A column that changes where the plant starts afresh")
+      ->type_name("COLUMN");
+  const Check signs = setup::one_of({"point", "comma"});
+  app.add_option("--decimal", source.decimal, "The decimal sign, if the file leaves that open")
+      ->transform(CLI::Validator{signs.problem, ""})
+      ->type_name(signs.description);
+}
+
+/// Returns the flag --log, which the others of its group need. They note their choices with those
+/// of `rpg train` itself.
+CLI::Option* add_training_on_log(CLI::App& train_app, TrainOnLog& command, Choices& choices) {
+  CLI::App& app = *train_app.add_option_group(
+      "Learning from a log alone",
+      "The flags of the networks, the filter and the observer apply too.");
+  CLI::Option* log =
+      app.add_option("--log", command.log,
+                     "A CSV file whose rows are an observation, the action taken, and its reward")
+          ->type_name("FILE");
+  add_log_source(app, command);
+  app.add_option("--reward", command.reward, "The column of the rewards")->type_name("COLUMN");
+  add_columns(app, "--observations", command.sensors,
+              "The columns that the policy sees, in order (default: all others that hold numbers)");
+  app.add_option("--terminated", command.terminated,
+                 "A column that is 1 where the action ended the task for good, and otherwise 0")
+      ->type_name("COLUMN");
+  Settings defaults;
+  for (Field& field : setup::offline_fields(defaults)) {
+    if (train_app.get_option_no_throw("--" + flag_for(field.name)) != nullptr) continue;
+    field.help += " (default: " + spell(field) + ")";
+    add_flag_for(app, field, choices);
+  }
+  for (CLI::Option* other : app.get_options()) {
+    if (other != log) other->needs(log);
+  }
+  return log;
+}
+
 void add_checking(CLI::App& app, CheckLog& check) {
-  const auto add_columns = [&](const char* flag, std::vector<std::string>& names,
-                               const char* help) {
-    app.add_option(flag, names, help)
-        ->delimiter(',')
-        ->allow_extra_args(false)
-        ->take_all()
-        ->type_name("COLUMNS");
-  };
   app.add_option("LOG", check.log, "A CSV file with a row for each moment")
       ->type_name("")
       ->required();
-  add_columns("--actions", check.actions, "The columns that are commands to the plant");
-  add_columns("--sensors", check.sensors,
+  add_log_source(app, check);
+  add_columns(app, "--sensors", check.sensors,
               "The columns to check (default: all others that hold numbers)");
-  app.add_option("--time", check.time,
-                 "The column of the times (default: the first that has dates, or is so named)")
-      ->type_name("COLUMN");
-  app.add_option("--episode", check.episode, "A column that changes where the plant starts afresh")
-      ->type_name("COLUMN");
-  const Check signs = setup::one_of({"point", "comma"});
-  app.add_option("--decimal", check.decimal, "The decimal sign, if the file leaves that open")
-      ->transform(CLI::Validator{signs.problem, ""})
-      ->type_name(signs.description);
   app.add_option("--out", check.out, "The folder for the results (default: a new one in runs/)")
       ->type_name("DIR");
   add_number(app, "--threads", check.threads, whole_in(rpg::detail::limits::threads),
@@ -163,7 +197,7 @@ Command parse(int argc, const char* const* argv) {
 
   Train train;
   std::string config;
-  CLI::App& train_app = *app.add_subcommand("train", "Train a policy, under attack if you like");
+  CLI::App& train_app = *app.add_subcommand("train", "Train a policy on a task, or from a log");
   add_settings(train_app, train.choices);
   train_app.footer(setup::join({"Separate the elements of a list by commas, as in --hidden 64,64. "
                                 "Names may be in any letter case.",
@@ -171,7 +205,9 @@ Command parse(int argc, const char* const* argv) {
                                "\n\n"));
   train_app.add_option("--config", config, "A TOML file of settings, which flags override")
       ->type_name("FILE");
-  train_app.add_flag("--resume", train.resume, "Carry on the run in --out");
+  CLI::Option* resume = train_app.add_flag("--resume", train.resume, "Carry on the run in --out");
+  TrainOnLog on_log;
+  const CLI::Option* log = add_training_on_log(train_app, on_log, train.choices)->excludes(resume);
 
   Eval eval;
   CLI::App& eval_app =
@@ -219,7 +255,9 @@ Command parse(int argc, const char* const* argv) {
     const Choices from_file = read_config(config);
     train.choices.insert(train.choices.begin(), from_file.begin(), from_file.end());
   }
-  return train;
+  if (log->count() == 0) return train;
+  on_log.choices = train.choices;
+  return on_log;
 }
 
 }  // namespace cli

@@ -1,19 +1,15 @@
-#include <stdexcept>
-
-#include "cli/commands.hpp"
-
-#ifdef RPG_WITH_CSV
-
-#include <algorithm>
 #include <array>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <optional>
 #include <rpg/check/check.hpp>
+#include <stdexcept>
 #include <system_error>
 
+#include "cli/commands.hpp"
 #include "cli/held_folder.hpp"
+#include "cli/log_columns.hpp"
 #include "cli/run_folder.hpp"
 #include "logs/log_file.hpp"
 #include "logs/report.hpp"
@@ -33,37 +29,6 @@ struct Output {
 constexpr std::array outputs{Output{"findings.csv", &logs::Report::write_findings},
                              Output{"mended.csv", &logs::Report::write_mended},
                              Output{"columns.svg", &logs::Report::write_picture}};
-
-bool has(const std::vector<Column>& columns, const Column& column) {
-  return std::ranges::count(columns, column.place, &Column::place) > 0;
-}
-
-std::vector<Column> numeric_columns(const logs::LogFile& file,
-                                    const std::vector<std::string>& names,
-                                    const std::string& flag) {
-  std::vector<Column> columns;
-  for (const std::string& name : names) {
-    const Column& column = columns.emplace_back(file.column(name, flag));
-    if (column.kind != Column::Kind::number || file.is_time(column)) {
-      throw std::invalid_argument(flag + " names " + column.name + ", which " +
-                                  (file.is_time(column) ? "is the time" : "holds no numbers"));
-    }
-  }
-  return columns;
-}
-
-/// The rows in which a column's text changes.
-std::vector<Index> changes_of(const logs::LogFile& file, const Column& column) {
-  std::vector<Index> rows;
-  std::string last;
-  file.for_each_row([&](Index t, const logs::Record& row) {
-    const std::string& cell = row.cell(column.place);
-    if (cell.empty() || cell == last) return;
-    rows.push_back(t);
-    last = cell;
-  });
-  return rows;
-}
 
 /// No file is replaced until all are whole.
 void write_all(const logs::Report& report, const HeldFolder& folder) {
@@ -147,12 +112,3 @@ int run(const CheckLog& command) {
 }
 
 }  // namespace cli
-
-#else
-
-int cli::run(const CheckLog& /*command*/) {
-  throw std::runtime_error(
-      "this rpg was built without libcsv; install libcsv-dev and build it again");
-}
-
-#endif

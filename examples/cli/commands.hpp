@@ -34,15 +34,25 @@ struct FitObserver {
   rpg::Index steps = 100'000;
 };
 
-struct CheckLog {
+/// A plant's log, and what some of its columns are.
+struct LogSource {
   std::string log;
-  std::string out;
   std::vector<std::string> actions;
   std::vector<std::string> sensors;  ///< If it is empty, they are all other columns of numbers.
   std::string time;
   std::string episode;
   std::string decimal;
+};
+
+struct CheckLog : LogSource {
+  std::string out;
   rpg::Index threads = 0;
+};
+
+struct TrainOnLog : LogSource {
+  std::string reward;
+  std::string terminated;
+  Choices choices;
 };
 
 struct Replay {
@@ -59,6 +69,7 @@ int serve(Ranks& ranks);
 int run(const Eval& command);
 int run(const FitObserver& command);
 int run(const CheckLog& command);
+int run(const TrainOnLog& command);
 int run(const Replay& command);
 inline int run(const Help& /*command*/) { return 0; }
 

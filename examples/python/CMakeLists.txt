@@ -25,7 +25,8 @@ include(../../cmake/setup.cmake)
 rpg_build_as_one_file(rpg_setup)
 
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS
-                    binding/check.cpp binding/module.cpp binding/options.cpp binding/regression.cpp)
+                    binding/check.cpp binding/module.cpp binding/offline.cpp binding/options.cpp
+                    binding/regression.cpp)
 rpg_build_as_one_file(_core)
 target_link_libraries(_core PRIVATE rpg::io rpg_setup)
 foreach(target _core rpg_setup rpg_compiled)

@@ -29,8 +29,10 @@ def typed_dict(core: Any, algorithm: str) -> str:
     keywords = core.Options(algorithm, False, {}).keywords()
     for_any = {keyword.name for keyword in core.Options(algorithm, True, {}).keywords()}
     entries = [entry(keyword, keyword.name not in for_any) for keyword in keywords]
-    doc = "\n\n".join([f"The keywords of `{algorithm.title()}`, with their defaults.",
-                       "\n".join(entries), core.attack_help(), core.fault_help()])
+    owner, trials = (("learn_offline", []) if algorithm == "offline"
+                     else (algorithm.title(), [core.attack_help(), core.fault_help()]))
+    doc = "\n\n".join([f"The keywords of `{owner}`, with their defaults.", "\n".join(entries),
+                       *trials])
     members = "".join(f"{keyword.name}: {keyword.annotation}\n" for keyword in keywords)
     body = textwrap.indent(f'"""{doc}\n"""\n\n{members}', "    ")
     return f"\n\nclass {algorithm.title()}Options(TypedDict, total=False):\n{body}"
@@ -42,7 +44,7 @@ def main() -> None:
     core = importlib.import_module("_core")
     text = ('"""The build writes this file from the declarations of the C++ options."""\n\n'
             "from collections.abc import Sequence\nfrom typing import Literal, TypedDict\n")
-    text += "".join(typed_dict(core, algorithm) for algorithm in ("ppo", "trpo", "sac"))
+    text += "".join(typed_dict(core, algorithm) for algorithm in ("ppo", "trpo", "sac", "offline"))
     Path(folder, "_keywords.py").write_text(text, encoding="utf-8")
 
 

@@ -35,6 +35,14 @@ class Holder final : public AnyAgent<P> {
     }
   }
 
+  rpg::Outcome start_from([[maybe_unused]] const rpg::Batch& log) override {
+    if constexpr (is_for_sac<P>) {
+      return agent_.start_from(log);
+    } else {
+      rpg::detail::refuse("only SAC can start from a log");
+    }
+  }
+
  private:
   Agent agent_;
 };
@@ -80,6 +88,8 @@ class ObservedHolder final : public AnyAgent<P> {
     return agent_.update(batch, go_on);
   }
 
+  rpg::Outcome start_from(const rpg::Batch& log) override { return agent_.start_from(log); }
+
  private:
   struct Learner {
     std::unique_ptr<AnyAgent<P>> any;
@@ -89,6 +99,7 @@ class ObservedHolder final : public AnyAgent<P> {
     void examine(const rpg::Batch& batch, const AgentView::Reader& read) const {
       any->examine(batch, read);
     }
+    rpg::Outcome start_from(const rpg::Batch& log) const { return any->start_from(log); }
     rpg::Report update(const rpg::Batch& batch, const std::function<bool()>& go_on = {}) const {
       return any->update_while(batch, go_on);
     }
@@ -118,5 +129,12 @@ template std::unique_ptr<AnyAgent<rpg::CategoricalPolicy>> make_agent(const rpg:
                                                                       const Settings&);
 template std::unique_ptr<AnyAgent<rpg::SquashedGaussianPolicy>> make_agent(
     const rpg::SquashedGaussianPolicy&, const Settings&);
+
+rpg::OfflineResult learn_offline(const rpg::Batch& log, const Settings& settings,
+                                 const rpg::OfflineCallback& go_on) {
+  if (settings.filter == "none")
+    return rpg::learn_offline(log, rpg::NoFilter{}, settings.offline, go_on);
+  return rpg::learn_offline(log, rpg::EpisodeGuard{settings.guard}, settings.offline, go_on);
+}
 
 }  // namespace setup

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <rpg/observer/controller.hpp>
+#include <rpg/offline/learn.hpp>
 #include <rpg/policy/categorical.hpp>
 #include <rpg/policy/gaussian.hpp>
 #include <rpg/policy/squashed_gaussian.hpp>
@@ -35,11 +36,18 @@ struct AnyAgent : AgentView {
   /// Only SAC's updates are long enough to ask `go_on` whether to stop early.
   virtual rpg::Report update_while(const rpg::Batch& batch, const std::function<bool()>& go_on) = 0;
 
+  /// As Sac::start_from. Any other learner refuses.
+  virtual rpg::Outcome start_from(const rpg::Batch& log) = 0;
+
   rpg::Report update(const rpg::Batch& batch) { return update_while(batch, {}); }
 };
 
 /// The learner that the settings name, for any of the library's three policies.
 template <class P>
 std::unique_ptr<AnyAgent<P>> make_agent(const P& policy, const Settings& settings);
+
+/// Learns from a log alone, with the filter that the settings name.
+rpg::OfflineResult learn_offline(const rpg::Batch& log, const Settings& settings,
+                                 const rpg::OfflineCallback& go_on);
 
 }  // namespace setup

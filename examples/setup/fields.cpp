@@ -125,6 +125,18 @@ Fields learner_fields(Settings& s, const std::string& algo, bool discrete) {
   return all;
 }
 
+Fields offline_fields(Settings& s) {
+  Fields all;
+  add_options(s.offline.network, all);
+  add_options(s.offline, all);
+  all.push_back({"filter", &s.filter, one_of({"none", "guard"}),
+                 "The defence against corrupt data. With none, nothing is mended."});
+  add_options(s.guard, all);
+  all.push_back({"seed", &s.seed, whole_in(rpg::detail::non_negative), rpg::detail::seed_help});
+  all.push_back(threads_field(s));
+  return all;
+}
+
 Field threads_field(Settings& settings) {
   return {"threads", &settings.threads, whole_in(rpg::detail::limits::threads),
           rpg::detail::threads_help};

@@ -43,6 +43,9 @@ std::vector<Field> defence_fields(Settings& settings);
 /// which learns that noise, and for discrete actions.
 std::vector<Field> learner_fields(Settings& settings, const std::string& algo, bool discrete);
 
+/// All the settings of learning from a log alone.
+std::vector<Field> offline_fields(Settings& settings);
+
 Field threads_field(Settings& settings);
 
 /// The activation of a name that has passed its field's check.

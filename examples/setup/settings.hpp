@@ -7,6 +7,7 @@
 #include <rpg/algorithm/ppo.hpp>
 #include <rpg/algorithm/sac_options.hpp>
 #include <rpg/algorithm/trpo.hpp>
+#include <rpg/offline/options.hpp>
 #include <rpg/policy/gaussian.hpp>
 #include <rpg/sampling/collector.hpp>
 #include <string>
@@ -36,6 +37,7 @@ struct Settings {
   rpg::TrpoOptions trpo;
   rpg::PpoOptions ppo;
   rpg::SacOptions sac;
+  rpg::OfflineOptions offline;
   rpg::GuardOptions guard;
   rpg::CollectorOptions collector;
 };
@@ -46,11 +48,14 @@ inline void complete(Settings& s, const std::vector<std::string>& given = {}) {
     return std::find(given.begin(), given.end(), name) != given.end();
   };
   if (!is_given("filter_eps") && (s.eps < 0.5 || s.filter == "fpg")) s.filter_eps = s.eps;
-  if (!is_given("critic_max_error") && s.filter == "none") s.sac.critic.max_error = HUGE_VAL;
+  if (!is_given("critic_max_error") && s.filter == "none")
+    s.sac.critic.max_error = s.offline.critic.max_error = HUGE_VAL;
   if (!is_given("log_std") && is_given("relative_log_std"))
     s.gaussian.log_std = rpg::GaussianOptions::automatic;
-  s.network.seed = s.trpo.seed = s.ppo.seed = s.sac.seed = s.collector.seed = s.seed;
-  s.trpo.threads = s.ppo.threads = s.sac.threads = s.collector.threads = s.threads;
+  s.network.seed = s.trpo.seed = s.ppo.seed = s.sac.seed = s.offline.seed = s.collector.seed =
+      s.seed;
+  s.trpo.threads = s.ppo.threads = s.sac.threads = s.offline.threads = s.collector.threads =
+      s.threads;
 }
 
 }  // namespace setup

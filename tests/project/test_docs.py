@@ -50,10 +50,13 @@ class Docs(InFolder):
                         self.skipTest("built without MPI")
                     self.call(MPIRUN, *[word.replace("build/bin", str(BIN)) for word in words],
                               "--steps", "1")
+                elif ">" in words:
+                    self.call("bash", "-c", line.replace("build/bin", shlex.quote(str(BIN))))
                 elif program == "examples/plot.py":
                     self.call("bash", "-c", f"{shlex.quote(str(ROOT))}/{line}")
                 else:
-                    shorter = ["--steps", "1"] if words[:1] == ["train"] else []
+                    length = "--updates" if "--log" in words else "--steps"
+                    shorter = [length, "1"] if words[:1] == ["train"] else []
                     self.call(BIN / program.removeprefix("build/bin/"), *words, *shorter)
 
     def test_the_results_are_those_of_the_files(self):

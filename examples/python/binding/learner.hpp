@@ -52,6 +52,7 @@ class Learner {
 
   /// Trains until `progress.steps` reaches `steps`, or the callback returns false.
   virtual void learn(nb::handle adapter, rpg::Index steps, const Callback& callback) = 0;
+  virtual void start_from(const rpg::Batch& log) = 0;
   virtual void save(const std::filesystem::path& path, const Notes& notes) const = 0;
   virtual void restore(const rpg::io::Checkpoint& checkpoint) = 0;
 
@@ -87,6 +88,13 @@ struct Unlocking {
   }
 };
 
+inline const Options& with_whole_outage(const Options& options) {
+  if (options.outage.size() != (options.attack == "outage" ? 2 : 0))
+    rpg::detail::refuse(
+        "outage is two numbers, its first step and its length, for attack='outage'");
+  return options;
+}
+
 template <class P>
 class LearnerWith : public Learner {
  public:
@@ -94,7 +102,8 @@ class LearnerWith : public Learner {
       : Learner{{first}},
         env_{first.reading_size(), first.action_space()},
         agent_{setup::make_agent(first, options)},
-        collector_{env_, setup::make_adversary(options, *agent_), options.collector} {
+        collector_{env_, setup::make_adversary(with_whole_outage(options), *agent_),
+                   options.collector} {
     publish();
   }
 
@@ -110,6 +119,16 @@ class LearnerWith : public Learner {
       if (agent.interruption) std::rethrow_exception(agent.interruption);
       return callback(now);
     });
+  }
+
+  void start_from(const rpg::Batch& log) override {
+    const rpg::Outcome outcome = [&] {
+      const nb::gil_scoped_release unlocked;
+      return agent_->start_from(log);
+    }();
+    if (outcome != rpg::Outcome::stepped)
+      rpg::detail::refuse("SAC could not start from the log: ", to_string(outcome));
+    publish();
   }
 
   void save(const std::filesystem::path& path, const Notes& notes) const override {
@@ -139,9 +158,6 @@ inline std::unique_ptr<Learner> make_learner(const Options& options, const rpg::
   const auto with = [&]<class P>(const P& policy) -> std::unique_ptr<Learner> {
     return std::make_unique<LearnerWith<P>>(policy, options);
   };
-  if (options.outage.size() != (options.attack == "outage" ? 2 : 0))
-    rpg::detail::refuse(
-        "outage is two numbers, its first step and its length, for attack='outage'");
   if (const auto* choices = std::get_if<rpg::Discrete>(&actions)) {
     if (options.algo == "sac")
       rpg::detail::refuse("Sac needs a Box of actions, but these are Discrete; use Ppo or Trpo");

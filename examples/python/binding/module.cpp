@@ -11,6 +11,7 @@
 
 #include "python/binding/check.hpp"
 #include "python/binding/learner.hpp"
+#include "python/binding/offline.hpp"
 #include "python/binding/regression.hpp"
 #include "python/binding/reports.hpp"
 
@@ -108,4 +109,5 @@ NB_MODULE(_core, module) {
   python::bind_learner(module);
   python::bind_regression(module);
   python::bind_check(module);
+  python::bind_offline(module);
 }

@@ -139,6 +139,7 @@ Options::Options(const std::string& algorithm, bool discrete_actions, const nb::
 }
 
 std::vector<Field> Options::fields() {
+  if (algo == "offline") return setup::offline_fields(*this);
   std::vector<Field> all = setup::learner_fields(*this, algo, discrete);
   for (const Field& field : setup::defence_fields(*this)) {
     if (algo != "sac" || field.name != "filter_eps") all.push_back(field);

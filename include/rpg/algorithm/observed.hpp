@@ -75,6 +75,13 @@ class Observed {
     return learn(batch, [&](const Batch& inputs) { return learner_.remember(inputs); });
   }
 
+  /// As Sac::start_from. The observer learns from the log first.
+  template <class... More>
+  Outcome start_from(const Batch& log, const More&... more) {
+    if (observer_) observer_->learn(log);
+    return learner_.start_from(prepare(log).inputs(), more...);
+  }
+
   /// As the learner's `examine`, for the attacks that ask what it makes of a batch.
   template <class Read>
   auto examine(const Batch& batch, const Read& read) {

@@ -15,8 +15,7 @@ namespace rpg::detail {
 /// A whole log on its way through the defences.
 class DefendedLog {
  public:
-  /// If it `mends`, `check` takes out the faults of single sensors, and blind-spot networks the
-  /// noise.
+  /// If it `mends`, it takes out the faults of single sensors, and then noise in whole rows.
   DefendedLog(const Batch& log, bool mends, std::uint64_t seed, ThreadPool& pool);
 
   /// The least and the most of each action, over the steps that have weight.
@@ -50,9 +49,9 @@ class DefendedLog {
     Index steps;
   };
 
-  void mend(const Batch& log, ThreadPool& pool);
+  void mend(LogTable& table, ThreadPool& pool);
   void check_sensors(LogTable& table, ThreadPool& pool);
-  void doubt(const LogFinding& found, const LogTable& table, const CheckedLog& checked);
+  void doubt(const LogTable& table, Index row, bool is_reading);
   std::vector<std::vector<Stretch>> batches() const;
   Batch copy_of(const std::vector<Stretch>& stretches) const;
   void take_back(const std::vector<Stretch>& stretches, const Mended& mended,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <rpg/check/check.hpp>
 #include <rpg/core/errors.hpp>
@@ -9,6 +10,7 @@
 #include <rpg/offline/defended_log.hpp>
 #include <rpg/offline/log_table.hpp>
 #include <rpg/offline/noise.hpp>
+#include <span>
 #include <utility>
 
 namespace rpg::detail {
@@ -20,23 +22,27 @@ RPG_INLINE DefendedLog::DefendedLog(const Batch& log, bool mends, std::uint64_t 
       report{.steps = log.steps(), .episodes = log.size(), .readings = log.observation_size()},
       seed_{seed} {
   for (Index e = 0; e < log.size(); ++e) first_steps_.push_back(log.first_step(e));
-  if (mends) {
-    mend(log, pool);
-  } else {
-    episodes = LogTable{log}.episodes(log);
+  LogTable table{log};
+  for (Index j = 0; j < table.readings; ++j) {
+    const double* readings = &table.values(0, j);
+    const std::span column{readings, readings + table.rows()};
+    if (std::ranges::is_sorted(column) != std::ranges::is_sorted(column, std::greater{}))
+      report.counters.push_back(j);
   }
+  if (mends) mend(table, pool);
+  episodes = table.episodes(log);
 }
 
-RPG_INLINE void DefendedLog::mend(const Batch& log, ThreadPool& pool) {
-  LogTable table{log};
+RPG_INLINE void DefendedLog::mend(LogTable& table, ThreadPool& pool) {
   const Index columns = table.readings + table.actions;
   // A log that is too large for the check is left to Repair.
   if (columns <= limits::log_columns && table.rows() * columns <= limits::log_cells)
     check_sensors(table, pool);
   const NoisyRows noisy = take_out_noise(table, seed_, pool);
-  report.noisy_observations = noisy.observations;
-  report.noisy_actions = noisy.actions;
-  episodes = table.episodes(log);
+  for (const Index row : noisy.observations) doubt(table, row, true);
+  for (const Index row : noisy.actions) doubt(table, row, false);
+  report.noisy_observations = std::ssize(noisy.observations);
+  report.noisy_actions = std::ssize(noisy.actions);
 }
 
 /// Puts back the readings at a sensor's limit, if it never read beyond that. The limit is then a
@@ -68,7 +74,9 @@ RPG_INLINE void DefendedLog::check_sensors(LogTable& table, ThreadPool& pool) {
     if (found.fault == LogFault::saturation && found.mended)
       found.mended = !keep_lasting_limit(found, table, checked);
     report.faults.push_back(found);
-    doubt(found, table, checked);
+    for (Index row = found.first; found.mended && row <= found.last; ++row) {
+      if (checked.mask(row, found.column)) doubt(table, row, found.column < table.readings);
+    }
     if (found.fault == LogFault::code && found.mended && found.column < table.readings)
       error_codes.push_back(
           {found.column, static_cast<float>(table.values(found.first, found.column))});
@@ -76,18 +84,13 @@ RPG_INLINE void DefendedLog::check_sensors(LogTable& table, ThreadPool& pool) {
   table.values.leftCols(columns) = checked.mended;
 }
 
-/// A mended reading is only a guess, and the logged controller may have acted on the false one. So
-/// the steps on either side count for little, unless the log has no others.
-RPG_INLINE void DefendedLog::doubt(const LogFinding& found, const LogTable& table,
-                                   const CheckedLog& checked) {
-  constexpr float weight_of_a_guess = 0.02F;
-  for (Index row = found.first; found.mended && row <= found.last; ++row) {
-    if (!checked.mask(row, found.column)) continue;
-    const Index e = std::ranges::upper_bound(table.starts, row) - table.starts.begin() - 1;
-    if (row + 1 < table.starts[e + 1]) weights[row - e] = weight_of_a_guess;
-    if (row > table.starts[e] && found.column < table.readings)
-      weights[row - e - 1] = weight_of_a_guess;
-  }
+/// A mended number is only a guess, and the logged controller may have acted on the false one. So
+/// the steps that use it count for little, unless the log has no others.
+RPG_INLINE void DefendedLog::doubt(const LogTable& table, Index row, bool is_reading) {
+  constexpr float weight_of_a_guess = 0.05F;
+  const Index e = std::ranges::upper_bound(table.starts, row) - table.starts.begin() - 1;
+  if (row + 1 < table.starts[e + 1]) weights[row - e] = weight_of_a_guess;
+  if (is_reading && row > table.starts[e]) weights[row - e - 1] = weight_of_a_guess;
 }
 
 RPG_INLINE Box DefendedLog::range_of_actions() const {
@@ -95,17 +98,21 @@ RPG_INLINE Box DefendedLog::range_of_actions() const {
   Eigen::VectorXd low(size);
   Eigen::VectorXd high(size);
   for (Index i = 0; i < size; ++i) {
-    low[i] = infinity;
-    high[i] = -infinity;
+    std::vector<double> values;
     for (std::size_t e = 0; e < episodes.size(); ++e) {
       for (Index t = 0; t < episodes[e].steps(); ++t) {
         const double action = episodes[e].actions(i, t);
-        if (weights[first_steps_[e] + t] == 0 || !std::isfinite(action)) continue;
-        low[i] = std::min(low[i], action);
-        high[i] = std::max(high[i], action);
+        if (weights[first_steps_[e] + t] > 0 && std::isfinite(action)) values.push_back(action);
       }
     }
-    if (low[i] > high[i]) refuse("action ", i, " has no sound value in the log");
+    if (values.empty()) refuse("action ", i, " has no sound value in the log");
+    // Of noise in the actions some always remains, and it reaches beyond their true bounds.
+    const double outermost =
+        0.05 * static_cast<double>(report.noisy_actions) / static_cast<double>(report.steps);
+    std::sort(values.begin(), values.end());
+    const auto trimmed = static_cast<std::size_t>(outermost * static_cast<double>(values.size()));
+    low[i] = values[trimmed];
+    high[i] = values[values.size() - 1 - trimmed];
     // A policy needs two different bounds, even for an action that never moved.
     if (low[i] == high[i]) {
       const double margin = std::max(1e-6 * std::abs(low[i]), 1e-30);

@@ -13,13 +13,13 @@ namespace rpg::detail {
 
 /// Improves on a clone by TD3+BC (Fujimoto and Gu, 2021), with the normalised critics of ReBRAC
 /// (Tarasov et al., 2023). Those weigh the value against the distance from the logged action a by a
-/// constant for each task. Here the weight follows from the log: the policy is regressed on
+/// constant for each task. Here the weight follows from the log. The policy is regressed on
 ///
-///     a + ρ clamp(ρ g / rms(ρ g), −5, 5),   with ρ = min(reach × σ, 0.15),
+///     a + ρ clamp(ρ g / rms(ρ g), −5, 5),  with ρ = min(reach × σ, 0.15).
 ///
-/// where g is the lesser critic's slope at the policy's action, and σ is the clone's deviation in
-/// [−1, 1]. That is a natural gradient step from the logged controller, so an action that never
-/// varied stays put. It is a view: the arguments must outlive it.
+/// Actions lie in [−1, 1], g is the lesser critic's slope at the policy's action, and σ is the
+/// clone's deviation. That is a natural gradient step from the logged controller, so an action that
+/// never varied stays put. It is a view: the arguments must outlive it.
 class Improvement {
  public:
   Improvement(const Mlp& actor, const Clone& clone, const ReplaySampler& sampler,

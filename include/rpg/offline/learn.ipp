@@ -12,6 +12,9 @@
 #include <stdexcept>
 #include <vector>
 
+// After types.hpp, which must be the first to include Eigen.
+#include <Eigen/Cholesky>
+
 namespace rpg {
 namespace detail {
 
@@ -22,6 +25,9 @@ RPG_INLINE void require_fit(const Batch& log, const OfflineOptions& options) {
   if (log.steps() < fewest_steps)
     refuse("a log of ", log.steps(), " steps is too short to learn from; it needs at least ",
            fewest_steps, ", and thousands for a good policy");
+  if (std::none_of(log.begin(), log.end(),
+                   [](const Episode& episode) { return episode.rewards.array().isFinite().any(); }))
+    refuse("no step of the log has a finite reward");
 }
 
 /// Fits the policy's normaliser to a log, and gives the log as a buffer.
@@ -32,13 +38,28 @@ inline ReplayBuffer buffer_of(const Batch& log, const DefendedLog& defended,
           ? log
           : with_history(log, ActionFeatures{policy.action_space()}, policy.history());
   policy.normaliser().update(inputs, defended.observation_weights);
-  for (const ErrorCode& code : defended.error_codes)
-    policy.normaliser().set_error_code(code.channel, code.value);
+  // A channel keeps one code, the last that is set. The farthest would mislead the policy most.
+  std::vector<ErrorCode> codes = defended.error_codes;
+  std::ranges::sort(codes, {}, [&](const ErrorCode& code) {
+    return std::abs(code.value - policy.normaliser().mean()[code.channel]);
+  });
+  for (const ErrorCode& code : codes) policy.normaliser().set_error_code(code.channel, code.value);
   ReplayBuffer buffer{inputs.observation_size(), inputs.action_size(),
                       inputs.steps() + inputs.size()};
   buffer.set_origin(policy.normaliser().mean());
   add_episodes(inputs, defended.weights, policy.distribution(), buffer);
   return buffer;
+}
+
+/// What is left of the steps' actions after the linear controller that fits them best.
+inline Matrix misses_of_linear_rule(const MatrixView& observations, const MatrixView& actions) {
+  Eigen::MatrixXd inputs = Eigen::MatrixXd::Ones(observations.rows() + 1, observations.cols());
+  inputs.topRows(observations.rows()) = observations.cast<double>();
+  Eigen::MatrixXd products = inputs * inputs.transpose();
+  products.diagonal().array() += 1e-6;
+  const Eigen::MatrixXd gains =
+      Eigen::LLT<Eigen::MatrixXd>{products}.solve(inputs * actions.cast<double>().transpose());
+  return actions - (gains.transpose() * inputs).cast<float>();
 }
 
 /// Compares the policy with the logged actions and with their clone, on a sample of the log.
@@ -53,6 +74,9 @@ inline std::vector<ActionUse> uses_of_actions(const SquashedGaussianPolicy& poli
   Mlp::Pass pass;
   const Matrix cloned = median_actions(policy.network(), clone.policy(), observations, pass);
   const Matrix own = median_actions(policy.network(), policy.parameters(), observations, pass);
+  // A network's own error must not pass for variation, and most logged controllers are linear.
+  const Matrix linear_misses =
+      misses_of_linear_rule(observations, steps.inputs.bottomRows(box.size()));
 
   std::vector<ActionUse> uses;
   for (Index i = 0; i < box.size(); ++i) {
@@ -62,9 +86,10 @@ inline std::vector<ActionUse> uses_of_actions(const SquashedGaussianPolicy& poli
     Eigen::ArrayXf distances = (own.row(i).transpose().array() - logged).abs();
     const Index far = count - count / 100;
     std::nth_element(distances.begin(), distances.begin() + far, distances.end());
-    const double deviation = rms(logged - logged.mean());
-    uses.push_back({deviation, std::min(deviation, rms(cloned.row(i).transpose().array() - logged)),
-                    rms(distances), radius * distances[far]});
+    const double variation =
+        std::min(rms(linear_misses.row(i)), rms(cloned.row(i).transpose().array() - logged));
+    uses.push_back(
+        {rms(logged - logged.mean()), variation, rms(distances), radius * distances[far]});
   }
   return uses;
 }

@@ -4,13 +4,14 @@
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/offline/log_table.hpp>
+#include <vector>
 
 namespace rpg::detail {
 
-/// How many observations and actions had noise taken out.
+/// The rows whose observation, and those whose action, had noise taken out.
 struct NoisyRows {
-  Index observations = 0;
-  Index actions = 0;
+  std::vector<Index> observations;
+  std::vector<Index> actions;
 };
 
 /// Finds the moments whose observation or action was logged with noise that the plant never felt,

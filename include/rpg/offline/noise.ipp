@@ -93,9 +93,6 @@ class NoiseSearch {
   bool has_found() const { return has_found_; }
   const Matrix& noise() const { return noise_; }
   bool is_noisy(Index t) const { return !noise_.col(t).isZero(0); }
-  Index count() const {
-    return std::ranges::count_if(moments_, [&](Index t) { return is_noisy(t); });
-  }
 
   void mend(Matrix& frames) const {
     const BlindSpot::Part& part = model_.part();
@@ -115,6 +112,12 @@ class NoiseSearch {
     if (50 * noisy.size() < moments_.size()) return false;
     // A mixture fits any data, but means nothing unless its two parts can be told apart.
     if (3 * confusion > static_cast<double>(noisy.size())) return false;
+    // Noise in a log adds to the variance of what was logged. A shove that acts like an action
+    // adds to that of what the plant felt instead: it is a Berkson error.
+    const Matrix logged = given_(Eigen::seqN(model_.part().first, model_.part().size), noisy);
+    const auto spread = [](const Matrix& x) { return (x.colwise() - x.rowwise().mean()).norm(); };
+    if (spread(logged - noise_(Eigen::seqN(0, noise_.rows()), noisy)) > spread(logged))
+      return false;
     // A real event leaves a trace on the rest of the log, even one too faint to predict it from.
     constexpr double faintest_trace = 0.02;
     const auto when = [&](Index t) { return Vector::Constant(1, is_noisy(t) ? 1 : 0); };
@@ -178,15 +181,20 @@ RPG_INLINE NoisyRows take_out_noise(LogTable& table, std::uint64_t seed, ThreadP
     if (finds > before) left = 1 + rounds_after_a_find;
   }
 
-  for (const std::size_t p : {0, 1}) {
-    for (Index j = 0; j < frames.parts[p].size; ++j) {
-      const Index column = frames.parts[p].first + j;
-      for (Index row = 0; row < table.rows(); ++row)
-        table.values(row, column) -=
-            frames.scales[column] * searches[p].noise()(j, frames.column_of[row]);
+  const auto take_out = [&](std::size_t p) {
+    std::vector<Index> rows;
+    for (Index row = 0; row < table.rows(); ++row) {
+      const Index t = frames.column_of[row];
+      if (!searches[p].is_noisy(t)) continue;
+      rows.push_back(row);
+      for (Index j = 0; j < frames.parts[p].size; ++j) {
+        const Index column = frames.parts[p].first + j;
+        table.values(row, column) -= frames.scales[column] * searches[p].noise()(j, t);
+      }
     }
-  }
-  return {searches[0].count(), searches[1].count()};
+    return rows;
+  };
+  return {take_out(0), take_out(1)};
 }
 
 }  // namespace rpg::detail

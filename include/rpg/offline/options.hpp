@@ -31,7 +31,8 @@ struct OfflineOptions {
            "actions about it. With 0 it only clones that controller.");
     option("discount", discount, {'[', 0, 1, ')'}, "The discount factor, gamma.");
     option("updates", updates, detail::at_least_one,
-           "The gradient steps of the critics. A short log gets fewer, so that each of its steps "
+           "The gradient steps of the critics. The clone takes a tenth as many. A short log gets "
+           "fewer, so that each of its steps "
            "is drawn at most 320 times.");
     option("minibatch", minibatch, {'[', 1, 1e5, ']'}, "The samples in each gradient step.");
     option("learning_rate", learning_rate, {'(', 0, 1, ']'}, "The policy's learning rate.");

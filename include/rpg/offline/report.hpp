@@ -12,14 +12,15 @@ namespace rpg {
 /// over the steps of the log.
 struct ActionUse {
   double deviation = 0;  ///< The standard deviation of the logged actions.
-  /// The root mean square of the logged actions about their clone: the part that the observation
-  /// does not explain. Only that part shows what another action would have done.
+  /// The root mean square of the logged actions about their clone or their linear fit, whichever is
+  /// closer: the part that the observation does not explain. Only that part shows what another
+  /// action would have done.
   double variation = 0;
   double straying = 0;      ///< The root mean square of the policy's actions about the logged ones.
   double far_straying = 0;  ///< In one step of a hundred they are further apart than this.
 
   /// Whether the observation leaves a hundredth of the actions' variance unexplained.
-  bool varies_enough() const { return variation > deviation / 10; }
+  bool varies_enough() const { return deviation > 0 && variation > deviation / 10; }
 };
 
 /// What to read before deploying a policy that was learnt from a log.
@@ -36,6 +37,8 @@ struct OfflineReport {
   std::vector<Finding> repairs{};  ///< What Repair found after that.
   std::string warning{};           ///< The filter's, if it gave one.
   std::vector<ActionUse> actions{};
+  /// The readings that never fall or never rise. Such a one may be a clock, or an episode's number.
+  std::vector<Index> counters{};
 
   /// Whether every action varies enough to learn from.
   bool varies_enough() const;

@@ -53,7 +53,7 @@ RPG_INLINE std::string describe(const OfflineReport& report,
   }
   if (report.kept < 0.9995)
     text << "The steps kept " << 100 * report.kept << "% of their weight.\n";
-  if (!report.warning.empty()) text << report.warning << '\n';
+  if (!report.warning.empty()) text << "Warning: " << report.warning << '\n';
 
   for (Index i = 0; i < std::ssize(report.actions); ++i) {
     const ActionUse& use = report.actions[i];
@@ -67,6 +67,10 @@ RPG_INLINE std::string describe(const OfflineReport& report,
                                   : "The log has too little variation to show what other actions "
                                     "would do. The policy keeps close to the logged controller, "
                                     "and a log with dither would teach it more.\n");
+  for (const Index column : report.counters)
+    text
+        << "Warning: " << name_of(column)
+        << " only moves one way. If it is a clock or a counter, leave it out of the observation.\n";
   if (report.is_short())
     text << "Warning: the log is so short that the policy may be worse than the logged "
             "controller.\n";

@@ -15,12 +15,14 @@ from ._agent import Agent, Ppo, Sac, Trpo, load
 from ._check import CheckedLog, LogFinding, check
 from ._controller import Controller, fit_controller, load_controller
 from ._core import Cut, Finding, Health, Progress, Report, SensorHealth
-from ._keywords import PpoOptions, SacOptions, TrpoOptions
+from ._keywords import OfflineOptions, PpoOptions, SacOptions, TrpoOptions
+from ._offline import ActionUse, OfflineResult, learn_offline
 from ._policy import Policy, load_policy
 from ._regression import Fit, sever
 
 __version__ = version("rpg")
-__all__ = ["Agent", "CheckedLog", "Controller", "Cut", "Finding", "Fit", "Health", "LogFinding",
-           "Policy", "Ppo", "PpoOptions", "Progress", "Report", "Sac", "SacOptions", "SensorHealth",
-           "Trpo", "TrpoOptions", "check", "fit_controller", "load", "load_controller",
-           "load_policy", "sever"]
+__all__ = ["ActionUse", "Agent", "CheckedLog", "Controller", "Cut", "Finding", "Fit", "Health",
+           "LogFinding", "OfflineOptions", "OfflineResult", "Policy", "Ppo", "PpoOptions",
+           "Progress", "Report", "Sac", "SacOptions", "SensorHealth", "Trpo", "TrpoOptions",
+           "check", "fit_controller", "learn_offline", "load", "load_controller", "load_policy",
+           "sever"]

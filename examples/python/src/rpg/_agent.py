@@ -47,12 +47,15 @@ class Agent:
         resolved = _core.Options(self._algorithm, discrete,
                                  checked(self._algorithm, discrete, options))
         self._options = values_of(resolved)
-        self._core = _core.make_learner(resolved, size_of(spaces.observation),
-                                        spaces.core_actions())
-        self._latest = Policy(self._core.policy, spaces)  # It follows the learner.
+        self._adopt(_core.make_learner(resolved, size_of(spaces.observation),
+                                       spaces.core_actions()))
         self._lock = threading.RLock()
         self._is_learning = False
         self._process: int | None = None
+
+    def _adopt(self, core: _core.Learner) -> None:
+        self._core = core
+        self._latest = Policy(core.policy, self._spaces)  # It follows the learner.
 
     def learn(self, steps: float, callback: Callable[[_core.Progress], bool | None] | None = None,
               progress_bar: bool | None = None) -> Self:

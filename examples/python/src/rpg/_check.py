@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _core
+from ._frame import Frame, changes
 
 
 class LogFinding(NamedTuple):
@@ -63,10 +63,6 @@ def check(log: Any, *, actions: Iterable[Hashable] = (), time: Any = None, episo
     return _check_array(log, actions, time, episode, threads)
 
 
-def _changes(labels: NDArray[Any]) -> list[int]:
-    return [int(row) + 1 for row in np.flatnonzero(labels[1:] != labels[:-1])]
-
-
 def _check_array(log: Any, actions: Iterable[Any], time: Any, episode: Any,
                  threads: int) -> CheckedLog:
     if np.iscomplexobj(log):
@@ -88,7 +84,7 @@ def _check_array(log: Any, actions: Iterable[Any], time: Any, episode: Any,
     values, changed, found = _core.check(
         np.asfortranarray(table[:, places] if others else table),
         [i for i, j in enumerate(places) if j in commands], times,
-        [] if episode is None else _changes(table[:, place(episode)]), threads)
+        [] if episode is None else changes(table[:, place(episode)]), threads)
 
     mended, mask = table.copy(), np.zeros(table.shape, dtype=bool)
     mended[:, places], mask[:, places] = values, changed
@@ -98,59 +94,14 @@ def _check_array(log: Any, actions: Iterable[Any], time: Any, episode: Any,
     return CheckedLog(mended.reshape(given.shape), mask.reshape(given.shape), findings)
 
 
-def _numbers_of(column: Any) -> NDArray[np.float64] | None:
-    """A column's numbers, with NaN for a word among them, or None if it is a column of text."""
-    import pandas as pd
-
-    if pd.api.types.is_complex_dtype(column):
-        raise TypeError(f"rpg: a log must be real, but {column.name!r} is not")
-    if pd.api.types.is_object_dtype(column) or isinstance(column.dtype, pd.StringDtype):
-        numbers = pd.to_numeric(column, errors="coerce")
-        words = column[numbers.isna() & column.notna()].astype(str)
-        near = words[words.str.match(r"[^A-Za-z]*\d")]
-        if near.str.fullmatch(r"\s*[-+]?[\d.]*\d,\d+\s*").any():
-            raise ValueError(f"rpg: {column.name!r} has numbers with commas, as text; give "
-                             "pandas.read_csv its `decimal` or `thousands`")
-        if numbers.count() <= max(len(near), len(words) / 20):
-            return None
-        if len(near):
-            raise ValueError(f"rpg: {column.name!r} has {near.iloc[0]!r}, which is no plain number")
-        column = numbers
-    if not pd.api.types.is_numeric_dtype(column) or column.isna().all():
-        return None
-    return np.asarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
-
-
-def _seconds_of(times: Any) -> NDArray[np.float64]:
-    import pandas as pd
-
-    if times.dtype.kind in "mM":
-        times = (times - times.min()).dt.total_seconds()
-    if not pd.api.types.is_numeric_dtype(times):
-        raise ValueError(f"rpg: the times in {times.name!r} are text; use pandas.to_datetime")
-    return np.array(times.to_numpy(dtype=np.float64, na_value=np.nan))
-
-
 def _check_frame(log: Any, actions: Iterable[Hashable], time: Any, episode: Any,
                  threads: int) -> CheckedLog:
     import pandas as pd
 
-    names = list(log.columns)
-
-    def place(name: Hashable) -> int:
-        if names.count(name) != 1:
-            raise ValueError(f"rpg: {name!r} must name one column, but they are {names}")
-        return names.index(name)
-
-    dated = [j for j, dtype in enumerate(log.dtypes) if dtype.kind == "M"]
-    timed_by = [place(time)] if time is not None else [] if log.index.dtype.kind in "mM" else dated
-    labels = log.iloc[:, timed_by[0]] if timed_by else pd.Series(log.index)
-    has_times = bool(timed_by) or log.index.dtype.kind in "mM"
-    episodes = [] if episode is None else [place(episode)]
-
-    numbers = {j: own for j in range(len(names)) if j not in timed_by[:1] + episodes
-               and (own := _numbers_of(log.iloc[:, j])) is not None}
-    places, commands = list(numbers), [place(name) for name in actions]
+    frame = Frame(log, time, episode)
+    names, labels = frame.names, frame.labels
+    numbers, commands = frame.numbers(), [frame.place(name) for name in actions]
+    places = list(numbers)
     for j in commands:
         if j not in numbers:
             raise ValueError(f"rpg: the action {names[j]!r} holds no numbers")
@@ -158,8 +109,7 @@ def _check_frame(log: Any, actions: Iterable[Hashable], time: Any, episode: Any,
         raise ValueError("rpg: the log has no column of numbers")
     values, changed, found = _core.check(
         np.array([numbers[j] for j in places]).T, [places.index(j) for j in commands],
-        _seconds_of(labels) if has_times else np.empty(0),
-        _changes(pd.factorize(log.iloc[:, episodes[0]].ffill())[0]) if episodes else [], threads)
+        frame.seconds(), frame.breaks(), threads)
 
     mended, mask = log.copy(), np.zeros(log.shape, dtype=bool)
     mask[:, places] = changed

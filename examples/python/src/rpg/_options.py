@@ -41,7 +41,8 @@ def checked(algorithm: str, discrete: bool, given: Mapping[str, Any]) -> dict[st
             raise TypeError(f"rpg: the option {name!r} is only for a Box of actions")
         similar = difflib.get_close_matches(name, names, n=1)
         hint = f"did you mean {similar[0]!r}?" if similar else f"it has {', '.join(names)}"
-        raise TypeError(f"rpg: {algorithm.title()} has no option {name!r}; {hint}")
+        owner = "learn_offline" if algorithm == "offline" else algorithm.title()
+        raise TypeError(f"rpg: {owner} has no option {name!r}; {hint}")
     for alias, name in aliases.items():
         if alias in given and name in given:
             raise TypeError(f"rpg: {alias!r} is another name for {name!r}; give only one")
