@@ -39,7 +39,7 @@ double learnt_return(const Job& job, const rpg::Batch& log, const E& env, Index 
   const rpg::OfflineResult learnt = job.learner == "rpg"
                                         ? rpg::learn_offline(log, options)
                                         : rpg::learn_offline(log, rpg::NoFilter{}, options);
-  std::fputs(rpg::describe(learnt.report).c_str(), stderr);
+  std::fputs(learnt.report.describe().c_str(), stderr);
   return rpg::evaluate(env, learnt.policy, {.episodes = episodes, .seed = job.seed}).mean();
 }
 

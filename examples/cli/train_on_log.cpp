@@ -135,7 +135,7 @@ int run(const TrainOnLog& command) {
   });
   std::vector<std::string> names = setup::names(roles.observations);
   for (const Column& column : roles.actions) names.push_back(column.name);
-  const std::string report = rpg::describe(learnt.report, names);
+  const std::string report = learnt.report.describe(names);
   std::cout << "100%\n" << report << std::flush;
 
   rpg::io::Checkpoint checkpoint = settings.observer ? rpg::io::Checkpoint{learnt.controller()}

@@ -59,7 +59,7 @@ TEST_CASE("With no dither the offline policy stays with the logged controller, a
   CHECK(action_at(learnt.policy, 0.5) == near(1.25, 0.05));
   CHECK(action_at(learnt.policy, 0.5, 1) == near(7, 1e-4));
   CHECK_FALSE(learnt.report.actions[0].varies_enough());
-  CHECK_THAT(describe(learnt.report), says("too little variation"));
+  CHECK_THAT(learnt.report.describe(), says("too little variation"));
 }
 
 TEST_CASE("The offline policy does not depend on the log's units") {
@@ -85,7 +85,7 @@ TEST_CASE("A log's faults are mended, and its error code reads as the mean from 
   CHECK(learnt.weights[699] < 0.1);
   CHECK(learnt.weights[702] == 1);
   CHECK(action_at(learnt.policy, -9999) == action_at(learnt.policy, NAN));
-  CHECK_THAT(describe(learnt.report, {"x", "u", "v"}), says("Mended in x: code in 3 rows"));
+  CHECK_THAT(learnt.report.describe({"x", "u", "v"}), says("Mended in x: code in 3 rows"));
 }
 
 TEST_CASE("One seed gives one offline policy on any number of threads", "[threads]") {
@@ -107,7 +107,7 @@ TEST_CASE("A log that cannot be learnt from is refused, and a doubtful one warne
                     says("an action"));
   log.observations = Eigen::VectorXd::LinSpaced(200, 0, 1);
   const std::string text =
-      describe(rpg::learn_offline(rpg::episodes_of(log), small_options()).report);
+      rpg::learn_offline(rpg::episodes_of(log), small_options()).report.describe();
   CHECK_THAT(text, says("observation 0 only moves one way") && says("so short"));
   log.rewards.setConstant(NAN);
   CHECK_THROWS_WITH(rpg::learn_offline(rpg::episodes_of(log), small_options()), says("no step"));

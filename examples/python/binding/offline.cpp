@@ -68,7 +68,7 @@ void bind_offline(nb::module_& module) {
            })
       .def("describe",
            [](const OfflineResult& learnt, const std::vector<std::string>& names) {
-             return describe(learnt.report, names);
+             return learnt.report.describe(names);
            })
       .def("uses", uses_of)
       .def("sac", sac_from);

@@ -44,11 +44,11 @@ struct OfflineReport {
   bool varies_enough() const;
   /// Whether the log has under 300 steps for each number of an observation and an action.
   bool is_short() const { return steps < 300 * (readings + std::ssize(actions)); }
-};
 
-/// A report in a few sentences, each on its own line. `names`, if given, are those of the readings
-/// and then of the actions.
-std::string describe(const OfflineReport& report, const std::vector<std::string>& names = {});
+  /// The report in a few sentences, each on its own line. `names`, if given, are those of the
+  /// readings and then of the actions.
+  std::string describe(const std::vector<std::string>& names = {}) const;
+};
 
 }  // namespace rpg
 
