@@ -11,8 +11,7 @@ namespace rpg {
 namespace detail {
 
 /// The episode that some rows make, in this order.
-inline Episode episode_of(const LogRows& log, std::vector<Index> rows, bool terminated) {
-  if (terminated) rows.push_back(rows.back());  // Where it led is unknown, and has no value.
+inline Episode episode_of(const LogRows& log, const std::vector<Index>& rows, bool terminated) {
   const Index steps = std::ssize(rows) - 1;
   Episode episode{.actions = Matrix(log.actions.cols(), steps),
                   .rewards = Eigen::VectorXd(steps),
@@ -62,7 +61,8 @@ RPG_INLINE Batch episodes_of(const LogRows& log) {
     const Index t = own.emplace_back(timeline.is_reversed ? rows - 1 - i : i);
     const bool terminated = log.terminations.size() > 0 && log.terminations[t] == 1;
     if (!terminated && !is_break[timeline.is_reversed ? t : t + 1]) continue;
-    if (terminated || own.size() > 1) episodes.push_back(detail::episode_of(log, own, terminated));
+    if (terminated) own.push_back(t);  // Where it led is unknown, and has no value.
+    if (own.size() > 1) episodes.push_back(detail::episode_of(log, own, terminated));
     own.clear();
   }
   if (episodes.empty())
