@@ -13,7 +13,7 @@ int main(int count, char** arguments) try {
   const rpg::Rng rng{count > 3 ? std::stoull(arguments[3]) : 1};
   if (rows < 0) throw std::invalid_argument("rows");
 
-  const rpg::LogRows log = envs::log_of(envs::PiLoops{}, rows, dither, rng);
+  const rpg::LogRows log = envs::PiLoops{}.record(rows, dither, rng);
   std::puts("seconds,level1,level2,level3,level4,target1,target2,pump1,pump2,reward");
   for (long row = 0; row < rows; ++row) {
     std::printf("%ld", 10 * row);

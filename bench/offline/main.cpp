@@ -62,7 +62,7 @@ nlohmann::ordered_json on_tank(const Job& job) {
   const envs::PiLoops loops =
       job.log.starts_with("slow") ? envs::PiLoops{0.5, 0.05} : envs::PiLoops{};
   rpg::LogRows log =
-      envs::log_of(loops, 20'000, job.log.ends_with("+dither") ? 0.3 : 0, rpg::Rng{job.seed});
+      loops.record(20'000, job.log.ends_with("+dither") ? 0.3 : 0, rpg::Rng{job.seed});
   if (job.faults == "gauges") break_gauges(log, rpg::Rng{job.seed, 1});
   return {{"return", learnt_return(job, rpg::episodes_of(log), envs::QuadrupleTank{}, episodes)},
           {"logged", return_of(loops, episodes, job.seed)}};

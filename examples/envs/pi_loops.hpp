@@ -24,25 +24,26 @@ struct PiLoops {
     }
     return volts;
   }
-};
 
-/// The log of a tank that runs on without end, with new set points every 50 steps. `dither` is the
-/// deviation of a noise that is added to the pumps, in volts.
-inline rpg::LogRows log_of(PiLoops loops, rpg::Index rows, double dither, rpg::Rng rng) {
-  rpg::LogRows log{Eigen::MatrixXd(rows, 6), Eigen::MatrixXd(rows, 2), Eigen::VectorXd(rows)};
-  QuadrupleTank tank;
-  QuadrupleTank::Observation seen = tank.reset(rng);
-  for (rpg::Index row = 0; row < rows; ++row) {
-    Eigen::Vector2d volts = loops.act(seen);
-    for (double& pump : volts) pump = std::clamp(pump + dither * rng.normal(), 0.0, 6.0);
-    const auto step = tank.step(volts, rng);
-    log.observations.row(row) = seen;
-    log.actions.row(row) = volts;
-    log.rewards[row] = step.reward;
-    seen = step.observation;
-    tank.time %= 50;
+  /// The log of a tank that runs on without end, with new set points every 50 steps. `dither` is
+  /// the deviation of a noise that is added to the pumps, in volts.
+  rpg::LogRows record(rpg::Index rows, double dither, rpg::Rng rng) const {
+    PiLoops loops = *this;
+    rpg::LogRows log{Eigen::MatrixXd(rows, 6), Eigen::MatrixXd(rows, 2), Eigen::VectorXd(rows)};
+    QuadrupleTank tank;
+    QuadrupleTank::Observation seen = tank.reset(rng);
+    for (rpg::Index row = 0; row < rows; ++row) {
+      Eigen::Vector2d volts = loops.act(seen);
+      for (double& pump : volts) pump = std::clamp(pump + dither * rng.normal(), 0.0, 6.0);
+      const auto step = tank.step(volts, rng);
+      log.observations.row(row) = seen;
+      log.actions.row(row) = volts;
+      log.rewards[row] = step.reward;
+      seen = step.observation;
+      tank.time %= 50;
+    }
+    return log;
   }
-  return log;
-}
+};
 
 }  // namespace envs

@@ -88,11 +88,11 @@ struct Unlocking {
   }
 };
 
-inline const Options& with_whole_outage(const Options& options) {
+inline auto adversary_of(const Options& options, auto& agent) {
   if (options.outage.size() != (options.attack == "outage" ? 2 : 0))
     rpg::detail::refuse(
         "outage is two numbers, its first step and its length, for attack='outage'");
-  return options;
+  return setup::make_adversary(options, agent);
 }
 
 template <class P>
@@ -102,8 +102,7 @@ class LearnerWith : public Learner {
       : Learner{{first}},
         env_{first.reading_size(), first.action_space()},
         agent_{setup::make_agent(first, options)},
-        collector_{env_, setup::make_adversary(with_whole_outage(options), *agent_),
-                   options.collector} {
+        collector_{env_, adversary_of(options, *agent_), options.collector} {
     publish();
   }
 

@@ -35,7 +35,7 @@ using OfflineCallback = std::function<bool(double)>;
 
 namespace detail {
 void require_fit(const Batch& log, const OfflineOptions& options);
-OfflineResult learn_from(DefendedLog log, double believed_miss, const OfflineOptions& options,
+OfflineResult learn_from(DefendedLog defended, double believed_miss, const OfflineOptions& options,
                          ThreadPool& pool, const OfflineCallback& go_on);
 }  // namespace detail
 
