@@ -21,3 +21,4 @@ if(mujoco_FOUND)
 endif()
 
 rpg_add_program(qsar qsar.cpp)
+rpg_add_program(small_samples small_samples.cpp)

@@ -6,7 +6,7 @@ add_library(rpg_test_support OBJECT ${support})
 target_link_libraries(rpg_test_support PUBLIC rpg_program rpg_setup)
 target_include_directories(rpg_test_support PUBLIC .)
 set(RPG_ROBUSTBASE_DIR ${PROJECT_SOURCE_DIR}/../shared/robustbase CACHE PATH
-    "Two classic regression data sets; see docs/regression.md")
+    "Classic regression data sets; see docs/regression.md")
 target_compile_definitions(rpg_test_support PUBLIC RPG_TESTS="${CMAKE_CURRENT_SOURCE_DIR}"
   RPG_ROBUSTBASE="${RPG_ROBUSTBASE_DIR}")
 # The long work is done in the library. To optimise sanitized tests takes longer than to run them.

@@ -35,5 +35,6 @@ class Qsar(unittest.TestCase):
                 self.assertAlmostEqual(float(row["no_defence"]), no_defence, delta=0.03)
                 self.assertLessEqual(float(row["sever"]), sever + 0.02)
                 self.assertLess(float(row["sever_default"]), 1.438)
-                if row["eps"] == "0.02":
+                self.assertLess(float(row["sever_threshold"]), sever + 0.16)
+                if row["eps"] == "0.02" or row["size"] == "1":
                     self.assertLess(float(row["sever_threshold"]), 1.25)

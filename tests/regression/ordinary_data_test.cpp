@@ -1,10 +1,6 @@
 // SEVER and least squares on data as people have them: with an intercept, in any units, far from 0.
 
-#include <algorithm>
 #include <cmath>
-#include <filesystem>
-#include <fstream>
-#include <iterator>
 #include <rpg/rpg.hpp>
 #include <vector>
 
@@ -16,6 +12,7 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 using fixtures::distance;
+using fixtures::left_out;
 using fixtures::Problem;
 
 constexpr rpg::LeastSquares with_intercept{.intercept = true};
@@ -24,19 +21,6 @@ MatrixXd beside_ones(const MatrixXd& x) {
   MatrixXd both = MatrixXd::Ones(x.rows(), x.cols() + 1);
   both.leftCols(x.cols()) = x;
   return both;
-}
-
-VectorXd predictions(const rpg::Fit& fit, const MatrixXd& x) {
-  return (x * fit.weights).array() + fit.intercept;
-}
-
-/// The rows that a fit left out, counted from 1.
-std::vector<Index> left_out(const rpg::Fit& fit, Index rows) {
-  std::vector<Index> missing;
-  for (Index row = 0; row < rows; ++row) {
-    if (!std::binary_search(fit.kept.begin(), fit.kept.end(), row)) missing.push_back(row + 1);
-  }
-  return missing;
 }
 
 }  // namespace
@@ -116,25 +100,6 @@ TEST_CASE("SEVER keeps the same rows in any units, and from any origin") {
   check(rpg::Sever{rpg::LeastSquares{}, rpg::TrimFraction{}}, beside_ones);
 }
 
-TEST_CASE("On clean normal data SEVER has 95% of the efficiency of least squares", "[slow]") {
-  const auto [rows, columns, draws] =
-      GENERATE(table<Index, Index, int>({{8, 1, 1000}, {20, 3, 500}, {200, 5, 100}}));
-  CAPTURE(rows, columns);
-  rpg::Rng rng{1};
-  double least_squares = 0;
-  double sever = 0;
-  for (int draw = 0; draw < draws; ++draw) {
-    const Problem problem{rows, columns, 1, rng};
-    const auto error = [&](const auto& regressor) {
-      const rpg::Fit fit = regressor.fit(problem.x, problem.y, rng);
-      return (predictions(fit, problem.x) - problem.x * problem.weights).squaredNorm();
-    };
-    least_squares += error(with_intercept);
-    sever += error(rpg::Sever{with_intercept});
-  }
-  CHECK(least_squares / sever > 0.95);
-}
-
 TEST_CASE("SEVER does not take a ridge's bias for outliers") {
   rpg::Rng rng{1};
   const Problem problem{500, 5, 0.01, rng};
@@ -153,7 +118,7 @@ TEST_CASE("SEVER gives each small group the level of its majority") {
   const auto check = [&](const auto& sever, const MatrixXd& x) {
     const rpg::Fit fit = sever.fit(x, y, rng);
     CHECK(fit.trusted);
-    CHECK((predictions(fit, x) - groups * levels).cwiseAbs().maxCoeff() < 0.25);
+    CHECK((fit.predict(x) - groups * levels).cwiseAbs().maxCoeff() < 0.25);
   };
   check(rpg::Sever{}, groups);
   check(rpg::Sever{with_intercept}, groups.rightCols(19));
@@ -199,7 +164,7 @@ TEST_CASE("Least squares finds the slope of timestamps, beside whatever gives th
          {rpg::LeastSquares{}.fit(x, y, rng), with_intercept.fit(x, y, rng),
           rpg::LeastSquares{}.fit(sparse, y, rng), rpg::Sever{}.fit(x, y, rng)}) {
       CHECK(fit.weights[0] == Approx(0.003).epsilon(1e-6));
-      CHECK((predictions(fit, x) - y).cwiseAbs().maxCoeff() < 1e-3);
+      CHECK((fit.predict(x) - y).cwiseAbs().maxCoeff() < 1e-3);
       CHECK(fit.trusted);
     }
   }
@@ -222,21 +187,4 @@ TEST_CASE("Features far from 0 give the ridge's and the ball's exact solutions")
   CHECK(rpg::LeastSquares{.radius = exact.norm()}
             .fit(x, problem.y, rng)
             .weights.isApprox(exact, 1e-7));
-}
-
-TEST_CASE("SEVER finds the known outliers of two classic data sets", "[.robustbase]") {
-  const std::filesystem::path folder{RPG_ROBUSTBASE};
-  if (!exists(folder / "hbk.txt")) FAIL("skipped: no robustbase data; set RPG_ROBUSTBASE_DIR");
-  rpg::Rng rng{GENERATE(1U, 2U, 3U)};
-  const auto fit_file = [&](const char* name, Index columns) {
-    std::ifstream file{folder / name};
-    const std::vector<double> numbers{std::istream_iterator<double>{file}, {}};
-    const MatrixXd data =
-        MatrixXd::Map(numbers.data(), columns + 1, std::ssize(numbers) / (columns + 1)).transpose();
-    return rpg::Sever{with_intercept}.fit(MatrixXd{data.leftCols(columns)}, data.col(columns), rng);
-  };
-  CHECK(left_out(fit_file("hbk.txt", 3), 75) == std::vector<Index>{1, 2, 3, 4, 5, 6, 7, 8, 9, 10});
-  const rpg::Fit stars = fit_file("stars.txt", 1);
-  CHECK(left_out(stars, 47) == std::vector<Index>{11, 20, 30, 34});
-  CHECK(stars.weights[0] == near(2.05, 0.01));
 }

@@ -15,4 +15,12 @@ Eigen::MatrixXd one_hot_rows(Index rows, Index columns) {
 
 double distance(const Eigen::VectorXd& a, const Eigen::VectorXd& b) { return (a - b).norm(); }
 
+std::vector<Index> left_out(const rpg::Fit& fit, Index rows) {
+  std::vector<Index> missing;
+  for (Index row = 0; row < rows; ++row) {
+    if (!std::binary_search(fit.kept.begin(), fit.kept.end(), row)) missing.push_back(row + 1);
+  }
+  return missing;
+}
+
 }  // namespace fixtures

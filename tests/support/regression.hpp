@@ -20,4 +20,7 @@ Eigen::MatrixXd one_hot_rows(Index rows, Index columns);
 
 double distance(const Eigen::VectorXd& a, const Eigen::VectorXd& b);
 
+/// The rows that a fit left out, counted from 1.
+std::vector<Index> left_out(const rpg::Fit& fit, Index rows);
+
 }  // namespace fixtures

@@ -18,6 +18,7 @@ std::optional<std::string_view> doubt_of(const rpg::Fit& fit) {
     case rpg::Doubt::no_rows: return "no_rows";
     case rpg::Doubt::too_many_outliers: return "too_many_outliers";
     case rpg::Doubt::lost_weight: return "lost_weight";
+    case rpg::Doubt::ill_conditioned: return "ill_conditioned";
     case rpg::Doubt::none: break;
   }
   return {};
@@ -40,6 +41,10 @@ void bind_regression(nanobind::module_& module) {
       .def_ro("weights", &rpg::Fit::weights)
       .def_ro("intercept", &rpg::Fit::intercept)
       .def_ro("kept", &rpg::Fit::kept)
+      .def_ro("noise", &rpg::Fit::noise)
+      .def_ro("standard_errors", &rpg::Fit::standard_errors)
+      .def_ro("intercept_error", &rpg::Fit::intercept_error)
+      .def_ro("dropped_directions", &rpg::Fit::dropped_directions)
       .def_prop_ro("doubt", doubt_of);
   module.def("sever", sever, nb::arg("x"), nb::arg("y"), nb::arg("intercept"), nb::arg("ridge"),
              nb::arg("eps").none(), nb::arg("noise").none(), nb::arg("seed"));

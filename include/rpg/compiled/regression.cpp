@@ -1,10 +1,12 @@
 // The part of rpg::compiled that holds the folder regression.
 
+#include <rpg/regression/group_test.ipp>
 #include <rpg/regression/least_squares.hpp>
 #include <rpg/regression/moments.ipp>
 #include <rpg/regression/robust_start.ipp>
 #include <rpg/regression/rules.ipp>
 #include <rpg/regression/sever.hpp>
+#include <rpg/regression/solution.ipp>
 #include <rpg/regression/standardised.ipp>
 #include <rpg/regression/trimmed_squares.ipp>
 #include <rpg/regression/usable_rows.hpp>

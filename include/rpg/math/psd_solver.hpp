@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
@@ -33,7 +34,17 @@ class PsdSolver {
   /// The shortest x with A x = b, for a b in the range of A.
   Column solve(const Column& b) const;
 
+  /// The pseudo-inverse, in the form that the matrix was given in.
+  Square inverse() const;
+
+  /// The diagonal of the inverse. It is right for the coordinates that the null space does not
+  /// touch.
+  Column inverse_diagonal() const;
+
   bool is_diagonal() const { return diagonal_; }
+
+  /// About the least eigenvalue of the scaled matrix over its largest, apart from the null space.
+  double reciprocal_condition() const { return reciprocal_condition_; }
 
   /// Orthonormal vectors that span the null space, apart from the axes with 0 on the diagonal.
   const std::vector<Column>& null_space() const { return null_space_; }
@@ -44,6 +55,7 @@ class PsdSolver {
 
   Column scale_;
   bool diagonal_;
+  double reciprocal_condition_ = 1;
   Eigen::LLT<Square> cholesky_;
   Square root_;  // only if Cholesky fails: root_ root_ᵀ is the scaled matrix's pseudo-inverse
   std::vector<Column> null_space_;
@@ -56,7 +68,17 @@ PsdSolver<Square>::PsdSolver(Square a) : scale_{diagonal_of(a)}, diagonal_{a.col
   a = scale_.asDiagonal() * a * scale_.asDiagonal();
   a.diagonal().setOnes();  // also where it was 0: scale_ keeps those coordinates out
   cholesky_.compute(a);
-  if (cholesky_.info() != Eigen::Success || !(cholesky_.rcond() > 1e-11)) decompose(a);
+  reciprocal_condition_ = cholesky_.info() == Eigen::Success ? cholesky_.rcond() : 0;
+  if (!(reciprocal_condition_ > 1e-11)) decompose(a);
+}
+
+template <class Square>
+typename PsdSolver<Square>::Column PsdSolver<Square>::inverse_diagonal() const {
+  if (diagonal_) return scale_.cwiseAbs2();
+  Square root = root_;
+  if (root.size() == 0)
+    cholesky_.matrixU().solveInPlace(root.setIdentity(scale_.size(), scale_.size()));
+  return scale_.cwiseAbs2().cwiseProduct(root.rowwise().squaredNorm());
 }
 
 template <class Square>
@@ -71,12 +93,26 @@ typename PsdSolver<Square>::Column PsdSolver<Square>::solve(const Column& b) con
 }
 
 template <class Square>
+Square PsdSolver<Square>::inverse() const {
+  if (diagonal_) return scale_.cwiseAbs2();
+  Square result = scale_.asDiagonal();
+  if (root_.size() == 0) {
+    cholesky_.solveInPlace(result);
+    return scale_.asDiagonal() * result;
+  }
+  for (Index j = 0; j < result.cols(); ++j) result.col(j) = solve(Column::Unit(result.rows(), j));
+  return result;
+}
+
+template <class Square>
 void PsdSolver<Square>::decompose(const Square& scaled) {
   const Eigen::SelfAdjointEigenSolver<Square> spectrum{scaled};
   const Column& values = spectrum.eigenvalues();
   root_ = spectrum.eigenvectors();
+  reciprocal_condition_ = 1;
   for (Index k = 0; k < values.size(); ++k) {
-    if (values[k] > 1e-13 * values[values.size() - 1]) {
+    if (const double share = values[k] / values[values.size() - 1]; share > 1e-13) {
+      reciprocal_condition_ = std::min(reciprocal_condition_, share);
       root_.col(k) /= std::sqrt(values[k]);
       continue;
     }

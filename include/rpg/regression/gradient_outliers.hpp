@@ -122,7 +122,8 @@ class GradientOutliers {
   /// count (Σ p²)² / Σ p⁴. Fewer are taken for the tail of honest features.
   bool has_far_cluster(const Eigen::VectorXd& projections, std::span<const Index> rows) const {
     const Eigen::VectorXd part = (1 - not_far(rows)) * projections.array();
-    return !part.isZero(0) && 20 * part.stableNormalized().array().square().square().sum() <= 1;
+    return !part.isZero(0) &&
+           fewest_in_cluster * part.stableNormalized().array().square().square().sum() <= 1;
   }
 
   /// 1.5 times the RMS of the projections of those `rows` that are not far out. A cluster that is

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <rpg/core/errors.hpp>
 #include <rpg/math/psd_solver.hpp>
 #include <rpg/regression/moments.hpp>
 #include <rpg/regression/normal_equations.hpp>
+#include <rpg/regression/orthogonal_solver.hpp>
 #include <rpg/regression/refitter.hpp>
 #include <rpg/regression/regressor.hpp>
 #include <rpg/regression/rows.hpp>
@@ -16,8 +18,8 @@
 namespace rpg {
 
 /// Minimises Σ (y − x·w − intercept)² + ridge ‖w‖² over ‖w‖ ≤ radius. Of several solutions it gives
-/// the shortest. The features may have any units and origin. Dependence to within about 1e-6 of
-/// their spread counts as exact.
+/// the shortest. The features may have any units and origin. It is as accurate as a QR
+/// decomposition, and uses one where the normal equations would not be.
 struct LeastSquares {
   bool intercept = false;  ///< It is neither penalised nor bounded.
   double ridge = 0;
@@ -43,7 +45,7 @@ struct LeastSquares {
 
 namespace detail {
 
-/// Solves the normal equations, and keeps XᵀX so that removed rows need only be subtracted.
+/// Keeps XᵀX so that removed rows need only be subtracted.
 template <class Rows>
 class Refitter<LeastSquares, Rows> {
  public:
@@ -52,68 +54,84 @@ class Refitter<LeastSquares, Rows> {
 
   Fit fit(std::span<const Index> rows, std::span<const Index> removed, Rng& /*rng*/) {
     if (removed.empty() || !subtract(removed, rows)) sum_afresh(rows);
-    if (has_far_feature(rows)) {
-      far_ = true;
-      sum_afresh(rows);
+    return solve(rows, false);
+  }
+
+  /// The fit to `rows` with its noise and standard errors. They are those of the last call of
+  /// `fit`, if there was one.
+  Fit finish(std::span<const Index> rows) {
+    if (fresh_.size() == 0) sum_afresh(rows);
+    return solve(rows, true);
+  }
+
+ private:
+  bool centred() const { return options_.intercept; }
+
+  Fit solve(std::span<const Index> rows, bool with_errors) const {
+    const auto count = static_cast<double>(rows.size());
+    const Eigen::VectorXd mean = origin_ + moments_.sum / count;
+    const double radius = options_.radius.value_or(infinity);
+    std::optional<Solution> solution;
+    if (!could_underflow(rows)) solution = normal_equations(rows, mean).solve(radius, with_errors);
+    if (!solution) {
+      const OrthogonalSolver<Eigen::MatrixXd> solver{x_, y_, rows, centred()};
+      solution = solver.solve(std::sqrt(options_.ridge) * ridge_units(solver.deviations()), radius);
     }
+
+    Fit fit{.weights = std::move(solution->weights),
+            .kept = {rows.begin(), rows.end()},
+            .dropped_directions = solution->dropped_directions};
+    if (centred()) fit.intercept = mean_over(y_, rows) - mean.dot(fit.weights);
+    if (!solution->has_clear_rank || !fit.weights.allFinite())
+      distrust(fit, Doubt::ill_conditioned);
+    if (with_errors) {
+      Eigen::VectorXd residuals = y_.array() - fit.intercept;
+      residuals.noalias() -= x_ * fit.weights;
+      add_errors(fit, *solution, std::move(residuals), centred());
+    }
+    return fit;
+  }
+
+  /// What the ridge multiplies each weight by, before it squares it.
+  Eigen::VectorXd ridge_units(const Eigen::VectorXd& deviations) const {
+    if (!options_.standardise) return Eigen::VectorXd::Ones(x_.cols());
+    return (deviations.array() > 0).select(deviations, 1.0);
+  }
+
+  NormalEquations<Rows> normal_equations(std::span<const Index> rows,
+                                         const Eigen::VectorXd& mean) const {
     const auto count = static_cast<double>(rows.size());
     const Eigen::VectorXd spread = squared_deviations(count);
-
-    double mean_y = 0;
-    if (centred()) {
-      for (const Index row : rows) mean_y += y_[row] / count;
-    }
-    Eigen::VectorXd targets = Eigen::VectorXd::Zero(y_.size());
-    for (const Index row : rows) targets[row] = y_[row] - mean_y;
-    const Eigen::VectorXd mean_x = origin_ + moments_.sum / count;
-    Eigen::VectorXd b = x_.transpose() * targets;
-
     Moments a = moments_;
     if (centred()) {
       a.make_full();
       a.outer.noalias() -= (a.sum / count) * a.sum.transpose();
-      b -= targets.sum() * mean_x;  // 0 but for rounding, which a large mean would magnify
       diagonal_of(a.outer) = spread;
-    }
-    add_ridge(a.outer, b, spread, mean_x, count);
-
-    NormalEquations<Eigen::MatrixXd> equations{std::move(a.outer), b, {}, mean_y, count};
-    if (centred() && !options_.intercept) equations.mean = mean_x;
-    Fit fit{.weights = std::move(equations).minimise_in_ball(options_.radius.value_or(infinity)),
-            .kept = {rows.begin(), rows.end()}};
-    if (options_.intercept) fit.intercept = mean_y - mean_x.dot(fit.weights);
-    return fit;
-  }
-
- private:
-  bool centred() const { return options_.intercept || far_; }
-
-  void add_ridge(Eigen::MatrixXd& a, Eigen::VectorXd& b, const Eigen::VectorXd& spread,
-                 const Eigen::VectorXd& mean, double count) const {
-    for (Index j = 0; j < b.size(); ++j) {
-      if (centred() && spread[j] == 0) {  // what is left of a constant feature is rounding error
-        a.row(j).setZero();
-        a.col(j).setZero();
-        b[j] = 0;
+      for (Index j = 0; j < spread.size(); ++j) {
+        if (spread[j] > 0) continue;  // What is left of a constant feature is rounding error.
+        a.outer.row(j).setZero();
+        a.outer.col(j).setZero();
       }
-      // A feature that has no effect keeps 0 on the diagonal, and so gets a weight of exactly 0.
-      const bool has_effect = diagonal_of(a)[j] > 0 || (!options_.intercept && mean[j] != 0);
-      const bool scaled = options_.standardise && spread[j] > 0;
-      if (has_effect) diagonal_of(a)[j] += options_.ridge * (scaled ? spread[j] / (count - 1) : 1);
     }
+    // A feature that has no effect keeps 0 on the diagonal, and so gets a weight of exactly 0.
+    const Eigen::VectorXd units = ridge_units((spread / std::max(1.0, count - 1)).cwiseSqrt());
+    const Eigen::VectorXd penalties =
+        (diagonal_of(a.outer).array() > 0).select(options_.ridge * units.cwiseAbs2(), 0.0);
+    diagonal_of(a.outer) += penalties;
+    return {x_, y_, rows, centred(), mean, penalties, std::move(a.outer)};
   }
 
-  /// Whether some feature varies, but so little for its size that sums about 0 would lose that.
-  bool has_far_feature(std::span<const Index> rows) const {
-    const auto count = static_cast<double>(rows.size());
-    for (Index j = 0; j < x_.cols(); ++j) {
-      const double squares = diagonal_of(moments_.outer)[j];
-      const double spread = squares - moments_.sum[j] * (moments_.sum[j] / count);
-      const auto differs = [&](Index row) { return x_.coeff(row, j) != x_.coeff(rows[0], j); };
-      if (spread * far_ratio * far_ratio < squares && std::ranges::any_of(rows, differs))
-        return true;
-    }
-    return false;
+  /// Whether a feature or the target is so small, without being 0, that products could vanish.
+  bool could_underflow(std::span<const Index> rows) const {
+    constexpr double tiny = 1e-75;
+    bool found = std::ranges::all_of(rows, [&](Index row) { return std::abs(y_[row]) < tiny; }) &&
+                 std::ranges::any_of(rows, [&](Index row) { return y_[row] != 0; });
+    const Eigen::ArrayXd sizes = diagonal_of(moments_.outer).cwiseSqrt() + origin_.cwiseAbs();
+    if ((sizes >= tiny).all()) return found;
+    for_each_entry(x_, [&](Index /*row*/, Index j, double value) {
+      found = found || (value != 0 && std::abs(value) < tiny && sizes[j] < tiny);
+    });
+    return found;
   }
 
   void sum_afresh(std::span<const Index> rows) {
@@ -146,19 +164,19 @@ class Refitter<LeastSquares, Rows> {
   const LeastSquares& options_;
   const Rows& x_;
   const Eigen::VectorXd& y_;
-  bool far_ = false;
   Eigen::VectorXd origin_;  // near the mean, if centred(), so that little cancels
   Moments moments_;
   Eigen::VectorXd fresh_;
 };
 
 }  // namespace detail
+
 template <class Rows>
-Fit LeastSquares::fit_as(const Rows& x, const Eigen::VectorXd& y, Rng& rng) const {
+Fit LeastSquares::fit_as(const Rows& x, const Eigen::VectorXd& y, Rng& /*rng*/) const {
   validate();
   const auto fit_all = [&](const Rows& rows, const Eigen::VectorXd& targets) {
-    detail::Refitter<LeastSquares, Rows> refitter{*this, rows, targets};
-    return refitter.fit(detail::all_of(rows.rows()), {}, rng);
+    return detail::Refitter<LeastSquares, Rows>{*this, rows, targets}.finish(
+        detail::all_of(rows.rows()));
   };
   return detail::fit_usable_rows(x, y, intercept, fit_all);
 }

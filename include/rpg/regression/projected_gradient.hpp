@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
@@ -36,7 +38,13 @@ struct ProjectedGradient {
  private:
   template <class Rows>
   Eigen::VectorXd descend(const Rows& x, const Eigen::VectorXd& y, Rng& rng) const {
-    const double longest = detail::squared_norms(x).maxCoeff();
+    // The default step is taken in units of a power of two, in which no square underflows.
+    double largest = 0;
+    detail::for_each_entry(x, [&](Index /*row*/, Index /*column*/, double value) {
+      largest = std::max(largest, std::abs(value));
+    });
+    const double unit = largest > 0 && !learning_rate ? std::ldexp(1, std::ilogb(largest)) : 1;
+    const double longest = detail::squared_norms(Rows{x / unit}).maxCoeff();
     const double rate = learning_rate.value_or(longest > 0 ? 0.25 / longest : 0);
     const double limit = radius.value_or(detail::infinity);
     Eigen::VectorXd w = Eigen::VectorXd::Zero(x.cols());
@@ -45,8 +53,8 @@ struct ProjectedGradient {
     for (Index pass = 0; pass < passes; ++pass) {
       detail::shuffle(order, rng);
       for (const Index row : order) {
-        w += rate * (y[row] - x.row(row).dot(w)) * x.row(row).transpose();
-        if (const double length = w.norm(); length > limit) w *= limit / length;
+        w += rate * (y[row] - x.row(row).dot(w)) / unit * (x.row(row).transpose() / unit);
+        if (const double length = (unit * w).norm() / unit; length > limit) w *= limit / length;
         sum += w;
       }
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <limits>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/core/types.hpp>
@@ -14,6 +15,7 @@ enum class Doubt {
   no_rows,            ///< No row was left.
   too_many_outliers,  ///< The outliers seem to be the majority.
   lost_weight,        ///< All the rows that determine some weight were left out.
+  ill_conditioned,    ///< The features are so nearly dependent that rounding has decided the fit.
 };
 
 /// A linear model y ≈ x·weights + intercept, and the samples that it rests on.
@@ -23,6 +25,21 @@ struct Fit {
   std::vector<Index> kept{};  ///< The rows that were used, in order.
   bool trusted = true;        ///< False if the weights should not be relied on.
   Doubt doubt = Doubt::none;  ///< Why the fit is not trusted.
+  /// The standard deviation of a target about the model. It is NaN if no degree of freedom is left.
+  double noise = std::numeric_limits<double>::quiet_NaN();
+  /// Those of the weights, for independent noise of one size. They are infinite for a weight that
+  /// the data leave open. `LeastSquares` gives them and the noise, and so does a `Sever` around it.
+  Eigen::VectorXd standard_errors{};
+  double intercept_error = 0;  ///< The standard error of the intercept.
+  /// How many combinations of the features never vary. The weights have no part along those.
+  Index dropped_directions = 0;
+
+  /// x·weights + intercept, for each row of a dense or sparse matrix.
+  template <class AnyMatrix>
+  Eigen::VectorXd predict(const AnyMatrix& x) const {
+    detail::require_size("a row of x", x.cols(), weights.size());
+    return Eigen::VectorXd{x * weights}.array() + intercept;
+  }
 };
 
 /// Fits a linear model to the rows of `x`. The bundled ones also take an Eigen::SparseMatrix.

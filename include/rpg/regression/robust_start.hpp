@@ -5,8 +5,10 @@
 #include <optional>
 #include <rpg/core/rng.hpp>
 #include <rpg/math/psd_solver.hpp>
-#include <rpg/regression/moments.hpp>
+#include <rpg/regression/group_test.hpp>
+#include <rpg/regression/leverage.hpp>
 #include <rpg/regression/standardised.hpp>
+#include <rpg/regression/subset_fit.hpp>
 #include <rpg/regression/trimmed_squares.hpp>
 #include <utility>
 #include <vector>
@@ -18,6 +20,12 @@
 //
 // where rᵢ is its residual, hᵢ = zᵢᵀ (ZᵀZ)⁻¹ zᵢ its leverage, and Z and the deviation s are those
 // of the rows that have joined. On clean normal data nearly always all of them do.
+//
+// Among few rows t is large, and an outlier that joins raises s for the next. So the rows that have
+// joined are then tested as a group. If they fail, the data are known to have outliers, and those
+// that least trimmed squares doubts go too, as in its usual reweighting. Such a test first is
+// Cerioli's (2010) way to spare clean data. Among many rows it would only find that honest noise is
+// not quite normal.
 
 namespace rpg::detail {
 
@@ -36,28 +44,6 @@ double outlier_cutoff(Index rows, Index features, Index freedom);
 /// The s above. It leaves out residuals beyond 3 s, or the fringe of a cluster of outliers would
 /// raise s, and let in the rest.
 double inlier_deviation(Eigen::VectorXd residuals, Index freedom);
-
-/// zᵢᵀ A⁺ zᵢ for each of `rows`, where `solver` holds A.
-template <class Rows>
-Eigen::VectorXd leverages(const Rows& z, std::span<const Index> rows,
-                          const PsdSolver<Eigen::MatrixXd>& solver) {
-  if (solver.is_diagonal()) {
-    return select(z, rows).cwiseAbs2() * solver.solve(Eigen::VectorXd::Ones(z.cols()));
-  }
-  Eigen::MatrixXd inverse(z.cols(), z.cols());
-  for (Index j = 0; j < z.cols(); ++j)
-    inverse.col(j) = solver.solve(Eigen::VectorXd::Unit(z.cols(), j));
-
-  constexpr Index block_rows = 256;
-  Eigen::VectorXd result(rows.size());
-  for (Index first = 0; first < result.size(); first += block_rows) {
-    const Index count = std::min(block_rows, result.size() - first);
-    const Eigen::MatrixXd block = select(z, rows.subspan(first, count));
-    result.segment(first, count) =
-        Eigen::MatrixXd{block * inverse}.cwiseProduct(block).rowwise().sum();
-  }
-  return result.cwiseMax(0);
-}
 
 /// Takes from `outside` the rows that join, by the rule above with `reach` = t s.
 template <class Rows>
@@ -83,6 +69,25 @@ std::vector<Index> take_joining(std::vector<Index>& outside, const Rows& z,
   return joining;
 }
 
+/// The rows of `inside` that least trimmed squares doubts, if the k most doubtful are an outlying
+/// group for some k. Otherwise there are none.
+template <class Rows>
+std::vector<Index> masked_outliers(const SubsetFit<Rows>& inside,
+                                   const TrimmedSquares<Rows>& squares, double rounding, Rng& rng) {
+  const auto trimmed = squares.solve(rng);
+  const double limit =
+      chauvenet_cutoff(trimmed.residuals.size()) * std::max(rounding, squares.noise(trimmed));
+  std::vector<Index> doubted = inside.rows();
+  std::erase_if(doubted, [&](Index row) { return !(std::abs(trimmed.residuals[row]) > limit); });
+  const Eigen::VectorXd closeness = -trimmed.residuals.cwiseAbs();
+  for (Index k = 1; k <= std::ssize(doubted); ++k) {
+    const double ratio = inside.without(smallest(closeness, doubted, k)).error() / inside.error();
+    if (is_outlying_group(std::ssize(inside.rows()), trimmed.weights.size(), k, ratio * ratio))
+      return doubted;
+  }
+  return {};
+}
+
 template <class Rows>
 RobustStart robust_start(const Standardised<Rows>& features, Eigen::VectorXd y, Rng& rng) {
   const Rows& z = features.z;
@@ -96,31 +101,31 @@ RobustStart robust_start(const Standardised<Rows>& features, Eigen::VectorXd y, 
   double rounding = 1e-14 * median_size();
   if (features.ones) y.array() -= median({y.begin(), y.end()});
   rounding += 1e-10 * median_size();
+  const auto noise_of = [&](const SubsetFit<Rows>& fit, const Eigen::VectorXd& residuals) {
+    return std::max(rounding, inlier_deviation(select(residuals, fit.rows()), fit.freedom()));
+  };
 
-  auto trimmed = TrimmedSquares<Rows>{z, y}.solve(rng);
-  std::vector<Index> inside = std::move(trimmed.best);
+  const TrimmedSquares<Rows> squares{z, y};
+  const auto trimmed = squares.solve(rng);
+  SubsetFit<Rows> inside{z, y, trimmed.best};
   std::vector<Index> outside;
-  std::ranges::set_difference(all_of(z.rows()), inside, std::back_inserter(outside));
-  Eigen::VectorXd residuals = std::move(trimmed.residuals);
-
-  const Eigen::VectorXd origin = Eigen::VectorXd::Zero(z.cols());
-  Moments sums = moments<double>(z, inside, unweighted, origin);
-  PsdSolver<Eigen::MatrixXd> solver{sums.outer};
-  for (;;) {
-    const Index freedom = std::max<Index>(1, std::ssize(inside) - z.cols());
-    const double noise = std::max(rounding, inlier_deviation(select(residuals, inside), freedom));
-    const double reach = outlier_cutoff(z.rows(), z.cols(), freedom) * noise;
-    const std::vector<Index> joining = take_joining(outside, z, residuals, reach, solver);
-    if (joining.empty()) return {std::move(inside), noise};
-
-    const auto middle = inside.insert(inside.end(), joining.begin(), joining.end());
-    std::inplace_merge(inside.begin(), middle, inside.end());
-    sums.outer += moments<double>(z, joining, unweighted, origin).outer;
-    solver = PsdSolver<Eigen::MatrixXd>{sums.outer};
-    Eigen::VectorXd targets = y;
-    for (const Index row : outside) targets[row] = 0;
-    residuals = y - z * solver.solve(z.transpose() * targets);
+  std::ranges::set_difference(all_of(z.rows()), inside.rows(), std::back_inserter(outside));
+  double noise = 0;
+  for (Eigen::VectorXd residuals = trimmed.residuals;; residuals = inside.residuals()) {
+    noise = noise_of(inside, residuals);
+    const double reach = outlier_cutoff(z.rows(), z.cols(), inside.freedom()) * noise;
+    const std::vector<Index> joining = take_joining(outside, z, residuals, reach, inside.solver());
+    if (joining.empty()) break;
+    inside.add(joining);
   }
+
+  if (z.rows() > few_rows || inside.freedom() <= least_freedom) return {inside.rows(), noise};
+  // With few rows the trimmed error has many local minima, which doubt different rows.
+  const std::vector<Index> masked =
+      masked_outliers(inside, squares.thorough(inside.rows()), rounding, rng);
+  if (masked.empty()) return {inside.rows(), noise};
+  const SubsetFit<Rows> rest = inside.without(masked);
+  return {rest.rows(), noise_of(rest, rest.residuals())};
 }
 
 #ifdef RPG_COMPILED

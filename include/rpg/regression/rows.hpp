@@ -29,6 +29,9 @@ using RowsFor = std::conditional_t<is_sparse<AnyMatrix>, SparseRows, Eigen::Matr
 /// A longer row is left out, because sums of its products could overflow.
 inline constexpr double largest_usable = 1e100;
 
+/// So many rows that lie together are a cluster. Fewer may be the tail of honest data.
+inline constexpr Index fewest_in_cluster = 20;
+
 /// A feature is far from 0 if its size is over this many times its spread.
 inline constexpr double far_ratio = 100;
 
@@ -75,6 +78,12 @@ Rows select(const Rows& x, std::span<const Index> rows) {
     }
   }
   return chosen;
+}
+
+inline double mean_over(const Eigen::VectorXd& values, std::span<const Index> rows) {
+  double sum = 0;
+  for (const Index row : rows) sum += values[row];
+  return sum / static_cast<double>(rows.size());
 }
 
 /// The fit that fit_all(x, y) makes of just these rows, with `kept` in the original numbering.

@@ -7,10 +7,12 @@
 #include <rpg/core/errors.hpp>
 #include <rpg/math/trim.hpp>
 #include <rpg/regression/gradient_outliers.hpp>
+#include <rpg/regression/lack_of_fit.hpp>
 #include <rpg/regression/least_squares.hpp>
 #include <rpg/regression/refitter.hpp>
 #include <rpg/regression/robust_start.hpp>
 #include <rpg/regression/rules.hpp>
+#include <rpg/regression/shifted_cluster.hpp>
 #include <rpg/regression/standardised.hpp>
 #include <rpg/regression/usable_rows.hpp>
 #include <span>
@@ -29,6 +31,9 @@ struct SeverOptions {
   /// robust start. That is the default where those units have a meaning: in a learner, and with a
   /// stated `sigma` or a rule of your own.
   std::optional<bool> plain{};
+  /// Also remove the rows that share all their features, if their mean contradicts the others by
+  /// more than the rule's `noise` allows. For a model that is known to be about right.
+  bool lack_of_fit = false;
 };
 
 /// SEVER (Diakonikolas et al., 2019), which makes any regressor robust. It fits, removes the rows
@@ -100,22 +105,30 @@ class Sever {
 
     const Index fewest = fixed_rounds ? 1 : (x.rows() + 1) / 2;
     bool has_cluster = false;
+    bool has_too_many = false;
     for (Index number = 0; asks_rule(number); ++number) {
       SeverRound round = outliers.examine(residuals(x, y, fit, rows), rows, number);
       round.noise = start.noise;
       if (number == 0)
         has_cluster = start.noise && outliers.has_far_cluster(round.projections, rows);
       if (has_cluster) round.spread = outliers.clean_spread(round.projections, rows);
-      const Index wanted = rule_.to_remove(round, rng);
       const Index spare = std::ssize(rows) - fewest;
-      const auto removed = extract(rows, detail::largest(round.distances, std::min(wanted, spare)));
+      const Index wanted = rule_.to_remove(round, rng);
+      std::vector<Index> places = detail::largest(round.distances, std::min(wanted, spare));
+      if (wanted == 0) {
+        places = outlying_group(features ? *features : x, y, rows, round);
+        if (std::ssize(places) > spare) places.clear();
+      }
+      const auto removed = extract(rows, std::move(places));
       if (!removed.empty()) {
         fit = refitter.fit(rows, removed, rng);
       } else if (!fixed_rounds) {
-        if (wanted > spare) detail::distrust(fit, Doubt::too_many_outliers);
+        has_too_many = wanted > spare;
         break;
       }
     }
+    if constexpr (requires { refitter.finish(rows); }) fit = refitter.finish(rows);
+    if (has_too_many) detail::distrust(fit, Doubt::too_many_outliers);
     return fit;
   }
 
@@ -143,6 +156,18 @@ class Sever {
   bool estimates_noise() const {
     if constexpr (by_variance) return !rule_.sigma && !rule_.noise;
     return false;
+  }
+
+  /// The places in `rows` of a group that the rule lets pass, because the fit has bent towards it.
+  template <class Rows>
+  std::vector<Index> outlying_group(const Rows& features, const Eigen::VectorXd& y,
+                                    const std::vector<Index>& rows, const SeverRound& round) const {
+    if constexpr (by_variance) {
+      if (round.noise) return detail::shifted_cluster(features, y, rows, round.projections);
+      if (options_.lack_of_fit && rule_.noise)
+        return detail::contradicted_replicates(features, y, rows, *rule_.noise);
+    }
+    return {};
   }
 
   bool asks_rule(Index round) const {

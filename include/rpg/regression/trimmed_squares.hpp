@@ -5,6 +5,7 @@
 #include <iterator>
 #include <rpg/core/rng.hpp>
 #include <rpg/math/psd_solver.hpp>
+#include <rpg/regression/group_test.hpp>
 #include <rpg/regression/moments.hpp>
 #include <rpg/regression/rows.hpp>
 #include <rpg/regression/standardised.hpp>
@@ -40,7 +41,15 @@ class TrimmedSquares {
         near_{all_of(z.rows())} {
     std::erase_if(near_, [&](Index row) { return norms_[row] > far_; });
     if (std::ssize(near_) < z.cols() + 2) near_ = all_of(z.rows());
-    half_ = std::min(std::ssize(near_), (std::ssize(near_) + z.cols() + 1) / 2);
+  }
+
+  /// The same problem for FAST-LTS in full, in which `sound` rows count even if they are far out.
+  TrimmedSquares thorough(const std::vector<Index>& sound) const {
+    TrimmedSquares other = *this;
+    other.near_.clear();
+    std::ranges::set_union(near_, sound, std::back_inserter(other.near_));
+    other.thorough_ = true;
+    return other;
   }
 
   /// As in FAST-LTS (Rousseeuw and Van Driessen, 2006), it searches a sample of the rows from many
@@ -62,13 +71,23 @@ class TrimmedSquares {
     return fit_rare_features(std::move(found));
   }
 
+  /// The deviation of the noise, from a solution. It is infinite if the rows are too few to tell.
+  double noise(const Candidate& solution) const {
+    const double factor = trimmed_scale_factor(std::ssize(near_), z_.cols(), half());
+    return std::isinf(factor) ? factor : factor * solution.error / std::sqrt(half());
+  }
+
  private:
+  Index half() const {
+    return std::min(std::ssize(near_), (std::ssize(near_) + z_.cols() + 1) / 2);
+  }
+
   Candidate search(Rng& rng) const {
     const Eigen::VectorXd target_sizes = y_.cwiseAbs();
     std::vector<Candidate> starts = elemental_starts(rng);
     starts.push_back(fit(near_));
-    starts.push_back(fit(smallest(norms_, near_, half_)));
-    starts.push_back(fit(smallest(target_sizes, near_, half_)));
+    starts.push_back(fit(smallest(norms_, near_, half())));
+    starts.push_back(fit(smallest(target_sizes, near_, half())));
 
     for (Candidate& start : starts) converge(start);
     const Candidate winner = *std::ranges::min_element(starts, {}, &Candidate::error);
@@ -88,13 +107,15 @@ class TrimmedSquares {
     constexpr Index most_features = 16;
     constexpr double fewest_draws = 50;
     constexpr double most_draws = 500;
-    constexpr std::size_t kept = 3;
     if (z_.cols() > most_features) return {};
     const double wanted = std::log(0.01) / std::log1p(-std::pow(2.0 / 3, z_.cols()));
+    const double draws = thorough_ ? most_draws : std::clamp(wanted, fewest_draws, most_draws);
+    const std::size_t kept = thorough_ ? 10 : 3;
 
     std::vector<Candidate> starts;
-    for (int draw = 0; draw < std::clamp(wanted, fewest_draws, most_draws); ++draw) {
+    for (int draw = 0; draw < draws; ++draw) {
       Candidate start = fit(sample_of(near_, z_.cols(), rng));
+      for (int step = 0; thorough_ && step < 2; ++step) start = fit(start.best);
       const auto place = std::ranges::upper_bound(starts, start.error, {}, &Candidate::error);
       starts.insert(place, std::move(start));
       if (starts.size() > kept) starts.pop_back();
@@ -174,7 +195,7 @@ class TrimmedSquares {
     for (double& residual : result.residuals) {
       if (std::isnan(residual)) residual = infinity;
     }
-    result.best = smallest(result.residuals.cwiseAbs(), near_, half_);
+    result.best = smallest(result.residuals.cwiseAbs(), near_, half());
     result.error = select(result.residuals, result.best).stableNorm();
     return result;
   }
@@ -183,8 +204,8 @@ class TrimmedSquares {
   const Eigen::VectorXd& y_;
   Eigen::VectorXd norms_;
   double far_;
-  std::vector<Index> near_;
-  Index half_;
+  std::vector<Index> near_;  // the rows that count
+  bool thorough_ = false;
 };
 
 }  // namespace rpg::detail
