@@ -17,7 +17,7 @@ using rpg::Index;
 
 /// Any of the attacks, chosen at run time so that each learner is compiled once.
 struct NamedAttack {
-  enum Kind { none, invert, flip, burst, redirect, plant };
+  enum Kind { none, invert, flip, burst, redirect, plant, late_flip };
 
   Kind kind = none;
   double eps = 0;
@@ -25,13 +25,16 @@ struct NamedAttack {
   Index state = 0;  ///< Where `redirect` and `plant` point.
 
   const char* name() const {
-    return std::array{"none", "invert", "flip", "burst", "redirect", "plant"}[kind];
+    return std::array{"none", "invert", "flip", "burst", "redirect", "plant", "late-flip"}[kind];
   }
 
   void corrupt(rpg::Transition<Index, int>& step, rpg::Rng& rng) const {
     constexpr Index period = 200'000;
     if (kind == invert) rpg::InvertRewards{}.corrupt(step, rng);
-    if (kind == flip) rpg::FlipRewards{delta}.corrupt(step, rng);
+    // It saves its budget until PC-PG has explored the lock.
+    constexpr Index exploring = 24 * (20'000 + 30 * Index{2000});
+    if (kind == flip || (kind == late_flip && step.episode >= exploring))
+      rpg::FlipRewards{delta}.corrupt(step, rng);
     if (kind == redirect) rpg::Redirect{state}.corrupt(step, rng);
     if (kind == burst) {
       const auto length = static_cast<Index>(eps * period);
@@ -65,13 +68,22 @@ struct Study {
 
 constexpr rpg::NormalReward noisy{.sigma = 0.5};
 
-/// Runs NPG and FPG, and perhaps FPG with the paper's own SEVER, on a tabular and a linear MDP.
-void compare(const std::vector<NamedAttack>& attacks, bool with_paper, std::uint64_t seed) {
+/// Runs NPG and FPG, and perhaps PC-PG and FPG with the paper's own SEVER, on a tabular and a
+/// linear MDP.
+void compare(const std::vector<NamedAttack>& attacks, bool with_all, std::uint64_t seed) {
   const auto on = [&](const Study& study, const auto& features, const rpg::NpgOptions& options) {
     for (const NamedAttack& attack : attacks) {
       study.run("npg", rpg::Npg{features, options}, attack);
       study.run("fpg", rpg::Fpg{features, options}, attack);
-      if (with_paper) study.run("fpg-paper", rpg::Npg{features, rpg::Sever{}, options}, attack);
+      if (!with_all) continue;
+      study.run("fpg-paper", rpg::Npg{features, rpg::Sever{}, options}, attack);
+      // Exploring takes 32,000 episodes, so it gets that many fewer to exploit.
+      rpg::PcPgOptions cover{.rounds = 2,
+                             .covariance_episodes = 4000,
+                             .explore = {.iterations = 12, .episodes = 1000},
+                             .exploit = options};
+      cover.exploit.iterations -= 8;
+      study.run("pc-pg", rpg::PcPg{features, cover}, attack);
     }
   };
   const auto grid = rpg::gridworld({}, {.draw_reward = noisy});
@@ -97,6 +109,7 @@ void study_attacks(std::uint64_t seed) {
            {NamedAttack::flip, 0.1, 1000},
            {NamedAttack::burst, 0.1, 1000},
            {NamedAttack::redirect, 0.1},
+           {NamedAttack::plant, 0.1, 9},
            {NamedAttack::plant, 0.1, 20}},
           true, seed);
 }
@@ -131,9 +144,14 @@ void study_lock(std::uint64_t seed) {
                                     {NamedAttack::redirect, 0.01, 0, dead_end},
                                     {NamedAttack::plant, 0.01, 1000},
                                     {NamedAttack::flip, 0.001, 1000},
-                                    {NamedAttack::flip, 0.01, 1000}}) {
+                                    {NamedAttack::flip, 0.003, 1000},
+                                    {NamedAttack::flip, 0.005, 1000},
+                                    {NamedAttack::flip, 0.001, 3},
+                                    {NamedAttack::late_flip, 0.001, 1000}}) {
     const Index episodes =
         study.run("pc-pg", rpg::PcPg{study.mdp.features(), {.rounds = 24}}, attack);
+    study.run("pc-pg-paper", rpg::PcPg{study.mdp.features(), {.rounds = 24, .plain = true}},
+              attack);
     if (attack.kind > NamedAttack::invert) continue;
     // A long step, to make the most of one lucky episode.
     const rpg::NpgOptions as_many{

@@ -117,3 +117,36 @@ TEST_CASE("NPG refuses bad options, batches and fits") {
   rpg::Sampler sampler{small_grid()};
   CHECK_THROWS_WITH(rpg::train(learner, sampler), says("for 3 states, but the MDP has 6"));
 }
+
+TEST_CASE("FPG removes a false return that the other pairs contradict, and no real jackpot") {
+  const auto mdp = rpg::random_linear_mdp({.seed = 1});
+  const rpg::SoftmaxPolicy uniform{mdp.features()};
+  rpg::Sampler sampler{mdp, rpg::Adversary{rpg::PlantSample{Index{0}, 0, 20.0}, {.eps = 0.1}}};
+  const auto [batch, truth] = sampler.collect(uniform, 4000);
+  const rpg::Report report = rpg::Fpg{mdp.features()}.update(batch);
+  for (Index i = 0; i < 4000; ++i) {
+    const auto& sample = batch.samples[i];
+    REQUIRE(report.weights[i] == (sample.state == 0 && sample.action == 0 ? 0 : 1));
+  }
+  CHECK(rpg::Npg{mdp.features(), rpg::Sever{}}.update(batch).weights.sum() == 4000);
+  // With a feature of its own, the pair may really be worth that.
+  CHECK(rpg::Fpg{rpg::OneHotFeatures{mdp.states(), 4}}.update(batch).weights.sum() > 3900);
+}
+
+TEST_CASE("A linear learner reports the smallest share that a feature rests on, in any basis") {
+  rpg::QBatch<Index> batch{.discount = 0.9};
+  for (int i = 0; i < 100; ++i) batch.samples.push_back({0, i < 7 ? 0 : i < 40 ? 1 : 2, 1});
+  rpg::Rng rng{1};
+  const rpg::MatrixFeatures mixed{fixtures::random_matrix<MatrixXd>(4, 5, rng), 4};
+  CHECK(rpg::Npg{rpg::OneHotFeatures{1, 4}}.update(batch).least_share.value_or(0) == Approx(0.07));
+  CHECK(rpg::Npg{mixed}.update(batch).least_share.value_or(0) == Approx(0.07));
+}
+
+TEST_CASE("A bounded step moves no logit by more than a true value could") {
+  const rpg::OneHotFeatures features{1, 2};
+  rpg::Npg learner{features, {.bounded_steps = true}};
+  learner.update({{{0, 0, -20}, {0, 1, 5}}, 0.9});
+  CHECK(learner.policy().parameters().isApprox(VectorXd{{-1, 0.25}}));
+  learner.update({{{0, 0, 8}, {0, 1, 5}}, 0.9});
+  CHECK(learner.policy().parameters().isApprox(VectorXd{{-0.2, 0.75}}));
+}

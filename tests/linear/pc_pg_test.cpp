@@ -54,3 +54,47 @@ TEST_CASE("PC-PG refuses bad options, and stops when its callback says") {
   rpg::Sampler sampler{lock};
   CHECK(rpg::train(learner, sampler, [](const rpg::Progress&) { return false; }).episodes == 5000);
 }
+
+TEST_CASE("A balanced cover outspends the flips that hide the reward from the paper's", "[slow]") {
+  const auto lock = rpg::combination_lock({.depth = 12, .seed = 1});
+  const auto value = [&](auto learner) {
+    rpg::Sampler sampler{lock, rpg::Adversary{rpg::FlipRewards{1000}, {.eps = 0.002}}, {.seed = 1}};
+    CHECK(rpg::train(learner, sampler).episodes == 3'120'000);
+    return rpg::exact::value(lock, learner.policy()) /
+           rpg::exact::value(lock, rpg::exact::optimal_policy(lock));
+  };
+  CHECK(value(rpg::PcPg{lock.features(), {.rounds = 24}}) > 0.9);
+  CHECK(value(rpg::PcPg{lock.features(), {.rounds = 24, .plain = true}}) < 0.1);
+}
+
+TEST_CASE("The weights of a cover are the A-optimal design") {
+  // If policy i alone visits pair i, in a share pᵢ of its episodes, Σ 1 / (αᵢ pᵢ) is least at
+  // αᵢ ∝ 1 / √pᵢ. The third policy only does less of what the first does.
+  std::vector<Eigen::MatrixXd> covariances{Eigen::Vector2d{0.9, 0}, Eigen::Vector2d{0, 0.1},
+                                           Eigen::Vector2d{0.3, 0}};
+  if (GENERATE(false, true)) {
+    const Eigen::Matrix2d turn{{0.6, 0.8}, {-0.8, 0.6}};
+    for (Eigen::MatrixXd& own : covariances)
+      own = Eigen::Matrix2d{turn * own.col(0).asDiagonal() * turn.transpose()};
+  }
+  const Eigen::VectorXd weights = rpg::detail::balanced_weights<Eigen::MatrixXd>(covariances, 1e-9);
+  CHECK(weights.isApprox(Eigen::Vector3d{0.25, 0.75, 0}, 1e-6));
+}
+
+TEST_CASE("A mixture is played and valued by its weights") {
+  const rpg::TabularMdp bandit{
+      Eigen::MatrixXd::Ones(2, 1), Eigen::VectorXd{{0, 1}}, {.discount = 0.5}};
+  const auto always = [&](Index action) {
+    return rpg::SoftmaxPolicy{bandit.features(), 99 * Eigen::VectorXd::Unit(2, action)};
+  };
+  rpg::Mixture mixture{std::vector{always(0), always(1)}};
+  mixture.set_weights(Eigen::Vector2d{1, 3});
+  mixture.add(always(0));
+  CHECK(mixture.weights().isApprox(Eigen::Vector3d{1, 3, 2} / 6));
+  CHECK(rpg::exact::value(bandit, mixture) == Approx(1));
+  rpg::Rng rng{1};
+  int seconds = 0;
+  for (int draw = 0; draw < 10'000; ++draw) seconds += rpg::for_episode(mixture, rng).act(0);
+  CHECK(seconds == near(5000, 200));
+  CHECK_THROWS_WITH(mixture.set_weights(Eigen::Vector3d{1, -1, 1}), says("a weight is -1"));
+}

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <rpg/core/types.hpp>
 #include <rpg/filter/verdict.hpp>
 #include <rpg/repair/report.hpp>
@@ -51,6 +52,10 @@ struct Report {
   std::string warning{};
   /// For each sensor, how many of its readings the observer replaced. It is empty if there is none.
   std::vector<Index> replaced_readings{};
+  /// From a linear learner: the smallest share of the samples that a feature, or a combination of
+  /// features, rests on. An adversary with that ε can decide its weight. Features with no sample do
+  /// not count.
+  std::optional<double> least_share{};
 
   /// Whether repair found false readings, on which the policy had acted for lack of an observer.
   bool suggests_observer() const {

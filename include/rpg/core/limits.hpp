@@ -18,4 +18,7 @@ inline constexpr Interval log_std{'[', -60, 60, ']'};
 inline constexpr Interval history{'[', 0, 256, ']'};
 inline constexpr Interval threads{'[', 0, 1024, ']'};
 
+/// The policies of a linear learner in one checkpoint.
+inline constexpr Index iterates = 10'000'000;
+
 }  // namespace rpg::detail::limits

@@ -20,13 +20,9 @@ class Novelty {
   /// Σ is positive definite; a single column stands for a diagonal matrix.
   template <class Square>
   Novelty(F features, const Square& covariance, double threshold)
-      : features_{std::move(features)}, threshold_{threshold}, inverse_{covariance.cwiseInverse()} {
-    if (covariance.cols() > 1) {
-      const PsdSolver<Square> solver{covariance};
-      for (Index j = 0; j < inverse_.cols(); ++j) {
-        inverse_.col(j) = solver.solve(Eigen::VectorXd::Unit(inverse_.rows(), j));
-      }
-    }
+      : features_{std::move(features)},
+        threshold_{threshold},
+        inverse_{PsdSolver<Square>{covariance}.inverse()} {
     if constexpr (Finite<F>) {
       for (Index s = 0; s < features_.states(); ++s) {
         for (int a = 0; a < features_.actions(); ++a) table_.push_back(compute(s, a) ? 1 : 0);
@@ -77,6 +73,9 @@ class ExploringPolicy {
   explicit ExploringPolicy(SoftmaxPolicy<F> softmax,
                            std::shared_ptr<const detail::Novelty<F>> novelty = {})
       : softmax_{std::move(softmax)}, novelty_{std::move(novelty)} {}
+
+  /// What it follows in the known set.
+  const SoftmaxPolicy<F>& softmax() const { return softmax_; }
 
   bool has_bonus(const State& state, int action) const {
     return novelty_ && (*novelty_)(state, action);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstdint>
@@ -13,8 +14,10 @@
 #include <rpg/linear/softmax.hpp>
 #include <rpg/mdp/features.hpp>
 #include <rpg/regression/least_squares.hpp>
+#include <rpg/regression/leverage.hpp>
 #include <rpg/regression/sever.hpp>
 #include <utility>
+#include <vector>
 
 namespace rpg {
 
@@ -27,6 +30,9 @@ struct NpgOptions {
   double reward_bound = 1;  ///< A bound on the size of a clean mean reward.
   double reward_noise = 1;  ///< σ: a bound on the standard deviation of a clean reward.
   std::uint64_t seed = 0;   ///< Seeds the regressor.
+  /// Whether to shorten a step whose fitted values exceed reward_bound / (1 − γ), which no true
+  /// value can. A false batch then does no more than a true one can undo.
+  std::optional<bool> bounded_steps{};
 
   void validate() const {
     detail::require_in("iterations", iterations, detail::at_least_one);
@@ -58,16 +64,49 @@ class Npg {
 
   /// Learns from samples of the current policy.
   Report update(const QBatch<State>& batch) {
-    const Fit fit = regress(batch);
+    if (batch.samples.empty()) detail::refuse("a QBatch needs at least one sample");
+    detail::require_in("discount", batch.discount, {'[', 0, 1, ')'});
+    return detail::in_faster_form(detail::feature_rows(policy().features(), batch.samples),
+                                  [&](const auto& phi) { return update(batch, phi); });
+  }
+
+  /// The last iterate, which is usually the best.
+  const SoftmaxPolicy<F>& policy() const { return iterates_.components().back(); }
+  /// The uniform mixture of all iterates, the first included, of which the theorems speak.
+  const Mixture<SoftmaxPolicy<F>>& mixture() const { return iterates_; }
+  const NpgOptions& options() const { return options_; }
+
+  /// All iterates. The last can also be restored alone, into a SoftmaxPolicy.
+  void serialize(Archive& archive) {
+    SoftmaxPolicy<F> last = policy();
+    last.serialize(archive);
+    std::vector<SoftmaxPolicy<F>> iterates = iterates_.components();
+    Archive own = archive.section("learner");
+    detail::serialize_iterates(own, last.features(), iterates);
+    if (archive.restoring()) iterates_ = Mixture<SoftmaxPolicy<F>>{std::move(iterates)};
+  }
+
+ private:
+  template <class Rows>
+  Report update(const QBatch<State>& batch, const Rows& phi) {
+    Fit fit = regress(batch, phi);
+    if (options_.bounded_steps.value_or(false)) {
+      const double bound = options_.reward_bound / (1 - batch.discount);
+      const double largest = Eigen::VectorXd{phi * fit.weights}.cwiseAbs().maxCoeff();
+      if (largest > bound) fit.weights *= bound / largest;
+    }
     const double rate =
         options_.learning_rate.value_or((1 - batch.discount) / options_.reward_bound);
     const Eigen::VectorXd parameters = policy().parameters() + rate * fit.weights;
 
     // A weight that has lost its rows is 0, which safely leaves its logit as it is.
-    const bool usable = fit.trusted || fit.doubt == Doubt::lost_weight;
-    Report report{.weights = Vector::Zero(std::ssize(batch.samples))};
+    // Nearly dependent features still predict well.
+    const bool usable =
+        fit.trusted || fit.doubt == Doubt::lost_weight || fit.doubt == Doubt::ill_conditioned;
+    Report report{.weights = Vector::Zero(phi.rows())};
     if (usable) {
       for (const Index row : fit.kept) report.weights[row] = 1;
+      report.least_share = least_share(phi, fit.kept);
     }
     report.outcome = !usable                                    ? Outcome::nothing_kept
                      : !std::isfinite(parameters.squaredNorm()) ? Outcome::not_finite
@@ -78,25 +117,21 @@ class Npg {
     return report;
   }
 
-  /// The last iterate, which is usually the best.
-  const SoftmaxPolicy<F>& policy() const { return iterates_.components().back(); }
-  /// The uniform mixture of all iterates, the first included, of which the theorems speak.
-  const Mixture<SoftmaxPolicy<F>>& mixture() const { return iterates_; }
-  const NpgOptions& options() const { return options_; }
+  template <class Rows>
+  static double least_share(const Rows& phi, std::vector<Index> kept) {
+    std::ranges::sort(kept);  // as a user's regressor may not have
+    return detail::least_support(phi, kept) / static_cast<double>(phi.rows());
+  }
 
- private:
-  Fit regress(const QBatch<State>& batch) const {
-    if (batch.samples.empty()) detail::refuse("a QBatch needs at least one sample");
-    detail::require_in("discount", batch.discount, {'[', 0, 1, ')'});
+  template <class Rows>
+  Fit regress(const QBatch<State>& batch, const Rows& phi) const {
     Eigen::VectorXd q(batch.samples.size());
     for (Index i = 0; i < q.size(); ++i) q[i] = batch.samples[i].q;
 
     const R regressor = detail::assuming(regressor_, bounds(batch.discount));
     Rng rng = detail::stream(options_.seed, detail::Stream::regression,
                              std::ssize(iterates_.components()));
-    const auto phi = detail::feature_rows(policy().features(), batch.samples);
-    Fit fit = detail::in_faster_form(
-        phi, [&](const auto& rows) -> Fit { return regressor.fit(rows, q, rng); });
+    Fit fit = regressor.fit(phi, q, rng);
     detail::check(fit, phi.rows(), phi.cols());
     return fit;
   }
@@ -117,30 +152,40 @@ class Npg {
 };
 
 namespace detail {
-inline Sever<> fpg_regressor() { return Sever<>{{}, {.floor = 0.1}, {.whiten = true}}; }
+inline Sever<> fpg_regressor() {
+  return Sever<>{{}, {.floor = 0.1}, {.whiten = true, .lack_of_fit = true}};
+}
 }  // namespace detail
 
 /// Filtered policy gradient: Npg with Sever as its regressor. It is not told ε. Its Sever has
-/// `whiten` and a `floor` of 0.1; the paper's algorithm to the letter is `Npg{features, Sever{}}`.
+/// `whiten`, `lack_of_fit` and a `floor` of 0.1; the paper's algorithm to the letter is
+/// `Npg{features, Sever{}}`.
 template <FeatureMap F>
 struct Fpg : Npg<F, Sever<>> {
   explicit Fpg(const F& features, const NpgOptions& options = {})
       : Npg<F, Sever<>>{features, detail::fpg_regressor(), options} {}
 };
 
-/// Samples and updates in turn, `options().iterations` times. Returns the last Progress.
+/// Samples and updates in turn, until `options().iterations` are done. `from` is the Progress of a
+/// run to carry on. Returns the last Progress.
 template <class F, class R, class M, class A, ProgressCallback Callback = detail::IgnoreProgress>
-Progress train(Npg<F, R>& learner, Sampler<M, A>& sampler, Callback&& callback = {}) {
+Progress train(Npg<F, R>& learner, Sampler<M, A>& sampler, const Progress& from,
+               Callback&& callback = {}) {
   detail::require_match(learner.policy().features(), sampler.simulator());
   const auto collect = [&] {
     return sampler.collect(learner.policy(), learner.options().episodes);
   };
   const auto update = [&](const auto& batch) { return learner.update(batch); };
-  detail::Monitor monitor{callback};
+  detail::Monitor monitor{callback, from};
   while (monitor.running() && monitor.progress().iteration < learner.options().iterations) {
     monitor.iterate(collect, update);
   }
   return monitor.progress();
+}
+
+template <class F, class R, class M, class A, ProgressCallback Callback = detail::IgnoreProgress>
+Progress train(Npg<F, R>& learner, Sampler<M, A>& sampler, Callback&& callback = {}) {
+  return train(learner, sampler, Progress{}, callback);
 }
 
 }  // namespace rpg

@@ -8,11 +8,11 @@
 #include <rpg/linear/exploring.hpp>
 #include <rpg/linear/mixture.hpp>
 #include <rpg/linear/npg.hpp>
+#include <rpg/linear/policy_cover.hpp>
 #include <rpg/linear/sampler.hpp>
-#include <rpg/regression/moments.hpp>
 #include <rpg/regression/sever.hpp>
+#include <span>
 #include <utility>
-#include <vector>
 
 namespace rpg {
 
@@ -30,6 +30,10 @@ struct PcPgOptions {
   NpgOptions explore{.iterations = 30, .episodes = 2000};
   /// The last run of NPG, which has no bonus.
   NpgOptions exploit{.iterations = 300, .episodes = 4000};
+  /// True gives PC-PG as published. False balances the cover, explores for the bonus alone, and by
+  /// default bounds the steps, so that an adversary cannot afford to hide a reward. The default is
+  /// true only if you name a regressor.
+  std::optional<bool> plain{};
 
   void validate() const {
     detail::require_in("rounds", rounds, detail::at_least_one);
@@ -44,16 +48,31 @@ struct PcPgOptions {
 template <FeatureMap F, Regressor R = Sever<>>
 class PcPg;
 
-/// Runs all rounds, then exploits. An iteration is one batch, for a covariance or for NPG.
+/// Runs all rounds, then exploits. An iteration is one batch, for a covariance or for NPG. `from`
+/// is the Progress of a run to carry on.
+template <class F, class R, class M, class A, ProgressCallback Callback = detail::IgnoreProgress>
+Progress train(PcPg<F, R>& learner, Sampler<M, A>& sampler, const Progress& from,
+               Callback&& callback = {}) {
+  detail::require_match(learner.policy().features(), sampler.simulator());
+  const PcPgOptions& options = learner.options_;
+  const Index exploring = options.rounds * (1 + options.explore.iterations);
+  detail::Monitor monitor{callback, from};
+  while (monitor.running() &&
+         monitor.progress().iteration < exploring + options.exploit.iterations) {
+    if (monitor.progress().iteration >= exploring) {
+      learner.exploit(sampler, monitor);
+    } else if (learner.round_) {
+      learner.explore(sampler, monitor);
+    } else {
+      learner.start_round(sampler, monitor);
+    }
+  }
+  return monitor.progress();
+}
+
 template <class F, class R, class M, class A, ProgressCallback Callback = detail::IgnoreProgress>
 Progress train(PcPg<F, R>& learner, Sampler<M, A>& sampler, Callback&& callback = {}) {
-  detail::require_match(learner.features_, sampler.simulator());
-  detail::Monitor monitor{callback};
-  for (Index n = 0; n < learner.options_.rounds && monitor.running(); ++n) {
-    learner.explore(sampler, monitor);
-  }
-  learner.exploit(sampler, monitor);
-  return monitor.progress();
+  return train(learner, sampler, Progress{}, callback);
 }
 
 /// Policy cover policy gradient (Agarwal et al., 2020) with the paper's robust update, for when no
@@ -68,82 +87,122 @@ class PcPg {
   using Cover = Mixture<Mixture<ExploringPolicy<F>>>;
 
   PcPg(const F& features, R regressor, const PcPgOptions& options = {})
-      : options_{detail::validated(options)},
-        features_{features},
+      : options_{completed(detail::validated(options), features.size(), true)},
         regressor_{detail::validated(std::move(regressor))},
-        cover_{{Mixture<ExploringPolicy<F>>{{ExploringPolicy<F>{SoftmaxPolicy<F>{features}}}}}},
-        exploiter_{features, regressor_, options.exploit} {}
+        cover_{features, !*options_.plain, *options_.threshold, *options_.ridge},
+        exploiter_{features, regressor_, options_.exploit} {}
 
   /// A learner with the regressor of Fpg.
   explicit PcPg(const F& features, const PcPgOptions& options = {})
-      : PcPg{features, detail::fpg_regressor(), options} {}
+      : PcPg{features, detail::fpg_regressor(), completed(options, features.size(), false)} {}
 
   /// The policy that exploits.
   const SoftmaxPolicy<F>& policy() const { return exploiter_.policy(); }
   /// The paper's output: a mixture that goes everywhere, and earns reward only on the way.
-  const Cover& cover() const { return cover_; }
+  const Cover& cover() const { return cover_.policies(); }
+
+  /// The cover, the round that is under way, and the run that exploits.
+  void serialize(Archive& archive) {
+    exploiter_.serialize(archive);
+    archive("learner.cover", cover_);
+    if (archive.restoring()) round_.reset();
+    if (archive.restoring() ? !archive.has("learner.round.discount") : !round_) return;
+    double discount = round_ ? round_->discount : 0;
+    archive("learner.round.discount", discount);
+    if (archive.restoring()) round_.emplace(new_round(discount));
+    archive("learner.round", round_->npg);
+  }
 
  private:
   template <class G, class S, class M, class A, ProgressCallback Callback>
-  friend Progress train(PcPg<G, S>& learner, Sampler<M, A>& sampler, Callback&& callback);
-  using Novelty = detail::Novelty<F>;
+  friend Progress train(PcPg<G, S>& learner, Sampler<M, A>& sampler, const Progress& from,
+                        Callback&& callback);
 
-  template <class S, class Monitor>
-  void explore(S& sampler, Monitor& monitor) {
-    std::shared_ptr<const Novelty> novelty;
-    monitor.iterate([&] { return sampler.collect(cover_, options_.covariance_episodes); },
-                    [&](const QBatch<State>& batch) {
-                      novelty = novelty_from(batch);
-                      return Report{.weights = Vector::Ones(std::ssize(batch.samples))};
-                    });
+  /// A run of NPG that earns the prize at each novel pair.
+  struct Round {
+    std::shared_ptr<const detail::Novelty<F>> novelty;
+    double discount;
+    double prize;
+    Npg<F, R> npg;
+  };
 
-    const double horizon = 1 / (1 - sampler.simulator().discount());
-    const double prize = options_.explore.reward_bound * horizon;
-    const auto bonus = [&](const State& s, int a) { return (*novelty)(s, a) ? prize : 0.0; };
+  static PcPgOptions completed(PcPgOptions options, Index features, bool plain_by_default) {
+    const bool plain = options.plain.emplace(options.plain.value_or(plain_by_default));
+    const double threshold =
+        options.threshold.emplace(options.threshold.value_or(10.0 * static_cast<double>(features)));
+    options.ridge = options.ridge.value_or(0.1 / threshold);
+    for (NpgOptions* run : {&options.explore, &options.exploit})
+      run->bounded_steps = run->bounded_steps.value_or(!plain);
+    return options;
+  }
+
+  Round new_round(double discount) const {
+    const double prize = options_.explore.reward_bound * (1 / (1 - discount));
     NpgOptions options = options_.explore;
     options.learning_rate = options.learning_rate.value_or(10 / prize);
     options.reward_bound += prize;
-    options.seed += cover_.components().size();
-
-    // The sampler leaves the first step's bonus out of Q̂, as the paper's critic does. In the known
-    // set that bonus is 0, so the actor's update is NPG's own.
-    Npg npg{features_, regressor_, options};
-    std::vector<ExploringPolicy<F>> iterates;
-    while (monitor.running() && std::ssize(iterates) < options.iterations) {
-      const auto& policy = iterates.emplace_back(npg.policy(), novelty);
-      monitor.iterate([&] { return sampler.collect(cover_, policy, options.episodes, bonus); },
-                      [&](const QBatch<State>& batch) { return npg.update(batch); });
-    }
-    if (!iterates.empty()) cover_.add(Mixture<ExploringPolicy<F>>{std::move(iterates)});
+    options.seed += cover_.size();
+    return {cover_.novelty(), discount, prize, {policy().features(), regressor_, options}};
   }
 
   template <class S, class Monitor>
-  void exploit(S& sampler, Monitor& monitor) {
-    for (Index t = 0; t < options_.exploit.iterations && monitor.running(); ++t) {
-      monitor.iterate([&] { return sampler.collect(cover_, policy(), options_.exploit.episodes); },
-                      [&](const QBatch<State>& batch) { return exploiter_.update(batch); });
-    }
+  void start_round(S& sampler, Monitor& monitor) {
+    monitor.iterate(
+        [&] { return sampler.collect(cover_.to_measure(), options_.covariance_episodes); },
+        [&](const QBatch<State>& batch) {
+          cover_.measure(batch);
+          round_.emplace(new_round(batch.discount));
+          return Report{.weights = Vector::Ones(std::ssize(batch.samples))};
+        });
   }
 
-  /// From Σ = (n + 1) mean(φφᵀ) + λI. No filter is needed, since φ is bounded whatever the pair.
-  std::shared_ptr<const Novelty> novelty_from(const QBatch<State>& batch) const {
-    Eigen::MatrixXd covariance =
-        detail::in_faster_form(detail::feature_rows(features_, batch.samples), [](const auto& phi) {
-          return detail::moments<double>(phi, detail::all_of(phi.rows()), detail::unweighted,
-                                         Eigen::VectorXd::Zero(phi.cols()))
-              .outer;
+  /// The sampler leaves the first step's bonus out of Q̂, as the paper's critic does. In the known
+  /// set that bonus is 0, so the actor's update is NPG's own.
+  template <class S, class Monitor>
+  void explore(S& sampler, Monitor& monitor) {
+    const ExploringPolicy<F> policy{round_->npg.policy(), round_->novelty};
+    auto bonus = [this](const State& s, int a) {
+      return (*round_->novelty)(s, a) ? round_->prize : 0.0;
+    };
+    const auto collect = [&](const auto& pay) {
+      return sampler.collect(cover(), policy, options_.explore.episodes, pay);
+    };
+    // False rewards could drive the cover away from the very place that pays.
+    monitor.iterate(
+        [&] {
+          return *options_.plain ? collect(bonus)
+                                 : collect(detail::BonusAlone<decltype(bonus)>{bonus});
+        },
+        [&](const QBatch<State>& batch) {
+          Report report = round_->npg.update(batch);
+          const std::span iterates{round_->npg.mixture().components()};
+          if (std::ssize(iterates) > options_.explore.iterations) {
+            cover_.add(iterates.first(iterates.size() - 1));
+            round_.reset();
+          }
+          return report;
         });
-    covariance *=
-        static_cast<double>(cover_.components().size()) / static_cast<double>(batch.samples.size());
-    const double threshold = options_.threshold.value_or(10.0 * features_.size());
-    detail::diagonal_of(covariance).array() += options_.ridge.value_or(0.1 / threshold);
-    return std::make_shared<const Novelty>(features_, covariance, threshold);
+  }
+
+  /// The first batch also measures the policy of the last round, if the cover needs that.
+  template <class S, class Monitor>
+  void exploit(S& sampler, Monitor& monitor) {
+    const Index episodes = options_.exploit.episodes;
+    monitor.iterate(
+        [&] {
+          return cover_.lacks_weights() ? sampler.collect(cover_.to_measure(), policy(), episodes)
+                                        : sampler.collect(cover(), policy(), episodes);
+        },
+        [&](const QBatch<State>& batch) {
+          if (cover_.lacks_weights()) cover_.measure(batch);
+          return exploiter_.update(batch);
+        });
   }
 
   PcPgOptions options_;
-  F features_;
   R regressor_;
-  Cover cover_;
+  detail::PolicyCover<F> cover_;
+  std::optional<Round> round_;
   Npg<F, R> exploiter_;
 };
 

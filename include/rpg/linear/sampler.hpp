@@ -56,6 +56,12 @@ struct NoBonus {
     return 0;
   }
 };
+
+/// A bonus that stands in for the rewards, and is not added to them.
+template <class Bonus>
+struct BonusAlone : Bonus {
+  static constexpr bool replaces_rewards = true;
+};
 }  // namespace detail
 
 /// The paper's d^π_ν sampler and Q-estimator, on several threads and under an adversary. An episode
@@ -110,6 +116,9 @@ class Sampler {
   const M& simulator() const { return mdp_; }
   const Adversary<A>& adversary() const { return adversary_; }
 
+  /// The count of episodes, which seeds the next, and what the adversary has spent.
+  void serialize(Archive& archive) { archive("sampler.budget", adversary_.budget()); }
+
  private:
   struct Result {
     QSample<State> sample;
@@ -150,10 +159,15 @@ class Sampler {
     auto& [state, action, q] = result.sample = {now.state, now.action};
     result.earned = 0;
     const auto& policy = for_episode(roll_out, rng);
-    q = advance(policy);
+    const auto earn = [&] {
+      const double reward = advance(policy);
+      return requires { Bonus::replaces_rewards; }
+      ? 0 : reward;
+    };
+    q = earn();
     while (goes_on()) {
       q += bonus(now.state, now.action);
-      q += advance(policy);
+      q += earn();
     }
 
     monitor.visit(Estimate<State>{episode, state, action, q});

@@ -1,11 +1,14 @@
 #pragma once
 
 #include <cmath>
+#include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/core/limits.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/math/discrete_sampler.hpp>
 #include <rpg/mdp/features.hpp>
 #include <utility>
+#include <vector>
 
 namespace rpg {
 
@@ -57,6 +60,13 @@ class SoftmaxPolicy {
     return best(state, [] { return 0.0; });
   }
 
+  /// θ. The features are not saved.
+  void serialize(Archive& archive) {
+    Eigen::VectorXd parameters = parameters_;
+    archive("policy.parameters", parameters);
+    if (archive.restoring()) *this = {features_, std::move(parameters)};
+  }
+
  private:
   double logit(const State& state, int action) const {
     double sum = 0;
@@ -84,4 +94,23 @@ class SoftmaxPolicy {
       table_;  // where the states can be listed, so that a draw needs no features
 };
 
+namespace detail {
+
+/// Carries one or more policies as a matrix, with a column θ for each.
+template <FeatureMap F>
+void serialize_iterates(Archive& archive, const F& features,
+                        std::vector<SoftmaxPolicy<F>>& iterates) {
+  Index count = std::ssize(iterates);
+  archive.count("count", count, limits::iterates);
+  require_in("the number of iterates", count, at_least_one);
+  Eigen::MatrixXd parameters(features.size(), count);
+  for (Index t = 0; !archive.restoring() && t < count; ++t)
+    parameters.col(t) = iterates[t].parameters();
+  archive("iterates", parameters);
+  if (!archive.restoring()) return;
+  iterates.clear();
+  for (Index t = 0; t < count; ++t) iterates.emplace_back(features, parameters.col(t));
+}
+
+}  // namespace detail
 }  // namespace rpg

@@ -77,13 +77,16 @@ concept Tabular = std::derived_from<M, TabularMdp>;
 
 namespace rpg::exact {
 
-/// V^π, by state. For a Mixture it is the mean over its components.
+/// V^π, by state. For a Mixture it is the weighted mean over its components.
 template <detail::Tabular M, class P>
 Eigen::VectorXd values(const M& mdp, const P& policy) {
   if constexpr (requires { policy.components(); }) {
     Eigen::VectorXd sum = Eigen::VectorXd::Zero(mdp.states());
-    for (const auto& component : policy.components()) sum += values(mdp, component);
-    return sum / static_cast<double>(policy.components().size());
+    Eigen::VectorXd weights = Eigen::VectorXd::Ones(std::ssize(policy.components()));
+    if constexpr (requires { policy.weights(); }) weights = policy.weights();
+    Index i = 0;
+    for (const auto& component : policy.components()) sum += weights[i++] * values(mdp, component);
+    return sum / weights.sum();
   } else {
     const auto pi = table(mdp, policy);
     return detail::discounted_sum(detail::by_state(pi, mdp.transitions()),
