@@ -20,7 +20,8 @@ struct OfflineOptions {
   double learning_rate = 1e-3;
   /// Its seed is added to `seed`.
   NetworkOptions network{.hidden = {128, 128}, .activation = Activation::relu};
-  TwinCriticOptions critic{.hidden = {128, 128}, .target_rate = 0.02};
+  /// Critics fit a fixed log closely, so SAC's bound on their errors would mute a real fall.
+  TwinCriticOptions critic{.hidden = {128, 128}, .target_rate = 0.02, .max_error = 100};
   std::uint64_t seed = 0;
   Index threads = 0;
 
