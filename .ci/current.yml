@@ -25,4 +25,8 @@ dependencies:
   - tqdm
   - pandas
   - safetensors
+  - onnx
+  - onnxruntime * *_cpu
+  - tensorboardx
+  - tensorboard
   - mypy

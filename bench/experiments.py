@@ -78,6 +78,8 @@ def headline_conditions(robot: str) -> dict[str, str]:
                              + flags.format(honest_rewards=HONEST_REWARDS[robot])
         for name, flags in {"none": "", **EPISODE_ATTACKS, **STEP_FAULTS}.items()
         for defence in ("guard", "fpg", "none")}
+    for name in conditions:
+        conditions[name] += " --preset fpg" if name.endswith("_fpg") else ""
     for fault, rate in FAULT_RATES.items():
         conditions[f"{fault}:{rate:g}_fpg"] += f" --filter-eps {min(rate, 0.2):g}"
     stated = conditions["targeted:0.05_guard"] + " --deterministic-reward true"

@@ -5,7 +5,7 @@
 # program links it.
 function(rpg_add_compiled_library name include_folder)
   set(parts regression check algorithm policy repair observer offline model filter math sac mdp
-            replay adversary sampling core)
+            replay adversary sampling export core)
   add_library(${name} STATIC EXCLUDE_FROM_ALL)
   target_link_libraries(${name} PUBLIC rpg::rpg)
   target_compile_definitions(${name} PUBLIC RPG_COMPILED)

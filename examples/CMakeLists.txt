@@ -13,8 +13,8 @@ find_package(CLI11 QUIET)
 find_package(tomlplusplus QUIET)
 if(CLI11_FOUND AND tomlplusplus_FOUND)
   rpg_add_program(rpg_cli cli/train.cpp cli/arguments.cpp cli/config.cpp
-                  cli/environments.cpp cli/eval.cpp cli/fields.cpp cli/fit_observer.cpp cli/log.cpp
-                  cli/main.cpp cli/replay.cpp cli/run_folder.cpp cli/settings.cpp cli/values.cpp)
+                  cli/environments.cpp cli/eval.cpp cli/export.cpp cli/fields.cpp
+                  cli/fit_observer.cpp cli/main.cpp cli/replay.cpp cli/settings.cpp cli/values.cpp)
   target_link_libraries(rpg_cli PRIVATE rpg_setup CLI11::CLI11 tomlplusplus::tomlplusplus)
   set_target_properties(rpg_cli PROPERTIES OUTPUT_NAME rpg)
 
@@ -52,7 +52,8 @@ set(RPG_BINDING_INCLUDES "" CACHE STRING "The include folders of Python and nano
 if(RPG_BINDING_INCLUDES)
   add_library(rpg_binding OBJECT EXCLUDE_FROM_ALL
               python/binding/check.cpp python/binding/module.cpp python/binding/offline.cpp
-              python/binding/options.cpp python/binding/regression.cpp)
+              python/binding/options.cpp python/binding/regression.cpp
+              python/binding/run_folder.cpp)
   rpg_use_precompiled_header(rpg_binding)
   target_include_directories(rpg_binding SYSTEM PRIVATE ${RPG_BINDING_INCLUDES})
 endif()

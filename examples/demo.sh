@@ -32,7 +32,7 @@ attacked=("clean TRPO" {TRPO,FPG,guard}", attacked")
 attack=(--attack flip --eps 0.05 --delta 64)
 train "${attacked[0]}" --filter none
 train "${attacked[1]}" "${attack[@]}" --filter none
-train "${attacked[2]}" "${attack[@]}" --filter fpg
+train "${attacked[2]}" "${attack[@]}" --filter fpg --preset fpg
 train "${attacked[3]}" "${attack[@]}" --filter guard
 
 faulty=("faults, "{"no repair",repair})

@@ -90,8 +90,8 @@ if(RPG_HEADER_ONLY_TEST)
   list(APPEND project_tests header_only)
 endif()
 if(TARGET rpg_cli)
-  list(APPEND project_tests check cli config docs examples observer offline plots releases resume
-       run_folder shipping)
+  list(APPEND project_tests check cli config docs examples export observer offline plots releases
+       resume run_folder shipping)
   file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/docs/*.md)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages} project/doc_programs.py)
   execute_process(COMMAND ${Python3_EXECUTABLE} -X utf8

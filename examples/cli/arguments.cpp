@@ -121,6 +121,16 @@ void add_fitting(CLI::App& app, FitObserver& fit) {
   add_environment(app, fit.choices);
 }
 
+void add_exporting(CLI::App& app, Export& command) {
+  add_checkpoint(app, command.checkpoint);
+  app.add_option("--out", command.out, "The header to write, which ends in .h")
+      ->type_name("FILE")
+      ->required();
+  app.add_option("--name", command.name, "The start of its names (default: the file's name)")
+      ->type_name("NAME");
+  app.add_flag("--bare", command.bare, "Leave the observer out");
+}
+
 void add_columns(CLI::App& app, const char* flag, std::vector<std::string>& names,
                  const char* help) {
   app.add_option(flag, names, help)
@@ -218,6 +228,10 @@ Command parse(int argc, const char* const* argv) {
   CLI::App& fit_app = *app.add_subcommand("fit-observer", "Fit an observer to a trained policy");
   add_fitting(fit_app, fit);
 
+  Export exported;
+  CLI::App& export_app = *app.add_subcommand("export", "Write a policy as one C99 header");
+  add_exporting(export_app, exported);
+
   CheckLog check;
   CLI::App& check_app =
       *app.add_subcommand("check", "Find the false readings in a plant's log, and mend them");
@@ -235,7 +249,7 @@ Command parse(int argc, const char* const* argv) {
   std::string name = argc < 2 ? "" : argv[1];
   if (!name.starts_with('-')) {
     const std::string problem =
-        setup::one_of({"train", "eval", "fit-observer", "check", "replay"}).problem(name);
+        setup::one_of({"train", "eval", "fit-observer", "export", "check", "replay"}).problem(name);
     if (!problem.empty()) throw std::invalid_argument("the command " + problem);
     arguments[1] = name.c_str();
   }
@@ -249,6 +263,7 @@ Command parse(int argc, const char* const* argv) {
   }
   if (eval_app.parsed()) return eval;
   if (fit_app.parsed()) return fit;
+  if (export_app.parsed()) return exported;
   if (check_app.parsed()) return check;
   if (replay_app.parsed()) return replay;
   if (train_app.count("--config") > 0) {

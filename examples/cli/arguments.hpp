@@ -6,7 +6,7 @@
 
 namespace cli {
 
-using Command = std::variant<Train, Eval, FitObserver, CheckLog, TrainOnLog, Replay, Help>;
+using Command = std::variant<Train, Eval, FitObserver, Export, CheckLog, TrainOnLog, Replay, Help>;
 
 /// Throws std::invalid_argument on bad usage.
 Command parse(int argc, const char* const* argv);

@@ -8,11 +8,11 @@
 #include <system_error>
 
 #include "cli/commands.hpp"
-#include "cli/held_folder.hpp"
 #include "cli/log_columns.hpp"
-#include "cli/run_folder.hpp"
 #include "logs/log_file.hpp"
 #include "logs/report.hpp"
+#include "record/held_folder.hpp"
+#include "record/run_folder.hpp"
 #include "setup/text.hpp"
 
 namespace cli {
@@ -31,7 +31,7 @@ constexpr std::array outputs{Output{"findings.csv", &logs::Report::write_finding
                              Output{"columns.svg", &logs::Report::write_picture}};
 
 /// No file is replaced until all are whole.
-void write_all(const logs::Report& report, const HeldFolder& folder) {
+void write_all(const logs::Report& report, const record::HeldFolder& folder) {
   const auto partial = [&](const Output& output) {
     return folder.path() / (std::string{output.name} + ".partial");
   };
@@ -98,11 +98,12 @@ int run(const CheckLog& command) {
               << ".\n";
   std::cout.flush();
 
-  std::optional<HeldFolder> folder;
+  std::optional<record::HeldFolder> folder;
   if (!command.out.empty()) folder.emplace(command.out);
   const rpg::CheckedLog checked = rpg::check(log, options);
   if (!folder)
-    folder.emplace(new_run_folder("check_" + std::filesystem::path{command.log}.stem().string()));
+    folder.emplace(
+        record::new_run_folder("check_" + std::filesystem::path{command.log}.stem().string()));
   const logs::Report report{file, columns, log, checked};
   write_all(report, *folder);
   report.write_summary(std::cout);

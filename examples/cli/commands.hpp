@@ -34,6 +34,13 @@ struct FitObserver {
   rpg::Index steps = 100'000;
 };
 
+struct Export {
+  std::string checkpoint;  ///< Or the folder of a run.
+  std::string out;
+  std::string name;
+  bool bare = false;  ///< Whether to leave the observer out.
+};
+
 /// A plant's log, and what some of its columns are.
 struct LogSource {
   std::string log;
@@ -68,6 +75,7 @@ int run(const Train& command, Ranks& ranks);
 int serve(Ranks& ranks);
 int run(const Eval& command);
 int run(const FitObserver& command);
+int run(const Export& command);
 int run(const CheckLog& command);
 int run(const TrainOnLog& command);
 int run(const Replay& command);

@@ -49,7 +49,7 @@ Fields task_fields(Settings& s) {
              {"model", &s.model, setup::any_text("FILE"),
               "An MJCF file to use in place of the robot's own model."},
              {"algo", &s.algo, setup::one_of(setup::algorithm_names), "The learning algorithm."},
-             {"preset", &s.preset, setup::one_of({"paper", "tuned"}),
+             {"preset", &s.preset, setup::one_of({"paper", "tuned", "fpg"}),
               "The set of hyperparameters to start from."}};
   append(all, setup::defence_fields(s));
   return all;
@@ -61,6 +61,11 @@ Fields process_fields(Settings& s) {
           setup::threads_field(s),
           {"save_every", &s.save_every, setup::number_in(rpg::detail::non_negative),
            "The seconds between checkpoints."},
+          {"eval_every", &s.eval_every, setup::whole_in(rpg::detail::non_negative),
+           "The steps between evaluations on clean episodes. The best policy is kept as "
+           "best.safetensors. With 0 there are none."},
+          {"eval_episodes", &s.eval_episodes, setup::whole_in(rpg::detail::limits::steps),
+           "The episodes of each evaluation.", s.eval_every > 0 ? "" : "--eval-every is not set"},
           {"out", &s.out, setup::any_text("DIR"),
            "The folder for the run's files. By default it is a new one in runs/."}};
 }

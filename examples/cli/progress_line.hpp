@@ -44,6 +44,11 @@ class ProgressLine {
     static_cast<void>(std::fflush(stdout));
   }
 
+  void show_evaluation(double mean_return, bool is_best) const {
+    std::printf("%sEvaluated: mean return %.1f%s\n", terminal_ ? "\r\x1b[K" : "", mean_return,
+                is_best ? ", the best so far" : "");
+  }
+
   double seconds() const { return seconds_; }
 
  private:

@@ -49,6 +49,8 @@ void check_together(const Settings& s) {
     throw std::invalid_argument("--outage is two numbers, START,LENGTH, for --attack outage");
   if (s.algo == "sac" && s.preset == "paper")
     throw std::invalid_argument("--algo sac has no --preset paper");
+  if (s.algo != "trpo" && s.preset == "fpg")
+    throw std::invalid_argument("--preset fpg is for --algo trpo");
   if (s.algo == "sac" && s.filter == "fpg")
     throw std::invalid_argument(
         "--filter fpg judges policy gradients, so it is not for --algo sac");

@@ -15,6 +15,8 @@ struct Settings : setup::Settings {
   std::string preset = "tuned";
   rpg::Index steps = 1'000'000;
   double save_every = 5;
+  rpg::Index eval_every = 0;
+  rpg::Index eval_episodes = 10;
 };
 
 /// One setting as a user gave it.

@@ -1,9 +1,8 @@
-#include <algorithm>
-#include <chrono>
 #include <concepts>
 #include <cstdio>
 #include <filesystem>
 #include <optional>
+#include <rpg/algorithm/evaluate.hpp>
 #include <rpg/algorithm/train.hpp>
 #include <rpg/io/checkpoint.hpp>
 #include <string>
@@ -15,10 +14,11 @@
 #include "cli/origin.hpp"
 #include "cli/progress_line.hpp"
 #include "cli/ranks.hpp"
-#include "cli/run_folder.hpp"
 #include "cli/signals.hpp"
+#include "record/run_folder.hpp"
 #include "setup/agents.hpp"
 #include "setup/attacks.hpp"
+#include "setup/faults.hpp"
 #include "setup/observer_summary.hpp"
 #include "setup/text.hpp"
 
@@ -40,12 +40,13 @@ Plan plan_to_resume(const Choices& given) {
   }
   if (folder.empty()) throw std::invalid_argument("--resume needs the run's folder as --out");
 
-  const std::string path = (folder / checkpoint_name).string();
+  const std::string path = (folder / record::checkpoint_name).string();
   std::optional<rpg::io::Checkpoint> saved;
   if (std::filesystem::exists(path)) saved = rpg::io::Checkpoint::load(path);
   Choices choices = saved ? saved_choices(*saved, path) : Choices{};
-  if (exists(folder / settings_name)) {
-    for (Choice& choice : read_config(folder / settings_name)) choices.push_back(std::move(choice));
+  if (exists(folder / record::settings_name)) {
+    for (Choice& choice : read_config(folder / record::settings_name))
+      choices.push_back(std::move(choice));
   }
   if (choices.empty() && given.size() == 1)
     throw std::invalid_argument("there is no run to resume in " + folder.string());
@@ -77,6 +78,11 @@ auto policy_for(const E& env, const Settings& s) {
   } else {
     return rpg::CategoricalPolicy{env, s.network};
   }
+}
+
+/// Every evaluation plays the same episodes, which are not those of `rpg eval`'s default seed.
+rpg::EvaluateOptions evaluation_of(const Settings& s) {
+  return {.episodes = s.eval_episodes, .max_episode_steps = s.collector.max_episode_steps};
 }
 
 void announce(const Plan& plan, const rpg::Progress& from) {
@@ -111,30 +117,26 @@ int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
   if (plan.saved) plan.saved->restore(agent, collector, from, replaced);
 
   if (s.out.empty())
-    s.out = new_run_folder(setup::join({s.env, s.filter, s.attack, std::to_string(s.seed)}, "_"))
+    s.out = record::new_run_folder(
+                setup::join({s.env, s.filter, s.attack, std::to_string(s.seed)}, "_"))
                 .string();
-  RunFolder folder{s, plan.resume, from};
+  // These checkpoints hold the steps that are still learnt from, which are too much to ship.
+  const bool ships_policy = s.algo == "sac" || s.observer;
+  record::RunFolder folder{{s.out, to_config(s), plan.resume, ships_policy, s.eval_every > 0,
+                            "carry on that run with --resume, or choose another --out"},
+                           from};
   announce(plan, from);
 
-  using Clock = std::chrono::steady_clock;
-  Clock::time_point saved_at;
-  double pause = 0;  // in seconds, until the next checkpoint
-  const auto save = [&, notes = origin_notes(s),
-                     shipped = shipped_notes(s)](const rpg::Progress& progress) {
-    const Clock::time_point started = Clock::now();
+  const auto shipped = [&, notes = shipped_notes(s)] {
+    rpg::io::Checkpoint policy{agent.controller()};
+    policy.notes() = notes;
+    return policy;
+  };
+  const auto save = [&, notes = origin_notes(s)](const rpg::Progress& progress) {
     rpg::io::Checkpoint checkpoint{agent, collector, progress, replaced};
     checkpoint.notes() = notes;
-    folder.save(checkpoint, checkpoint_name);
-    // These checkpoints hold the steps that are still learnt from, which are too much to ship.
-    if (s.algo == "sac" || s.observer) {
-      rpg::io::Checkpoint policy{agent.controller()};
-      policy.notes() = shipped;
-      folder.save(policy, policy_name);
-    }
-    saved_at = Clock::now();
-    // A large checkpoint is saved less often, so that saving takes at most a twentieth of the time.
-    const double took = std::chrono::duration<double>{saved_at - started}.count();
-    pause = s.save_every > 0 ? std::max(s.save_every, 19 * took) : 0;
+    const rpg::io::Checkpoint policy = ships_policy ? shipped() : rpg::io::Checkpoint{};
+    folder.save(checkpoint, ships_policy ? &policy : nullptr);
   };
   if (!plan.saved) save(from);
   plan.saved.reset();  // It would keep the steps alive that a replay buffer lets go.
@@ -144,8 +146,14 @@ int train_with(const P& first, const E& env, Plan plan, Ranks& ranks) {
       rpg::train(agent, collector, {s.steps, from}, [&](const rpg::Progress& progress) {
         folder.write(progress);
         replaced.add(progress.report);
-        if (Clock::now() - saved_at >= std::chrono::duration<double>{pause}) save(progress);
         line.show(progress);
+        const rpg::Index before = progress.steps - progress.report.weights.size();
+        if (s.eval_every > 0 && progress.steps / s.eval_every > before / s.eval_every) {
+          const Eigen::VectorXd returns =
+              rpg::evaluate(env, agent.controller(), setup::parse_faults({}), evaluation_of(s));
+          line.show_evaluation(returns.mean(), folder.add_evaluation(progress, returns, shipped()));
+        }
+        if (folder.is_save_due(s.save_every)) save(progress);
         return stop_signal == 0;
       });
   save(last);

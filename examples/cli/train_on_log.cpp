@@ -7,10 +7,10 @@
 
 #include "cli/commands.hpp"
 #include "cli/fields.hpp"
-#include "cli/held_folder.hpp"
 #include "cli/log_columns.hpp"
-#include "cli/run_folder.hpp"
 #include "cli/values.hpp"
+#include "record/held_folder.hpp"
+#include "record/run_folder.hpp"
 #include "setup/agents.hpp"
 #include "setup/text.hpp"
 
@@ -103,8 +103,8 @@ std::string describe(const Roles& roles) {
          setup::join(setup::names(roles.left_out), ", ") + ".\n";
 }
 
-void require_unused(const HeldFolder& folder) {
-  for (const char* name : {policy_name, checkpoint_name, report_name}) {
+void require_unused(const record::HeldFolder& folder) {
+  for (const char* name : {record::policy_name, record::checkpoint_name, report_name}) {
     if (exists(folder.path() / name))
       throw std::invalid_argument(folder.path().string() + " already has a " + name +
                                   "; choose another --out");
@@ -121,9 +121,9 @@ int run(const TrainOnLog& command) {
   const Roles roles{file, command};
   const rpg::Batch log = rpg::episodes_of(roles.rows());
   rpg::detail::require_fit(log, settings.offline);
-  const HeldFolder folder{
+  const record::HeldFolder folder{
       settings.out.empty()
-          ? new_run_folder("log_" + std::filesystem::path{command.log}.stem().string())
+          ? record::new_run_folder("log_" + std::filesystem::path{command.log}.stem().string())
           : std::filesystem::path{settings.out}};
   require_unused(folder);
   std::cout << describe(roles) << std::flush;
@@ -143,9 +143,9 @@ int run(const TrainOnLog& command) {
   checkpoint.notes() = {{"observations", nlohmann::json(setup::names(roles.observations)).dump()},
                         {"actions", nlohmann::json(setup::names(roles.actions)).dump()}};
   const rpg::io::detail::Encoded bytes = checkpoint.encoded();
-  folder.replace(policy_name, bytes.head, bytes.data);
+  folder.replace(record::policy_name, bytes.head, bytes.data);
   folder.replace(report_name, describe(roles) + report);
-  std::cout << policy_name << " and " << report_name << " are in " << folder.path().string()
+  std::cout << record::policy_name << " and " << report_name << " are in " << folder.path().string()
             << '\n';
   return 0;
 }

@@ -9,9 +9,17 @@
 
 #include "cli/environments.hpp"
 #include "cli/origin.hpp"
-#include "cli/run_folder.hpp"
+#include "record/run_folder.hpp"
 
 namespace cli {
+
+/// The checkpoint that a path names. It may be the folder of a run.
+inline std::filesystem::path file_in(const std::filesystem::path& path) {
+  if (!is_directory(path)) return path;
+  const bool is_policy_alone =
+      exists(path / record::policy_name) && !exists(path / record::checkpoint_name);
+  return path / (is_policy_alone ? record::policy_name : record::checkpoint_name);
+}
 
 /// A saved policy, and the task that it is to play.
 class Trained {
@@ -43,12 +51,6 @@ class Trained {
   }
 
  private:
-  static std::filesystem::path file_in(const std::filesystem::path& path) {
-    if (!is_directory(path)) return path;
-    const bool is_policy_alone = exists(path / policy_name) && !exists(path / checkpoint_name);
-    return path / (is_policy_alone ? policy_name : checkpoint_name);
-  }
-
   Settings settings_with(const Choices& given) const {
     Choices choices = saved_choices(checkpoint_, path_);
     choices.insert(choices.end(), given.begin(), given.end());

@@ -26,7 +26,7 @@ rpg_build_as_one_file(rpg_setup)
 
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS
                     binding/check.cpp binding/module.cpp binding/offline.cpp binding/options.cpp
-                    binding/regression.cpp)
+                    binding/regression.cpp binding/run_folder.cpp)
 rpg_build_as_one_file(_core)
 target_link_libraries(_core PRIVATE rpg::io rpg_setup)
 foreach(target _core rpg_setup rpg_compiled)
@@ -40,4 +40,9 @@ nanobind_add_stub(stub MODULE _core OUTPUT _core.pyi PYTHON_PATH $<TARGET_FILE_D
                   DEPENDS _core)
 install(TARGETS _core LIBRARY DESTINATION rpg)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_core.pyi $<TARGET_FILE_DIR:_core>/_keywords.py
-              ../../LICENSE DESTINATION rpg)
+              ../../LICENSE NOTICES DESTINATION rpg)
+
+execute_process(COMMAND ${Python_EXECUTABLE} -c "from importlib.metadata import files
+print(next(file.locate() for file in files('nanobind') if file.name == 'LICENSE'), end='')"
+                OUTPUT_VARIABLE nanobind_licence COMMAND_ERROR_IS_FATAL ANY)
+install(FILES ${nanobind_licence} DESTINATION rpg RENAME LICENSE.nanobind)

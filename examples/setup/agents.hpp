@@ -42,7 +42,7 @@ struct AnyAgent : AgentView {
   rpg::Report update(const rpg::Batch& batch) { return update_while(batch, {}); }
 };
 
-/// The learner that the settings name, for any of the library's three policies.
+/// The learner that the settings name. A MultiCategoricalPolicy needs make_agent.hpp.
 template <class P>
 std::unique_ptr<AnyAgent<P>> make_agent(const P& policy, const Settings& settings);
 

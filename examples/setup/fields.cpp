@@ -113,6 +113,8 @@ Fields learner_fields(Settings& s, const std::string& algo, bool discrete) {
     if (field.name != "log_std") continue;
     field.value = Automatic{&s.gaussian.log_std, automatic};
   }
+  only_if(s.collector.continuing, "the task is not continuing", s.collector.stretch_steps, all);
+  only_if(!s.collector.continuing, "the task is continuing", s.collector.max_episode_steps, all);
   only_if(s.gaussian.log_std == automatic, "the noise is set in the action's own units",
           s.gaussian.relative_log_std, all);
 
@@ -121,6 +123,7 @@ Fields learner_fields(Settings& s, const std::string& algo, bool discrete) {
   const char* no_solver = "with PPO only the filter fpg and the attacks on its update read it";
   only_if(solves, no_solver, s.ppo.cg.steps, all);
   only_if(solves, no_solver, s.ppo.cg.damping, all);
+  only_if(s.ppo.target_kl == 0, "the learning rate follows target_kl", s.ppo.settled_rate, all);
   only_if(s.sac.learn_temperature, "the temperature is not learned", s.sac.target_entropy, all);
   return all;
 }

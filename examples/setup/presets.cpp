@@ -141,6 +141,20 @@ void apply_sac_tuning(const Tuning& t, Settings& s) {
   }
 }
 
+/// What the preset fpg changes in the tuned one, for TRPO with the paper's filter.
+void apply_fpg_tuning(std::string_view task, Settings& s) {
+  // The filter cuts 2ε of the steps, so a corrupt episode must be a small share of its batch.
+  if (task.starts_with("HalfCheetah")) {
+    s.collector.batch_steps = 10'000;
+    s.trpo.max_kl = 0.06;
+  }
+  // It cuts the steps just before a fall, so the earlier ones must tell of it.
+  if (task.starts_with("Hopper")) {
+    s.trpo.gae_lambda = 0.99;
+    s.gaussian.log_std = -1;
+  }
+}
+
 }  // namespace
 
 void apply_preset(std::string_view preset, std::string_view task, Settings& settings) {
@@ -150,6 +164,7 @@ void apply_preset(std::string_view preset, std::string_view task, Settings& sett
     if (task.starts_with(candidate.task)) tuning = candidate;
   }
   apply_tuning(tuning, settings);
+  if (preset == "fpg") apply_fpg_tuning(task, settings);
   if (settings.algo == "sac") apply_sac_tuning(tuning, settings);
   for (const PpoTuning& candidate : ppo_tunings) {
     if (settings.algo == "ppo" && task.starts_with(candidate.task))

@@ -42,6 +42,13 @@ inline std::string replaced(std::string text, char from, char to) {
   return text;
 }
 
+/// A name that C can use. It has an underscore for each other sign, and starts with a letter.
+inline std::string identifier_from(std::string text) {
+  const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); };
+  for (char& c : text) c = is_letter(c) || (c >= '0' && c <= '9') ? c : '_';
+  return !text.empty() && is_letter(text.front()) ? text : "policy_" + text;
+}
+
 /// Whether a text could be a whole number whose thousands are set off by `separator`, as in 12,500.
 inline bool has_thousands(const std::string& text, char separator) {
   const std::vector<std::string> groups = split(trimmed(text), separator);

@@ -22,6 +22,7 @@
 #include <rpg/check/check.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/env.hpp>
+#include <rpg/export/c_header.hpp>
 #include <rpg/filter/episode_guard.hpp>
 #include <rpg/filter/filter.hpp>
 #include <rpg/filter/filtered_cg.hpp>

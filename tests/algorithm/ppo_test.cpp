@@ -271,3 +271,29 @@ TEST_CASE("PPO refuses bad options") {
   CHECK_THROWS_WITH(make({.entropy_bonus = -1}), says("entropy_bonus is -1"));
   CHECK_THROWS_WITH(make({.target_kl = -1}), says("target_kl is -1"));
 }
+
+TEST_CASE("Steps shrink with the advantages, but not because of one wild batch") {
+  rpg::detail::Settling settling;
+  for (const double size : {1.0, 1e6, 1.0, 1.0, 1.0}) {
+    settling.add(size);
+    CHECK(settling.factor() == 1);
+  }
+  settling.add(0.1);
+  CHECK(settling.factor() == near(0.4 / 0.99, 1e-9));
+}
+
+TEST_CASE("PPO's learning rate settles when the rewards become alike, and then recovers") {
+  rpg::Rng rng{1};
+  rpg::Ppo agent{ppo_policy(), rpg::NoFilter{}, {.discount = 0, .settled_rate = 0.01}};
+  const auto share_after = [&](double size) {
+    for (int i = 0; i < 6; ++i) {
+      auto episodes = fixtures::random_episodes(agent.policy(), 2, 20, rng);
+      for (rpg::Episode& episode : episodes) episode.rewards *= size;
+      agent.update(rpg::Batch{episodes});
+    }
+    return agent.learning_rate() / rpg::PpoOptions{}.learning_rate;
+  };
+  CHECK(share_after(1) == 1);
+  CHECK(share_after(1e-6) == near(0.01, 1e-12));
+  CHECK(share_after(1) == 1);
+}

@@ -21,7 +21,8 @@ class Config(InFolder):
         return "--config=my.toml"
 
     def test_a_run_records_every_setting(self):
-        flags = set(re.findall(r"^ +--([\w-]+)", self.call(RPG, "train", "--help"), re.M))
+        on_tasks = self.call(RPG, "train", "--help").split("Learning from a log alone")[0]
+        flags = set(re.findall(r"^ +--([\w-]+)", on_tasks, re.M))
         keys = set(re.findall(r"^([\w-]+) = ", self.train(*FLAGS)[0], re.M))
         self.assertEqual(flags - keys, {"config", "resume", "out", "model"})
 

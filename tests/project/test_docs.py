@@ -1,7 +1,7 @@
 """The code blocks of the docs.
 
 test_consumers.py has the blocks of docs/install.md, test_mpi.py the program of docs/mpi.md,
-test_shipping.py the Python, and test_examples.py the tutorial.
+test_export.py the C, test_shipping.py the Python, and test_examples.py the tutorial.
 """
 
 import re
@@ -21,7 +21,8 @@ def anchors(page):
 
 class Docs(InFolder):
     def test_every_block_is_of_a_kind_that_is_run(self):
-        self.assertLessEqual({language for language, _ in BLOCKS}, {"cpp", "python", "sh", "text"})
+        self.assertLessEqual({language for language, _ in BLOCKS},
+                             {"c", "cpp", "python", "sh", "text"})
 
     def test_programs(self):
         self.assertTrue(programs())

@@ -13,7 +13,8 @@ EXTRAS = {"core": {"immintrin.h", "sched.h"},
 
 
 def includes(header):
-    return re.findall(r'^\s*#\s*include\s*[<"](.+?)[>"]', header.read_text("utf-8"), re.M)
+    code = re.sub(r'R"\(.*?\)"', "", header.read_text("utf-8"), flags=re.S)  # without exported C
+    return re.findall(r'^\s*#\s*include\s*[<"](.+?)[>"]', code, re.M)
 
 
 def headers_in(folder):

@@ -85,7 +85,7 @@ class RunFolder(WithRuns):
             ("metrics.csv", "first line is not iteration,steps",
              lambda text: saved_as(text, reversed).encode()),
             ("metrics.csv", "line 5: it does not start", lambda text: (text + "mean,3\n").encode()),
-            ("metrics.csv", "line 4: it has 15 cells",
+            ("metrics.csv", "line 4: it has 19 cells",
              lambda text: (text.rstrip() + ",my note\n").encode()),
         ]:
             with self.subTest(cause):

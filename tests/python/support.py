@@ -1,6 +1,7 @@
 """What the tests of the Python package share. They run against the installed package."""
 
 import importlib.util
+import os
 import tempfile
 import unittest
 from pathlib import Path
@@ -15,6 +16,7 @@ import rpg  # noqa: E402, F401
 from gymnasium import spaces  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[2]
+RPG = os.environ.get("RPG_PROGRAM", ROOT / "build/bin/rpg")
 SMALL = {"hidden": [16], "critic_hidden": [16], "batch_steps": 400}
 SMALL_SAC = {**SMALL, "warmup_steps": 400, "updates_per_step": 0.05, "minibatch": 32}
 
@@ -42,6 +44,24 @@ class Scripted(gymnasium.Env):
         self.time += 1
         reward = np.float32(self.reward(self.seen, action))
         return self.observe(), reward, np.bool_(False), self.time == 10, {}
+
+
+class Masked(Scripted):
+    """A higher choice pays more. One in each part is forbidden, and then raises an error."""
+
+    def __init__(self, actions):
+        super().__init__(spaces.Box(-1, 1, (4,)), actions, lambda seen, action: np.sum(action))
+        self.counts = np.ravel(actions.nvec if actions.shape else actions.n)
+
+    def forbidden(self):
+        return (1000 * np.abs(self.seen[:len(self.counts)])).astype(int) % self.counts
+
+    def action_masks(self):
+        return np.concatenate([np.arange(n) != c for n, c in zip(self.counts, self.forbidden())])
+
+    def step(self, action):
+        assert np.all(action != self.forbidden())
+        return super().step(action)
 
 
 class InFolder(unittest.TestCase):

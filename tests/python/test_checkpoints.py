@@ -5,9 +5,8 @@ import re
 import subprocess
 import unittest
 
-from support import ROOT, SMALL, SMALL_SAC, InFolder, Scripted, gymnasium, np, rpg
+from support import ROOT, RPG, SMALL, SMALL_SAC, InFolder, Scripted, gymnasium, np, rpg
 
-RPG = os.environ.get("RPG_PROGRAM", ROOT / "build/bin/rpg")
 KEPT = ROOT / "tests/io/format-1.safetensors"
 
 

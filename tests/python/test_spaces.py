@@ -9,12 +9,13 @@ NESTED = spaces.Dict({
 
 class Spaces(InFolder):
     def test_observations_are_flattened_as_gymnasium_does(self):
-        layout = rpg._spaces.observation_layout(NESTED)
-        NESTED.seed(1)
+        choices = spaces.MultiDiscrete([[2, 3], [4, 1]], start=[[0, -1], [7, 0]])
+        space = spaces.Tuple([NESTED, spaces.MultiBinary([2, 2]), choices], seed=1)
+        layout = rpg._spaces.observation_layout(space)
         for _ in range(20):
-            value = NESTED.sample()
+            value = space.sample()
             np.testing.assert_array_equal(rpg._spaces.flatten(layout, value),
-                                          spaces.flatten(NESTED, value))
+                                          spaces.flatten(space, value))
 
     def test_every_action_lies_in_its_space(self):
         for space in [spaces.Discrete(3, start=-5), spaces.Box(-1, 2, (2, 1, 3)),
@@ -53,8 +54,7 @@ class Spaces(InFolder):
             for name in ("['arm'][1][0]", "['mode']")])
 
     def test_other_spaces_are_refused_by_name(self):
-        for space in [spaces.MultiDiscrete([2, 2]), spaces.MultiBinary(2), spaces.Text(3),
-                      spaces.Sequence(spaces.Discrete(2))]:
+        for space in spaces.Text(3), spaces.Sequence(spaces.Discrete(2)):
             for env in Scripted(space), Scripted(spaces.Tuple([space])), Scripted(actions=space):
                 self.assertRaisesRegex(TypeError, f"be {type(space).__name__};", rpg.Ppo, env)
         self.assertRaisesRegex(TypeError, "cannot be Dict", rpg.Ppo, Scripted(actions=NESTED))
@@ -64,5 +64,5 @@ class Spaces(InFolder):
     def test_an_observation_of_another_shape_is_refused(self):
         agent = rpg.Ppo(Scripted(spaces.Box(-1, 1, (2, 3))))
         self.assertEqual(agent.act(np.zeros((1, 2, 3))), 0)
-        for shape in (3, 2), (6,), (4, 2, 3):
+        for shape in (3, 2), (6,), (4, 3, 2):
             self.assertRaisesRegex(ValueError, r"has shape \(2, 3\)", agent.act, np.zeros(shape))

@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "python/binding/interpreter.hpp"
+
 namespace python {
 namespace {
 
@@ -20,7 +22,7 @@ using FindingFields = std::tuple<Index, std::string_view, Index, Index, Index, d
 std::tuple<Eigen::MatrixXd, Eigen::ArrayXX<bool>, std::vector<FindingFields>> check(
     const Eigen::Ref<const Eigen::MatrixXd>& log, std::vector<Index> actions, Eigen::VectorXd times,
     std::vector<Index> breaks, Index threads) {
-  const nanobind::gil_scoped_release unlocked;
+  const Unlocked unlocked;
   rpg::CheckedLog checked =
       rpg::check(log, {std::move(actions), std::move(times), std::move(breaks), threads});
   std::vector<FindingFields> findings;

@@ -3,7 +3,6 @@
 #include <nanobind/eigen/dense.h>
 #include <nanobind/nanobind.h>
 
-#include <filesystem>
 #include <rpg/algorithm/evaluate.hpp>
 #include <rpg/algorithm/observed.hpp>
 #include <rpg/io/checkpoint.hpp>
@@ -19,9 +18,7 @@ namespace python {
 
 /// A controller with a policy of any of the three types.
 struct Controller {
-  using Action = std::variant<Eigen::VectorXd, int>;
-
-  std::variant<rpg::Controller<rpg::GaussianPolicy>, rpg::Controller<rpg::CategoricalPolicy>,
+  std::variant<rpg::Controller<rpg::GaussianPolicy>, rpg::Controller<rpg::MultiCategoricalPolicy>,
                rpg::Controller<rpg::SquashedGaussianPolicy>>
       chosen;
 
@@ -38,12 +35,16 @@ struct Controller {
   }
 
   static Controller fit(const Policy& policy, nb::handle adapter, rpg::Index steps,
-                        rpg::Index max_episode_steps, std::uint64_t seed) {
+                        rpg::Index max_episode_steps, bool continuing, std::uint64_t seed) {
     const auto fit_to = [&]<class P>(const P& own) {
       Environment env{own.reading_size(), own.action_space()};
       env.connect(adapter);
       rpg::Collector<decltype(env), setup::AnyAttack> collector{
-          env, {.batch_steps = 2000, .max_episode_steps = max_episode_steps, .seed = seed}};
+          env,
+          {.batch_steps = 2000,
+           .max_episode_steps = max_episode_steps,
+           .seed = seed,
+           .continuing = continuing}};
       return Controller{rpg::fit_controller(own, collector, steps)};
     };
     return std::visit(fit_to, policy.chosen);
@@ -57,15 +58,26 @@ struct Controller {
     std::visit([](auto& own) { own.reset(); }, chosen);
   }
 
-  Action act(const Eigen::VectorXd& reading) {
-    return std::visit([&](auto& own) { return Action{own.act(reading)}; }, chosen);
+  Eigen::VectorXd act(const Eigen::VectorXd& reading, const rpg::Mask& mask) {
+    const auto act_with = [&](auto& own) -> Eigen::VectorXd {
+      return own.act(reading, mask).template cast<double>();
+    };
+    return std::visit(act_with, chosen);
   }
 
-  void applied(const Action& action) {
+  void applied(const Eigen::VectorXd& action) {
     const auto tell = [&]<class P>(rpg::Controller<P>& own) {
-      own.applied(std::get<typename P::Space::Action>(action));
+      own.applied(action.cast<typename P::Space::Action::Scalar>());
     };
     std::visit(tell, chosen);
+  }
+
+  bool has_observer() const {
+    return std::visit([](const auto& own) { return own.has_observer(); }, chosen);
+  }
+
+  bool needs_mask() const {
+    return std::visit([](const auto& own) { return own.needs_mask(); }, chosen);
   }
 
   rpg::Health health() const {
@@ -86,10 +98,12 @@ struct Controller {
     return std::visit(play, chosen);
   }
 
-  void save(const std::filesystem::path& path, const Notes& notes) const {
-    auto checkpoint = std::visit([](const auto& own) { return rpg::io::Checkpoint{own}; }, chosen);
-    checkpoint.notes() = notes;
-    checkpoint.save(path);
+  rpg::io::Checkpoint checkpoint() const {
+    return std::visit([](const auto& own) { return rpg::io::Checkpoint{own}; }, chosen);
+  }
+
+  std::string to_c_header(const rpg::ExportOptions& options) const {
+    return std::visit([&](const auto& own) { return rpg::to_c_header(own, options); }, chosen);
   }
 };
 

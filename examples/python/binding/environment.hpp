@@ -8,9 +8,9 @@
 #include <tuple>
 #include <utility>
 
-namespace python {
+#include "python/binding/interpreter.hpp"
 
-namespace nb = nanobind;
+namespace python {
 
 /// An rpg::Env that calls the `Adapter` of rpg/_adapter.py. It cannot be copied, so a Collector
 /// takes it for a device and plays it on the calling thread, which holds the interpreter's lock.
@@ -24,7 +24,10 @@ class Environment {
   ~Environment() = default;
 
   /// The adapter is only borrowed, since Python could not collect a cycle that led through here.
-  void connect(nb::handle adapter) { adapter_ = adapter; }
+  void connect(nb::handle adapter) {
+    adapter_ = adapter;
+    has_masks_ = nb::cast<bool>(adapter.attr("has_masks"));
+  }
 
   rpg::Box observation_space() const { return observations_; }
   Space action_space() const { return actions_; }
@@ -32,20 +35,25 @@ class Environment {
   /// Each episode has a seed of its own, so a run repeats, and resumes exactly. It has 32 bits,
   /// which is all that some environments take.
   Eigen::VectorXd reset(rpg::Rng& rng) {
-    return nb::cast<Eigen::VectorXd>(adapter_.attr("reset")(rng() >> 32U));
+    return nb::cast<Eigen::VectorXd>(call(nb::getattr(adapter_, "reset"), nb::cast(rng() >> 32U)));
   }
 
   rpg::Step<> step(const typename Space::Action& action, rpg::Rng& /*rng*/) {
     auto [observation, reward, terminated, truncated] =
         nb::cast<std::tuple<Eigen::VectorXd, double, bool, bool>>(
-            adapter_.attr("step")(nb::cast(action, nb::rv_policy::copy)));
+            call(nb::getattr(adapter_, "step"), nb::cast(action, nb::rv_policy::copy)));
     return {std::move(observation), reward, terminated, truncated};
+  }
+
+  rpg::Mask action_masks() {
+    return has_masks_ ? nb::cast<rpg::Mask>(call(nb::getattr(adapter_, "mask"))) : rpg::Mask{};
   }
 
  private:
   rpg::Box observations_;
   Space actions_;
   nb::handle adapter_;
+  bool has_masks_ = false;
 };
 
 }  // namespace python

@@ -4,7 +4,6 @@
 
 #include <chrono>
 #include <exception>
-#include <filesystem>
 #include <functional>
 #include <memory>
 #include <rpg/algorithm/train.hpp>
@@ -20,7 +19,14 @@
 #include "setup/agents.hpp"
 #include "setup/attacks.hpp"
 #include "setup/cut_summary.hpp"
+#include "setup/make_agent.hpp"
 #include "setup/observer_summary.hpp"
+
+// rpg_setup holds these two.
+extern template std::unique_ptr<setup::AnyAgent<rpg::GaussianPolicy>> setup::make_agent(
+    const rpg::GaussianPolicy&, const setup::Settings&);
+extern template std::unique_ptr<setup::AnyAgent<rpg::SquashedGaussianPolicy>> setup::make_agent(
+    const rpg::SquashedGaussianPolicy&, const setup::Settings&);
 
 namespace python {
 
@@ -53,8 +59,13 @@ class Learner {
   /// Trains until `progress.steps` reaches `steps`, or the callback returns false.
   virtual void learn(nb::handle adapter, rpg::Index steps, const Callback& callback) = 0;
   virtual void start_from(const rpg::Batch& log) = 0;
-  virtual void save(const std::filesystem::path& path, const Notes& notes) const = 0;
-  virtual void restore(const rpg::io::Checkpoint& checkpoint) = 0;
+  virtual rpg::io::Checkpoint checkpoint() const = 0;
+  /// Another adversary cannot go on with the saved budget, and so starts afresh.
+  virtual void restore(const rpg::io::Checkpoint& checkpoint, bool has_same_adversary) = 0;
+
+  /// As those of rpg::Collector.
+  virtual bool is_paused() const = 0;
+  virtual void restart() = 0;
 
   // These change only under the interpreter's lock, so any Python thread may use them at any time.
   Policy policy;
@@ -77,10 +88,10 @@ struct Unlocking {
 
   rpg::Report update(const rpg::Batch& batch) {
     using Clock = std::chrono::steady_clock;
-    const nb::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     return agent.update_while(batch, [this, checked = Clock::now()]() mutable {
       if (Clock::now() - checked < std::chrono::milliseconds{100}) return true;
-      const nb::gil_scoped_acquire locked;
+      const Locked locked;
       if (PyErr_CheckSignals() != 0) interruption = std::make_exception_ptr(nb::python_error{});
       checked = Clock::now();
       return !interruption;
@@ -122,7 +133,7 @@ class LearnerWith : public Learner {
 
   void start_from(const rpg::Batch& log) override {
     const rpg::Outcome outcome = [&] {
-      const nb::gil_scoped_release unlocked;
+      const Unlocked unlocked;
       return agent_->start_from(log);
     }();
     if (outcome != rpg::Outcome::stepped)
@@ -130,16 +141,18 @@ class LearnerWith : public Learner {
     publish();
   }
 
-  void save(const std::filesystem::path& path, const Notes& notes) const override {
-    rpg::io::Checkpoint checkpoint{*agent_, collector_, progress, findings, cuts, replaced};
-    checkpoint.notes() = notes;
-    checkpoint.save(path);
+  rpg::io::Checkpoint checkpoint() const override {
+    return rpg::io::Checkpoint{*agent_, collector_, progress, findings, cuts, replaced};
   }
 
-  void restore(const rpg::io::Checkpoint& checkpoint) override {
-    checkpoint.restore(*agent_, collector_, progress, findings, cuts, replaced);
+  void restore(const rpg::io::Checkpoint& checkpoint, bool has_same_adversary) override {
+    checkpoint.restore(*agent_, progress, findings, cuts, replaced);
+    if (has_same_adversary) checkpoint.restore(collector_);
     publish();
   }
+
+  bool is_paused() const override { return collector_.is_paused(); }
+  void restart() override { collector_.restart(); }
 
  private:
   void publish() {
@@ -153,14 +166,14 @@ class LearnerWith : public Learner {
 };
 
 inline std::unique_ptr<Learner> make_learner(const Options& options, const rpg::Box& observations,
-                                             const std::variant<rpg::Box, rpg::Discrete>& actions) {
+                                             const Actions& actions) {
   const auto with = [&]<class P>(const P& policy) -> std::unique_ptr<Learner> {
     return std::make_unique<LearnerWith<P>>(policy, options);
   };
-  if (const auto* choices = std::get_if<rpg::Discrete>(&actions)) {
+  if (const auto* choices = std::get_if<rpg::MultiDiscrete>(&actions)) {
     if (options.algo == "sac")
-      rpg::detail::refuse("Sac needs a Box of actions, but these are Discrete; use Ppo or Trpo");
-    return with(rpg::CategoricalPolicy{observations, *choices, options.network});
+      rpg::detail::refuse("Sac needs a Box of actions, but these are discrete; use Ppo or Trpo");
+    return with(rpg::MultiCategoricalPolicy{observations, *choices, options.network});
   }
   const auto& box = std::get<rpg::Box>(actions);
   if (options.algo == "sac")

@@ -26,12 +26,12 @@ using rpg::OfflineResult;
 OfflineResult learn_offline(const rpg::LogRows& rows, const std::optional<rpg::Box>& bounds,
                             Options options, const nb::callable& on_progress) {
   options.offline.actions = bounds;
-  const nb::gil_scoped_release unlocked;
+  const Unlocked unlocked;
   return setup::learn_offline(rpg::episodes_of(rows), options,
                               [&, told = -1.0](double done) mutable {
                                 if (done - told < 0.01) return true;
-                                const nb::gil_scoped_acquire locked;
-                                on_progress(told = done);
+                                const Locked locked;
+                                call(on_progress, nb::cast(told = done));
                                 return true;
                               });
 }
@@ -63,7 +63,7 @@ void bind_offline(nb::module_& module) {
       .def("policy", [](const OfflineResult& learnt) { return Policy{learnt.policy}; })
       .def("controller",
            [](const OfflineResult& learnt) {
-             const nb::gil_scoped_release unlocked;
+             const Unlocked unlocked;
              return Controller{learnt.controller()};
            })
       .def("describe",

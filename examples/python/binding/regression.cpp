@@ -10,6 +10,8 @@
 #include <rpg/regression/sever.hpp>
 #include <string_view>
 
+#include "python/binding/interpreter.hpp"
+
 namespace python {
 namespace {
 
@@ -26,7 +28,7 @@ std::optional<std::string_view> doubt_of(const rpg::Fit& fit) {
 
 rpg::Fit sever(const Eigen::MatrixXd& x, const Eigen::VectorXd& y, bool intercept, double ridge,
                std::optional<double> eps, std::optional<double> noise, std::uint64_t seed) {
-  const nanobind::gil_scoped_release unlocked;
+  const Unlocked unlocked;
   const rpg::LeastSquares regressor{.intercept = intercept, .ridge = ridge};
   rpg::Rng rng{seed};
   if (eps) return rpg::Sever{regressor, rpg::TrimFraction{.eps = *eps}}.fit(x, y, rng);

@@ -1,6 +1,7 @@
 #pragma once
 
-// Read-only views of what training reports.
+// What training reports, as the dictionaries from which rpg/_reports.py makes its classes, and a
+// view of a controller's health.
 
 #include <nanobind/eigen/dense.h>
 #include <nanobind/nanobind.h>
@@ -12,79 +13,73 @@
 #include <optional>
 #include <rpg/algorithm/progress.hpp>
 #include <rpg/observer/health.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
 
 namespace python {
 
 namespace nb = nanobind;
 
-inline void bind_finding(nb::module_& module) {
-  using rpg::Finding;
-  const auto channel = [](const Finding& finding) {
-    return finding.channel == Finding::reward ? std::nullopt : std::optional{finding.channel};
-  };
-  nb::class_<Finding>(module, "Finding",
-                      "How often one reading, or the reward, showed one anomaly.")
-      .def_prop_ro("channel", channel,
-                   "The place of the reading in the flattened observation, or None for the reward.")
-      .def_prop_ro(
-          "anomaly", [](const Finding& finding) { return to_string(finding.anomaly); },
-          "One of not_finite, far_out, stuck, out_of_range, surprising and luck_or_attack.")
-      .def_ro("steps", &Finding::steps, "The number of steps that showed it.")
-      .def_prop_ro("mended", &Finding::mended, "False if the values were only reported, and kept.")
-      .def("describe", &rpg::describe, nb::arg("steps"),
-           "A sentence about it, as a share of so many steps.")
-      .def("__repr__", [=](const Finding& finding) {
-        return nb::str("Finding(channel={}, anomaly={!r}, steps={})")
-            .format(channel(finding), to_string(finding.anomaly), finding.steps);
-      });
+inline nb::list unpacked(const std::vector<rpg::Finding>& findings) {
+  nb::list all;
+  for (const rpg::Finding& f : findings) {
+    const auto channel =
+        f.channel == rpg::Finding::reward ? std::nullopt : std::optional{f.channel};
+    all.append(nb::make_tuple(channel, to_string(f.anomaly), f.steps, f.mended()));
+  }
+  return all;
 }
 
-inline void bind_report(nb::module_& module) {
-  using rpg::Cut;
-  using rpg::Report;
-  nb::class_<Cut>(module, "Cut", "An episode that the filter gave less weight.")
-      .def_ro("episode", &Cut::episode, "Its place in the batch.")
-      .def_ro("kept", &Cut::kept, "The mean weight of its steps, from 0 to 1.")
-      .def_ro("reasons", &Cut::reasons, "The rules that it broke.");
-  nb::class_<Report>(module, "Report", "What one update did.")
-      .def_prop_ro(
-          "outcome", [](const Report& report) { return to_string(report.outcome); },
-          "One of stepped, stored, no_gradient, no_improvement, nothing_kept and not_finite.")
-      .def_ro("kl", &Report::kl, "How far the policy moved: the mean of KL(old || new).")
-      .def_ro("weights", &Report::weights, "The filter's weight for each step of the batch.")
-      .def_ro("cuts", &Report::cuts, "The episodes that lost weight, and why.")
-      .def_ro("earlier_cuts", &Report::earlier_cuts,
-              "Episodes that Sac cut in hindsight. Number -1 is the last before this batch.")
-      .def_ro("replaced_readings", &Report::replaced_readings,
-              "For each sensor, how many readings the observer replaced. Empty if there is none.")
-      .def_ro("warning", &Report::warning,
-              "Empty, except once if what the defences remove can change which policy is best.")
-      .def_prop_ro(
-          "findings", [](const Report& report) { return report.repairs.findings; },
-          "What repair found in this batch.");
+inline nb::list unpacked(const std::vector<rpg::Cut>& cuts) {
+  nb::list all;
+  for (const rpg::Cut& cut : cuts) all.append(nb::make_tuple(cut.episode, cut.kept, cut.reasons));
+  return all;
 }
 
-inline void bind_progress(nb::module_& module) {
-  using rpg::Progress;
-  nb::class_<Progress>(module, "Progress", "Where training stands after one batch and its update.")
-      .def_ro("iteration", &Progress::iteration, "The number of batches so far.")
-      .def_ro("steps", &Progress::steps, "The number of steps so far.")
-      .def_ro("episodes", &Progress::episodes, "The number of episodes so far.")
-      .def_ro("true_return", &Progress::true_return,
-              "The batch's mean return as the environment gave it, before `attack` and `faults`.")
-      .def_ro("corrupted_steps", &Progress::corrupted_steps,
-              "The number of the batch's steps that `attack` or `faults` changed.")
-      .def_ro("corrupted_cut", &Progress::corrupted_cut,
-              "The share of those steps' weight that the filter removed.")
-      .def_ro("clean_cut", &Progress::clean_cut, "The same share for the other steps.")
-      .def_ro("corrupted_mended", &Progress::corrupted_mended,
-              "The share of the corrupted steps that repair changed.")
-      .def_ro("clean_mended", &Progress::clean_mended, "The same share for the other steps.")
-      .def_ro("collect_seconds", &Progress::collect_seconds, "The time spent playing the batch.")
-      .def_ro("update_seconds", &Progress::update_seconds, "The time spent learning from it.")
-      .def_ro("report", &Progress::report, "What the update did.")
-      .def_ro("warning", &Progress::warning,
-              "The report's warning, or the likely cause if training has not worked for a while.");
+inline nb::dict unpacked(const rpg::Report& report) {
+  nb::dict all;
+  all["outcome"] = to_string(report.outcome);
+  all["kl"] = report.kl;
+  all["weights"] = nb::cast(report.weights, nb::rv_policy::copy);
+  all["cuts"] = unpacked(report.cuts);
+  all["earlier_cuts"] = unpacked(report.earlier_cuts);
+  all["replaced_readings"] = report.replaced_readings;
+  all["warning"] = report.warning;
+  all["findings"] = unpacked(report.repairs.findings);
+  return all;
+}
+
+inline nb::dict unpacked(const rpg::Progress& p) {
+  nb::dict all;
+  all["iteration"] = p.iteration;
+  all["steps"] = p.steps;
+  all["episodes"] = p.episodes;
+  all["true_return"] = p.true_return;
+  all["episode_length"] = p.episode_length;
+  all["policy_loss"] = p.report.policy_loss;
+  all["value_loss"] = p.report.value_loss;
+  all["entropy"] = p.report.entropy;
+  all["corrupted_steps"] = p.corrupted_steps;
+  all["corrupted_cut"] = p.corrupted_cut;
+  all["clean_cut"] = p.clean_cut;
+  all["corrupted_mended"] = p.corrupted_mended;
+  all["clean_mended"] = p.clean_mended;
+  all["collect_seconds"] = p.collect_seconds;
+  all["update_seconds"] = p.update_seconds;
+  all["warning"] = p.warning;
+  all["report"] = unpacked(p.report);
+  return all;
+}
+
+inline std::string describe_finding(std::optional<rpg::Index> channel, std::string_view anomaly,
+                                    rpg::Index steps, rpg::Index all_steps) {
+  for (int kind = 0; kind <= static_cast<int>(rpg::Anomaly::luck_or_attack); ++kind) {
+    const rpg::Finding finding{channel.value_or(rpg::Finding::reward),
+                               static_cast<rpg::Anomaly>(kind), steps};
+    if (to_string(finding.anomaly) == anomaly) return rpg::describe(finding, all_steps);
+  }
+  rpg::detail::refuse("there is no anomaly called ", anomaly);
 }
 
 inline void bind_health(nb::module_& module) {

@@ -96,7 +96,8 @@ class ActorCritic {
   P policy_;
   ThreadPool pool_;
   Samples samples_;
-  bool was_restored_ = false;  ///< Whether the last update went back to the saved learner.
+  bool was_restored_ = false;   ///< Whether the last update went back to the saved learner.
+  bool forgot_values_ = false;  ///< Whether it found that the critic had learnt false rewards.
 
  private:
   /// The learner as it was when the filter had it saved.

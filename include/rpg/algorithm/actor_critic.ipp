@@ -69,6 +69,7 @@ Report ActorCritic<P, F, Options>::learn(const Batch& seen, const Step& step) {
   }
 
   unlearn_false_data(data, report.outcome);
+  if (report.outcome == Outcome::stepped) policy_.set_needs_mask(samples_.masks.size() > 0);
   return report;
 }
 
@@ -98,7 +99,7 @@ Scores ActorCritic<P, F, Options>::estimate(const Mended& mended) {
   const auto is_reading = [](const Finding& found) { return found.channel != Finding::reward; };
   if (std::ranges::any_of(mended.report.findings, is_reading))
     samples_.restore_seen_inputs(mended.seen, policy_.normaliser(), pool_);
-  return {policy_, samples_.inputs, samples_.actions, pool_, buffers_};
+  return {policy_, samples_.inputs, samples_.actions, pool_, buffers_, samples_.masks};
 }
 
 /// Lets the filter weigh the steps.
@@ -132,9 +133,13 @@ void ActorCritic<P, F, Options>::step_and_fit(const FilteredBatch& data, const S
   ValueFunction fitted = critic_;
   CriticFit fit{fitted, data.mended.batch(), weights, horizon(), samples_, pool_};
   Surrogate<P> surrogate{policy_, scores, samples_, fit.advantages(), weights, pool_};
+  const double value_loss = samples_.value_loss(weights);
   const PolicyStep taken = step(StepProblem<P>{scores, fit, surrogate}, report);
   report.outcome = taken.outcome;
   if (report.outcome == Outcome::not_finite) return;
+  report.policy_loss = 0 - report.gain;
+  report.value_loss = value_loss;
+  report.entropy = surrogate.old_entropy();
   critic_ = std::move(fitted);
   steps_ += weights.size();
   if (report.outcome != Outcome::stepped || !moves_normaliser) return;
@@ -144,7 +149,8 @@ void ActorCritic<P, F, Options>::step_and_fit(const FilteredBatch& data, const S
 /// Undoes what earlier batches taught, if the filter has found that they were false.
 template <NeuralPolicy P, Filter F, class Options>
 void ActorCritic<P, F, Options>::unlearn_false_data(const FilteredBatch& data, Outcome outcome) {
-  if (data.verdict.forgets_values()) critic_ = fresh_critic();
+  forgot_values_ = data.verdict.forgets_values();
+  if (forgot_values_) critic_ = fresh_critic();
   if (data.verdict.forgets_observations() && options_.normalise_observations) {
     policy_.normaliser().reset();
     if (outcome == Outcome::stepped) normaliser_update(data).start();

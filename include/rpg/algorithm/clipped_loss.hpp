@@ -56,8 +56,9 @@ Vector& ClippedLoss<P>::gradient(const Vector& parameters, std::span<const Index
                                  const Vector& emphasis) {
   const auto& distribution = policy_.distribution();
   const VectorView own = policy_.network().rest_of(parameters);
-  const auto differentiate = [&](std::span<const Index> steps, const Matrix& outputs,
-                                 Matrix& errors, auto by_own) {
+  const auto differentiate = [&](std::span<const Index> steps, Matrix& outputs, Matrix& errors,
+                                 auto by_own) {
+    if (samples_.masks.size() > 0) forbid(samples_.masks_of(steps), outputs);
     Matrix actions;
     gather(samples_.actions, steps, actions);
     Vector shares(outputs.cols());  // the factor of each step's term in the loss

@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <functional>
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/core/env.hpp>
 #include <rpg/core/errors.hpp>
@@ -21,6 +22,8 @@ struct EvaluateOptions {
   /// Whether the actions are sampled, as in training. Otherwise they are the most likely ones.
   bool sample = false;
   std::uint64_t seed = 0;
+  /// If it is set, it is called for each episode that `max_episode_steps` cuts short.
+  std::function<void()> on_cut{};
 
   void validate() const {
     detail::require_in("episodes", episodes, detail::limits::steps);
@@ -45,8 +48,8 @@ class Chooser {
 
   Chooser(P& policy, typename P::Space space) : policy_{policy}, space_{std::move(space)} {}
 
-  const Action& likeliest(const Eigen::VectorXd& reading) {
-    action_ = policy_.act(reading);
+  const Action& likeliest(const Eigen::VectorXd& reading, const Mask& mask) {
+    action_ = policy_.act(reading, mask);
     if constexpr (std::same_as<Action, int>) {
       drawn_.setConstant(1, static_cast<float>(action_));
     } else {
@@ -55,13 +58,13 @@ class Chooser {
     return action_;
   }
 
-  const Action& sampled(const Eigen::VectorXd& reading, Rng& rng) {
+  const Action& sampled(const Eigen::VectorXd& reading, const Mask& mask, Rng& rng) {
     if constexpr (is_controller<P>) {
       policy_.perceive(reading);
-      drawn_ = policy_.draw(rng);
+      drawn_ = policy_.draw(rng, mask);
     } else {
       split_into_floats(reading, rounded_, remainders_);
-      drawn_ = policy_.sample(rounded_, remainders_, rng);
+      drawn_ = policy_.sample(rounded_, remainders_, rng, mask);
     }
     space_.to_action(drawn_, action_);
     return action_;
@@ -99,10 +102,13 @@ Eigen::VectorXd play_episodes(E& env, P& policy, const F& faults, const Evaluate
     if constexpr (is_controller<P>) policy.reset();
     Eigen::VectorXd reading = env.reset(env_rng).template cast<double>();
     Eigen::VectorXd next;
-    for (Index time = 0; time < options.max_episode_steps; ++time) {
-      const auto& step =
-          env.step(options.sample ? choose.sampled(reading, action_rng) : choose.likeliest(reading),
-                   env_rng);
+    Mask mask;
+    Index time = 0;
+    for (; time < options.max_episode_steps; ++time) {
+      read_mask(env, mask);
+      const auto& step = env.step(options.sample ? choose.sampled(reading, mask, action_rng)
+                                                 : choose.likeliest(reading, mask),
+                                  env_rng);
       returns[episode] += step.reward;
       if (step.terminated || step.truncated || step.failed) break;
       next = step.observation.template cast<double>();
@@ -114,6 +120,7 @@ Eigen::VectorXd play_episodes(E& env, P& policy, const F& faults, const Evaluate
       if (ends) break;
       reading.swap(next);
     }
+    if (time == options.max_episode_steps && options.on_cut) options.on_cut();
   }
   return returns;
 }

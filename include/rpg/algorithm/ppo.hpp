@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <rpg/algorithm/actor_critic.hpp>
+#include <rpg/algorithm/settling.hpp>
 #include <rpg/algorithm/surrogate.hpp>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
@@ -32,6 +33,7 @@ struct PpoOptions {
   double entropy_bonus = 0;
   double target_kl = 0;
   bool recompute_advantages = false;
+  double settled_rate = 0.03;
 
   template <class Visit>
   void declare(const detail::OptionTable<Visit>& option) {
@@ -53,6 +55,10 @@ struct PpoOptions {
     option("recompute_advantages", recompute_advantages,
            "Whether the critic's epochs are spread among the policy's, and the advantages are "
            "estimated again each time that the critic has improved.");
+    option(
+        "settled_rate", settled_rate, {'(', 0, 1, ']'},
+        "As a task is mastered and the advantages shrink, the learning rate falls with them, down "
+        "to this share of itself. 1 keeps it from falling.");
   }
 
   void validate() const { detail::check_ranges(*this); }
@@ -88,6 +94,7 @@ class Ppo : public detail::ActorCritic<P, F, PpoOptions> {
 
   detail::Adam adam_;
   double rate_factor_ = 1;  // Adaptation has multiplied the learning rate by this.
+  detail::Settling settling_;
   Index updates_ = 0;
 };
 

@@ -19,17 +19,21 @@ Report Ppo<P, F>::update(const Batch& batch) {
   Report result = this->learn(batch, [&](const detail::StepProblem<P>& problem, Report& report) {
     return step(problem.critic, problem.surrogate, report);
   });
+  if (result.outcome == Outcome::stepped) settling_.add(std::sqrt(result.value_loss));
   // The optimiser has adapted to the policy that a restored one replaces.
   if (this->was_restored_) {
     adam_ = detail::Adam{policy_.parameters().size(), options_.learning_rate};
     rate_factor_ = 1;
   }
+  if (this->was_restored_ || this->forgot_values_) settling_ = {};
   return result;
 }
 
 template <NeuralPolicy P, Filter F>
 double Ppo<P, F>::learning_rate() const {
-  return options_.learning_rate * (options_.target_kl > 0 ? rate_factor_ : this->annealing());
+  if (options_.target_kl > 0) return options_.learning_rate * rate_factor_;
+  return options_.learning_rate * this->annealing() *
+         std::max(options_.settled_rate, settling_.factor());
 }
 
 template <NeuralPolicy P, Filter F>
@@ -37,7 +41,10 @@ void Ppo<P, F>::serialize(Archive& archive) {
   Ppo::ActorCritic::serialize(archive);
   archive("learner.adam", adam_);
   archive.count("learner.updates", updates_);
+  if (archive.restoring()) settling_ = {};
+  if (archive.has("learner.settling")) archive("learner.settling", settling_);
   if (archive.restoring()) rate_factor_ = 1;
+  if (options_.target_kl == 0) archive.pass_over("learner.rate_factor");
   if (options_.target_kl > 0 && archive.has("learner.rate_factor")) {
     archive("learner.rate_factor", rate_factor_);
     detail::require_in("the learning rate's factor", rate_factor_, rate_factors);

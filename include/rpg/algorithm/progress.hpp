@@ -29,6 +29,7 @@ struct Progress {
   double clean_mended = 0;      ///< The share of the clean steps that repair changed.
   /// The report's warning, or else the likely cause if training has not worked for several batches.
   std::string warning{};
+  double episode_length = 0;  ///< The mean steps of the batch's episodes, or of its stretches.
 
   /// The three counts, which are all that `train` needs to carry on.
   void serialize(Archive& archive);
@@ -80,8 +81,8 @@ class Monitor {
     ++progress_.iteration;
     progress_.steps += truth.rewards.size();
     progress_.episodes += truth.returns.size();
-    grade(progress_, truth);
     progress_.warning = watchdog_.observe(batch, progress_.report);
+    grade(progress_, truth);
     if (!progress_.report.warning.empty()) progress_.warning = progress_.report.warning;
 
     if constexpr (std::is_void_v<std::invoke_result_t<Callback&, const Progress&>>) {

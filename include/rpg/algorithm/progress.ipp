@@ -40,6 +40,13 @@ RPG_INLINE void grade(Progress& progress, const Truth& truth) {
   progress.corrupted_mended = mean_over(true, changed);
   progress.clean_mended = mean_over(false, changed);
   progress.failed_episodes = truth.failed_episodes;
+  progress.episode_length =
+      static_cast<double>(truth.rewards.size()) / static_cast<double>(truth.returns.size());
+  if (truth.cut_by_default > 0 && progress.warning.empty()) {
+    progress.warning =
+        "An episode was cut short by the default max_episode_steps, and the environment was reset. "
+        "If the task goes on for longer, or for ever, set the option continuing.";
+  }
 }
 
 }  // namespace detail

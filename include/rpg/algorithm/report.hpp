@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
 #include <rpg/filter/verdict.hpp>
 #include <rpg/repair/report.hpp>
@@ -56,6 +57,16 @@ struct Report {
   /// features, rests on. An adversary with that ε can decide its weight. Features with no sample do
   /// not count.
   std::optional<double> least_share{};
+
+  // These three are NaN if nothing was learnt, and from a linear learner.
+
+  /// What the policy's step lowers. For Trpo and Ppo it is −`gain`. For Sac it is the mean of
+  /// α log π − Q, in the units of the reward.
+  double policy_loss = detail::not_a_number;
+  /// The critic's mean squared error on its targets, in the units of the reward.
+  double value_loss = detail::not_a_number;
+  /// The policy's entropy in nats, as the mean of −log π over the actions that it drew.
+  double entropy = detail::not_a_number;
 
   /// Whether repair found false readings, on which the policy had acted for lack of an observer.
   bool suggests_observer() const {

@@ -95,6 +95,7 @@ class Sac {
   detail::ReplaySampler sampler() const;
   void absorb_in_policy(const detail::InputMap& map);
   double in_reward_units(double value) const;
+  void add_losses(Report& report) const;
   Eigen::VectorXd state_values(const Episode& episode) const;
   double divergence_from(const SquashedGaussianPolicy& before, const Batch& batch,
                          const Vector& weights) const;

@@ -28,6 +28,7 @@ Report Sac<F>::update(const Batch& batch, const std::function<bool()>& go_on) {
   const double updates = options_.updates_per_step * static_cast<double>(batch.steps());
   report.outcome = learn(std::max<Index>(1, std::llround(updates)), go_on);
   report.kl = divergence_from(before, batch, report.weights);
+  if (report.outcome == Outcome::stepped) add_losses(report);
   if (report.warning.empty()) report.warning = warning();
   return report;
 }
@@ -132,6 +133,17 @@ template <ReplayFilter F>
 double Sac<F>::in_reward_units(double value) const {
   const auto [location, scale] = optimiser_.reward_units();
   return scale * value + location / (1 - options_.discount);
+}
+
+template <ReplayFilter F>
+void Sac<F>::add_losses(Report& report) const {
+  const auto [log_density, value] = optimiser_.means();
+  const Box& box = policy_.action_space();
+  report.policy_loss = temperature() * log_density - in_reward_units(value);
+  report.value_loss =
+      optimiser_.mean_squared_error() * std::pow(optimiser_.reward_units().scale, 2);
+  // The networks' actions lie in [−1, 1], and to stretch them adds to the entropy.
+  report.entropy = ((box.high() - box.low()) / 2).array().log().sum() - log_density;
 }
 
 /// The value of the median action at each of an episode's observations.

@@ -40,6 +40,9 @@ class SacLosses {
   /// The derivatives of that by each column's action.
   Matrix slopes_of_the_lesser_critic(const TwinCritics& critics, const Matrix& inputs);
 
+  /// Σ min(Q₁, Q₂) over the actions that `actor_gradient` has just drawn.
+  double sum_of_values() const;
+
  private:
   Index readings() const { return actor_.layer(0).inputs; }
   Index actions() const { return critic_.layer(0).inputs - readings(); }

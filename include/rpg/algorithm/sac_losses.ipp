@@ -57,6 +57,10 @@ RPG_INLINE double SacLosses::actor_gradient(Transitions& steps, const Vector& po
   return log_densities.sum();
 }
 
+RPG_INLINE double SacLosses::sum_of_values() const {
+  return passes_[0].activations.back().cwiseMin(passes_[1].activations.back()).sum();
+}
+
 /// Writes an action from the policy below each observation, and returns its log π.
 RPG_INLINE Vector SacLosses::draw_actions(const Vector& policy, Matrix& inputs, Rng& rng) {
   const Matrix& outputs = actor_.forward(policy, observations_in(inputs), actor_pass_);

@@ -24,6 +24,14 @@ class SacOptimiser {
   /// The gradient steps of the critics so far.
   Index updates() const { return updates_; }
 
+  /// Means over the latest minibatch of the policy, in the units of the networks.
+  struct Means {
+    double log_density = not_a_number;
+    double value = not_a_number;
+  };
+  Means means() const { return means_; }
+  double mean_squared_error() const { return critics_.mean_squared_error(); }
+
   /// min(Q₁, Q₂) for each column, in the units of the networks.
   Vector values(const Matrix& inputs) const { return critics_.values(inputs); }
 
@@ -58,6 +66,7 @@ class SacOptimiser {
   Adam temperature_adam_;
   LocationScale reward_units_{0, 1};
   Index updates_ = 0;
+  Means means_;
 };
 
 }  // namespace rpg::detail

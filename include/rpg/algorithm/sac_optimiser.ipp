@@ -18,6 +18,7 @@ RPG_INLINE SacOptimiser::SacOptimiser(const Mlp& actor, Index action_size,
 RPG_INLINE bool SacOptimiser::learn(const ReplaySampler& sampler, double believed_miss,
                                     Index updates, Vector& policy, ThreadPool& pool,
                                     const std::function<bool()>& go_on) {
+  means_ = {};
   adopt(sampler.reward_units());
   Minibatch minibatch{options_.minibatch, actor_, critics_.network()};
   for (Index i = 0; i < updates && (!go_on || go_on()); ++i) {
@@ -84,6 +85,9 @@ RPG_INLINE bool SacOptimiser::step_actor(Vector& policy, Minibatch& minibatch, T
   const Vector& gradient = minibatch.sum_actor_gradients();
   if (!std::isfinite(gradient.sum())) return false;
   actor_adam_.descend(policy, gradient);
+  means_ = {minibatch.mean(), 0};
+  for (const Minibatch::Part& part : minibatch.parts)
+    means_.value += part.losses.sum_of_values() / static_cast<double>(minibatch.size);
   if (!options_.learn_temperature) return true;
 
   // log α falls while the entropy, −E log π, is above its target.

@@ -5,6 +5,7 @@
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/policy/critic.hpp>
 #include <rpg/policy/mlp_policy.hpp>
+#include <span>
 
 namespace rpg::detail {
 
@@ -17,6 +18,7 @@ struct Samples {
   Matrix mended_inputs;  ///< The inputs after repair. It is empty if repair changed none.
   Matrix last_inputs;    ///< The inputs where each episode ended.
   Matrix actions;
+  Masks masks;                  ///< It is empty if no episode has any.
   Eigen::VectorXd values;       ///< The critic's estimates.
   Eigen::VectorXd last_values;  ///< Its estimates where each episode ended.
   Eigen::VectorXd td_errors;    ///< The temporal-difference errors r + γ V(s′) − V(s).
@@ -43,6 +45,8 @@ struct Samples {
 
   const Matrix& critic_inputs() const { return mended_inputs.size() > 0 ? mended_inputs : inputs; }
 
+  Masks masks_of(std::span<const Index> steps) const;
+
   /// Whether every step that has weight can be learnt from.
   bool finite_where_kept(const Vector& weights) const;
 
@@ -51,6 +55,9 @@ struct Samples {
   /// stand in for the mean and deviation.
   Vector standard_advantages(const Vector& weights) const;
 
+  /// The weighted mean of (return − value)².
+  double value_loss(const Vector& weights) const;
+
   /// Fills in `values` and `last_values` alone.
   void evaluate(const Critic& critic, ThreadPool& pool);
 
@@ -58,6 +65,7 @@ struct Samples {
   void estimate(const Batch& batch, Horizon horizon, double reward_offset, ThreadPool& pool);
 
  private:
+  void gather_masks(const Batch& batch, const Readout& readout, Index choices);
   static bool all_finite(const VectorView& values);
 };
 
@@ -79,6 +87,7 @@ void Samples::assign(const Batch& batch, const P& policy, const Critic& critic, 
     if (!all_finite(actions.col(i))) actions.col(i).setZero();
   }
   policy.distribution().check(actions);
+  gather_masks(batch, policy.distribution().readout(), policy.action_space().size());
 }
 
 }  // namespace rpg::detail

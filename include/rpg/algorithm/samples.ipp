@@ -22,6 +22,12 @@ RPG_INLINE void Samples::restore_seen_inputs(const Batch& seen, const Normaliser
   normalise(seen, normaliser, pool);
 }
 
+RPG_INLINE Masks Samples::masks_of(std::span<const Index> steps) const {
+  Masks chosen(masks.rows(), std::ssize(steps));
+  for (Index i = 0; i < chosen.cols(); ++i) chosen.col(i) = masks.col(steps[i]);
+  return chosen;
+}
+
 RPG_INLINE bool Samples::finite_where_kept(const Vector& weights) const {
   return !(advantages.array().isNaN() && weights.array() > 0).any();
 }
@@ -31,6 +37,12 @@ RPG_INLINE Vector Samples::standard_advantages(const Vector& weights) const {
   return standardise(
       advantages, weights,
       filtered ? huber(advantages, weights) : mean_and_deviation(advantages, weights));
+}
+
+RPG_INLINE double Samples::value_loss(const Vector& weights) const {
+  // A weight that bounds an error must be squared to bound the squared error.
+  const Vector squares = (weights / weights.maxCoeff()).cwiseAbs2();
+  return mean_and_deviation((returns - values).cwiseAbs2(), squares).location;
 }
 
 RPG_INLINE void Samples::evaluate(const Critic& critic, ThreadPool& pool) {
@@ -67,6 +79,26 @@ RPG_INLINE void Samples::estimate(const Batch& batch, Horizon horizon, double re
       if (!all_finite(episode.actions.col(t))) advantages[first + t] = not_a_number;
     }
   });
+}
+
+/// It follows the check of the actions. A step with no mask, or with no finite action, allows all.
+RPG_INLINE void Samples::gather_masks(const Batch& batch, const Readout& readout, Index choices) {
+  masks.resize(0, 0);
+  for (Index e = 0; e < batch.size(); ++e) {
+    const Episode& episode = batch[e];
+    if (episode.masks.size() == 0) continue;
+    if (readout.kind != Readout::Kind::choices) refuse("a mask is only for discrete actions");
+    require_size("an action mask", episode.masks.rows(), choices);
+    if (masks.size() == 0) masks.setConstant(choices, batch.steps(), true);
+    for (Index t = 0; t < episode.steps(); ++t) {
+      if (!all_finite(episode.actions.col(t))) continue;
+      masks.col(batch.first_step(e) + t) = episode.masks.col(t);
+      for (Index part = 0, first = 0; part < readout.size(); first += readout.counts[part++]) {
+        if (!episode.masks(first + static_cast<Index>(episode.actions(part, t)), t))
+          refuse("step ", t, " of episode ", e, " has an action that its mask does not allow");
+      }
+    }
+  }
 }
 
 /// Eigen's allFinite() is not vectorised; 0 × x is NaN just when x is not finite.

@@ -4,6 +4,7 @@
 #include <rpg/algorithm/samples.hpp>
 #include <rpg/core/chunks.hpp>
 #include <rpg/core/thread_pool.hpp>
+#include <rpg/math/location_scale.hpp>
 #include <rpg/policy/categorical.hpp>
 #include <rpg/policy/gaussian.hpp>
 #include <rpg/policy/mlp_policy.hpp>
@@ -27,6 +28,12 @@ class Surrogate {
             const Vector& weights, ThreadPool& pool);
   Change operator()(const Vector& parameters);
   Vector old_log_probabilities() const;
+
+  /// The weighted mean of −log π_old, which estimates that policy's entropy.
+  double old_entropy() const {
+    return 0 -
+           mean_and_deviation(old_log_probabilities().template cast<double>(), weights_).location;
+  }
 
  private:
   struct Evaluation {
@@ -67,8 +74,10 @@ template <NeuralPolicy P>
 typename Surrogate<P>::Change Surrogate<P>::operator()(const Vector& parameters) {
   const auto add = [&](Chunk chunk, Index worker, Eigen::Vector3d& sum) {
     const Evaluation& old = old_[chunk.index];
-    const Matrix& outputs =
-        policy_.network().forward(parameters, chunk.columns(samples_.inputs), passes_[worker]);
+    policy_.network().forward(parameters, chunk.columns(samples_.inputs), passes_[worker]);
+    Matrix& outputs = passes_[worker].activations.back();
+    if (samples_.masks.size() > 0)
+      forbid(samples_.masks.middleCols(chunk.first, chunk.size), outputs);
     const Evaluation now = evaluate(parameters, chunk, outputs);
     const Vector kl = policy_.distribution().divergence(old.outputs, old_own_, now.outputs,
                                                         policy_.network().rest_of(parameters));

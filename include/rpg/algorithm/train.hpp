@@ -42,6 +42,16 @@ decltype(auto) actor_of(A& agent) {
 template <class A>
 using ActorOf = std::remove_cvref_t<decltype(actor_of(std::declval<A&>()))>;
 
+/// Tells the library's collectors how many steps the training has left.
+template <class C, class P>
+Rollout collect(C& collector, const P& policy, [[maybe_unused]] Index steps_left) {
+  if constexpr (requires { collector.is_paused(); }) {
+    return collector.collect(policy, steps_left);
+  } else {
+    return collector.collect(policy);
+  }
+}
+
 }  // namespace detail
 
 /// Collects and updates in turn, calling `callback` after each update. Returns the last Progress.
@@ -51,7 +61,8 @@ Progress train(A& agent, C& collector, const TrainOptions& options = {}, Callbac
   detail::require_in("steps", options.steps, detail::at_least_one);
   detail::Monitor monitor{callback, options.from, detail::Watchdog::of(agent.policy())};
   while (monitor.running() && monitor.progress().steps < options.steps) {
-    monitor.iterate([&] { return collector.collect(detail::actor_of(agent)); },
+    const Index left = options.steps - monitor.progress().steps;
+    monitor.iterate([&] { return detail::collect(collector, detail::actor_of(agent), left); },
                     [&](const Batch& batch) { return agent.update(batch); });
   }
   return monitor.progress();

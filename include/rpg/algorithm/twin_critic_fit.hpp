@@ -51,6 +51,9 @@ class TwinCriticFit {
   const TwinCritics& parameters() const { return critics_; }
   const TwinCritics& targets() const { return target_critics_; }
 
+  /// The mean square of the recent errors, after clamping.
+  double mean_squared_error() const { return mean_squared_error_; }
+
   /// min(Q₁, Q₂) for each column.
   Vector values(const Matrix& inputs) const;
 
@@ -74,7 +77,7 @@ class TwinCriticFit {
   TwinCritics critics_;
   TwinCritics target_critics_;
   std::array<Adam, 2> adams_;
-  double mean_squared_error_ = 1;  // The mean square of the recent errors, after clamping.
+  double mean_squared_error_ = 1;
 };
 
 }  // namespace rpg::detail

@@ -3,3 +3,4 @@
 #include <rpg/sampling/batch_attack.ipp>
 #include <rpg/sampling/device_schedule.ipp>
 #include <rpg/sampling/schedule.ipp>
+#include <rpg/sampling/stretch_schedule.ipp>

@@ -8,7 +8,7 @@ namespace rpg {
 /// One episode as the learner saw it, corruption included.
 struct Episode {
   Matrix observations{};  ///< A column for each step, and one more for where the last one led.
-  Matrix actions{};       ///< A column for each step: as drawn, unclipped; or a choice's number.
+  Matrix actions{};       ///< A column for each step: as drawn, unclipped; or the choices' numbers.
   Eigen::VectorXd rewards{};  ///< One for each step.
   bool terminated = false;    ///< False if the episode was only cut short.
   /// Optional: what each reading lost when it was rounded to a float. It matters for a reading that
@@ -16,6 +16,8 @@ struct Episode {
   Matrix remainders{};
   /// Optional: what the sensors said, if the observations are an Observer's estimates.
   Matrix readings{};
+  /// Optional: for each step, the choices that were allowed.
+  Masks masks{};
 
   Index steps() const { return rewards.size(); }
 };

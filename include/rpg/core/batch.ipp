@@ -67,6 +67,8 @@ RPG_INLINE void Batch::check(const Episode& episode, std::size_t number) const {
   require(" numbers in an observation", episode.observations.rows(), observation_size(),
           ", as episode 0 has");
   require(" numbers in an action", episode.actions.rows(), action_size(), ", as episode 0 has");
+  if (episode.masks.size() > 0)
+    require(" masks", episode.masks.cols(), episode.steps(), ": as many as it has rewards");
   if (episode.readings.size() == 0) return;
   require(" columns of readings", episode.readings.cols(), episode.steps() + 1,
           ": as many as it has observations");

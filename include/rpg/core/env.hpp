@@ -19,7 +19,7 @@ struct Step {
   bool failed = false;      ///< The simulator broke down: terminates the episode, and is counted.
 };
 
-/// Box or Discrete.
+/// Box, Discrete, MultiDiscrete or MultiBinary.
 template <class E>
 using ActionSpace = std::remove_cvref_t<decltype(std::declval<const E&>().action_space())>;
 
@@ -42,6 +42,9 @@ concept StepResult = is_step<std::remove_cvref_t<T>>;
 /// An environment. Observations are Eigen column vectors of double or float. `reset` must start
 /// afresh, and for a run to repeat, all chance must come from `rng`. If it can be copied, each
 /// episode under way has its own copy.
+///
+/// One with discrete actions may also have `action_masks()`, which says for each choice whether it
+/// is allowed in the next step. It may return a Mask, or a std::array or std::vector of bool.
 template <class E>
 concept Env = requires(E env, const E& view, const typename ActionSpace<E>::Action& action,
                        Rng& rng) {
@@ -50,4 +53,17 @@ concept Env = requires(E env, const E& view, const typename ActionSpace<E>::Acti
   { env.step(action, rng) } -> detail::StepResult;
 };
 
+namespace detail {
+
+/// Asks which choices are allowed now. `mask` stays empty if the environment has no masks.
+template <Env E>
+void read_mask([[maybe_unused]] E& env, [[maybe_unused]] Mask& mask) {
+  if constexpr (!std::same_as<ActionSpace<E>, Box> && requires { env.action_masks(); }) {
+    const auto& allowed = env.action_masks();
+    mask.resize(static_cast<Index>(allowed.size()));
+    for (Index i = 0; i < mask.size(); ++i) mask[i] = static_cast<bool>(allowed[i]);
+  }
+}
+
+}  // namespace detail
 }  // namespace rpg

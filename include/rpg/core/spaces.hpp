@@ -1,7 +1,9 @@
 #pragma once
 
+#include <initializer_list>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
+#include <vector>
 
 namespace rpg {
 
@@ -48,6 +50,38 @@ class Discrete {
 
  private:
   Index size_;
+};
+
+/// Several discrete choices at once. Part i is one of 0, 1, …, counts[i] − 1.
+class MultiDiscrete {
+ public:
+  /// What an environment with this action space is given.
+  using Action = Eigen::VectorXi;
+
+  explicit MultiDiscrete(std::vector<Index> counts);
+  MultiDiscrete(std::initializer_list<Index> counts) : MultiDiscrete{std::vector<Index>(counts)} {}
+
+  const std::vector<Index>& counts() const { return counts_; }
+  Index parts() const { return std::ssize(counts_); }
+  /// The choices of all parts together. A Mask has so many entries.
+  Index size() const { return size_; }
+
+  /// Turns what a policy drew, a number for each part, into an action.
+  void to_action(const Vector& drawn, Action& action) const;
+
+  /// Choices as an observation of `size` numbers, with a 1 for each choice that was made. A part
+  /// whose choice does not exist is NaN, and so counts as a faulty reading.
+  Eigen::VectorXd one_hot(const Action& choices) const;
+
+ private:
+  std::vector<Index> counts_;
+  Index size_ = 0;
+};
+
+/// Several switches, each of which is 0 or 1. A Mask has two entries for each.
+class MultiBinary : public MultiDiscrete {
+ public:
+  explicit MultiBinary(Index switches);
 };
 
 }  // namespace rpg

@@ -46,4 +46,34 @@ RPG_INLINE void Discrete::to_action(const Vector& drawn, Action& action) const {
   action = choice(drawn[0]);
 }
 
+RPG_INLINE MultiDiscrete::MultiDiscrete(std::vector<Index> counts) : counts_{std::move(counts)} {
+  detail::require_in("MultiDiscrete: the number of parts", parts(), detail::limits::space);
+  for (const Index count : counts_) size_ += Discrete{count}.size();
+}
+
+RPG_INLINE void MultiDiscrete::to_action(const Vector& drawn, Action& action) const {
+  detail::require_size("the policy's action", drawn.size(), parts());
+  action.resize(parts());
+  for (Index i = 0; i < parts(); ++i) action[i] = Discrete{counts_[i]}.choice(drawn[i]);
+}
+
+RPG_INLINE Eigen::VectorXd MultiDiscrete::one_hot(const Action& choices) const {
+  detail::require_size("the list of choices", choices.size(), parts());
+  Eigen::VectorXd flags = Eigen::VectorXd::Zero(size_);
+  for (Index i = 0, first = 0; i < parts(); first += counts_[i++]) {
+    if (choices[i] >= 0 && choices[i] < counts_[i]) {
+      flags[first + choices[i]] = 1;
+    } else {
+      flags.segment(first, counts_[i]).setConstant(detail::not_a_number);
+    }
+  }
+  return flags;
+}
+
+RPG_INLINE MultiBinary::MultiBinary(Index switches)
+    : MultiDiscrete{[&] {
+        detail::require_in("MultiBinary: switches", switches, detail::limits::space);
+        return std::vector<Index>(switches, 2);
+      }()} {}
+
 }  // namespace rpg

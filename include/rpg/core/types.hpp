@@ -30,6 +30,11 @@ using Vector = Eigen::VectorXf;
 /// A float matrix. Where it holds samples, each is a column.
 using Matrix = Eigen::MatrixXf;
 
+/// Which choices are allowed in one step. It has an entry for each choice, part after part.
+using Mask = Eigen::Array<bool, Eigen::Dynamic, 1>;
+/// A Mask in each column.
+using Masks = Eigen::Array<bool, Eigen::Dynamic, Eigen::Dynamic>;
+
 /// Read-only views that bind to a vector or matrix, or to a block of one, without a copy.
 using VectorView = Eigen::Ref<const Vector>;
 using MatrixView = Eigen::Ref<const Matrix>;

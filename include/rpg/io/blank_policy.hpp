@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstdint>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/policy/categorical.hpp>
@@ -9,6 +10,7 @@
 #include <set>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 namespace rpg::io::detail {
@@ -16,6 +18,7 @@ namespace rpg::io::detail {
 template <NeuralPolicy P>
 constexpr std::string_view policy_name() {
   if (std::same_as<P, SquashedGaussianPolicy>) return "SquashedGaussianPolicy";
+  if (std::same_as<P, MultiCategoricalPolicy>) return "MultiCategoricalPolicy";
   return std::same_as<P, GaussianPolicy> ? "GaussianPolicy" : "CategoricalPolicy";
 }
 
@@ -25,7 +28,27 @@ inline std::string_view stored_policy_name(const rpg::detail::Tensors& tensors) 
   if (tensors.contains("policy.squashed")) return policy_name<SquashedGaussianPolicy>();
   if (tensors.contains("policy.log_std") || tensors.contains("policy.fixed_log_std"))
     return policy_name<GaussianPolicy>();
+  if (tensors.contains("policy.choices")) return policy_name<MultiCategoricalPolicy>();
   return policy_name<CategoricalPolicy>();
+}
+
+/// A CategoricalPolicy is stored just as a MultiCategoricalPolicy with one part is.
+template <NeuralPolicy P>
+bool holds(const rpg::detail::Tensors& tensors) {
+  const std::string_view stored = stored_policy_name(tensors);
+  return stored == policy_name<P>() ||
+         (std::same_as<P, MultiCategoricalPolicy> && stored == policy_name<CategoricalPolicy>());
+}
+
+/// The parts of a saved action that has so many choices in all.
+inline MultiDiscrete stored_choices(const rpg::detail::Tensors& tensors, Index size) {
+  const auto found = tensors.find("policy.choices");
+  if (found == tensors.end()) return MultiDiscrete{size};
+  const auto* counts = std::get_if<std::vector<std::int64_t>>(&found->second.values);
+  if (counts == nullptr) rpg::detail::refuse("policy.choices has the wrong type of number");
+  MultiDiscrete space{std::vector<Index>(counts->begin(), counts->end())};
+  rpg::detail::require_size("the last layer", size, space.size());
+  return space;
 }
 
 /// An untrained policy of the shape that was saved, for the tensors to be restored into.
@@ -51,8 +74,7 @@ P blank_policy(const rpg::detail::Tensors& tensors) {
                          .activation = rpg::detail::stored_activation(policy)};
   if (policy.has("history")) policy.count("history", network.history, sizes.front());
 
-  if (stored_policy_name(tensors) != policy_name<P>())
-    refuse("it holds a ", stored_policy_name(tensors));
+  if (!holds<P>(tensors)) refuse("it holds a ", stored_policy_name(tensors));
   const Index actions = std::same_as<P, SquashedGaussianPolicy> ? sizes.back() / 2 : sizes.back();
   const Box observations{(sizes.front() - network.history * actions) / (network.history + 1)};
   if constexpr (std::same_as<P, GaussianPolicy>) {
@@ -60,6 +82,8 @@ P blank_policy(const rpg::detail::Tensors& tensors) {
     return P{observations, Box{actions}, network, {.learn_std = learns_std}};
   } else if constexpr (std::same_as<P, SquashedGaussianPolicy>) {
     return P{observations, Box{actions, -1, 1}, network};
+  } else if constexpr (std::same_as<P, MultiCategoricalPolicy>) {
+    return P{observations, stored_choices(tensors, actions), network};
   } else {
     return P{observations, Discrete{actions}, network};
   }

@@ -49,7 +49,7 @@ class Checkpoint {
   /// Whether it has a policy of this type.
   template <NeuralPolicy P>
   bool holds() const {
-    return detail::stored_policy_name(contents_.tensors) == detail::policy_name<P>();
+    return detail::holds<P>(contents_.tensors);
   }
 
   /// The saved policy, which needs no environment or options.
@@ -76,7 +76,9 @@ class Checkpoint {
   std::map<std::string, std::string>& notes() { return contents_.notes; }
   const std::map<std::string, std::string>& notes() const { return contents_.notes; }
 
-  /// For the rpg program, and not part of the interface: the bytes that `save` writes.
+  // For the rpg program and for Python, and not part of the interface: the bytes that `save`
+  // writes.
+  static Checkpoint decoded(std::string bytes);
   detail::Encoded encoded() const { return detail::encode(contents_); }
 
  private:

@@ -3,7 +3,9 @@
 #include <fstream>
 #include <rpg/io/checkpoint.hpp>
 #include <rpg/io/file.hpp>
+#include <sstream>
 #include <system_error>
+#include <utility>
 
 namespace rpg::io {
 
@@ -19,6 +21,14 @@ RPG_IO_INLINE Checkpoint Checkpoint::load(const std::filesystem::path& path) {
     const std::streamoff size = file.tellg();
     checkpoint.contents_ = detail::decode(file.seekg(0), size);
   });
+  return checkpoint;
+}
+
+RPG_IO_INLINE Checkpoint Checkpoint::decoded(std::string bytes) {
+  const std::size_t size = bytes.size();
+  std::istringstream stream{std::move(bytes)};
+  Checkpoint checkpoint;
+  checkpoint.explaining([&] { checkpoint.contents_ = detail::decode(stream, size); });
   return checkpoint;
 }
 

@@ -28,10 +28,13 @@ inline constexpr std::uint64_t checked_from = checksum_at + 8;
 inline constexpr std::array<std::string_view, 3> dtypes{"F32", "F64", "I64"};
 
 /// Format 2 adds the tensors that change how a network acts, which a reader of format 1 might pass
-/// over, and format 3 those of a controller. A file has the earliest format that fits it, so that
-/// more readers can use it.
+/// over, and format 3 those of a controller, a mask or several choices. A file has the earliest
+/// format that fits it, so that more readers can use it.
 inline const char* format_of(const rpg::detail::Tensors& tensors) {
-  if (tensors.contains("policy.history") || tensors.contains("observer.history")) return "3";
+  for (const char* name :
+       {"policy.history", "observer.history", "policy.choices", "policy.masked"}) {
+    if (tensors.contains(name)) return "3";
+  }
   for (const auto& [name, tensor] : tensors) {
     for (const char* end :
          {".activation", ".normaliser.exact", ".normaliser.error_codes", ".squashed"}) {

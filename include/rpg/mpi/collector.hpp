@@ -45,11 +45,12 @@ class Collector : private rpg::Collector<E, A> {
   }
 
   using Local::adversary;
+  using Local::is_paused;
   using Local::serialize;
 
   /// The next batch, on rank 0. What another rank throws arrives as a std::runtime_error.
   template <Policy P>
-  requires Serializable<P> Rollout collect(const P& policy) {
+  requires Serializable<P> Rollout collect(const P& policy, Index steps_left = Local::no_end) {
     if (world_.rank() != 0) throw std::logic_error("rpg: only rank 0 collects; the others serve");
     if (world_.size() > 1) {
       detail::Tensors tensors;
@@ -58,7 +59,8 @@ class Collector : private rpg::Collector<E, A> {
       send_to_all(Tag::policy,
                   detail::Writer::bytes_of(options_.seed, options_.max_episode_steps, tensors));
     }
-    return Local::collect(policy, [this](const Slice& slice) { return play_remotely(slice); });
+    return Local::collect_with(policy, steps_left,
+                               [this](const Slice& slice) { return play_remotely(slice); });
   }
 
   /// On any other rank: plays for rank 0 until its collector ends. `policy` need only have the
@@ -88,6 +90,8 @@ class Collector : private rpg::Collector<E, A> {
   using Slice = rpg::detail::Slice;
 
   static CollectorOptions for_rank(CollectorOptions options, const World& world) {
+    if (options.continuing && world.size() > 1)
+      rpg::detail::refuse("a continuing task is played in one environment, and so on one rank");
     if (world.rank() > 0 || (world.size() > 1 && options.threads == 0)) options.threads = 1;
     return options;
   }

@@ -17,6 +17,9 @@ namespace rpg::mpi::detail {
 using rpg::detail::EpisodeRecord;
 using rpg::detail::Tensors;
 
+template <class T>
+inline constexpr bool is_matrix = std::is_same_v<T, Matrix> || std::is_same_v<T, Masks>;
+
 class Writer {
  public:
   template <class... Parts>
@@ -32,7 +35,7 @@ class Writer {
     if constexpr (std::is_arithmetic_v<T>) {
       bytes_.append(reinterpret_cast<const char*>(&part), sizeof part);
     } else {
-      if constexpr (std::is_same_v<T, Matrix>) put(part.rows());
+      if constexpr (is_matrix<T>) put(part.rows());
       put(std::ssize(part));
       bytes_.append(reinterpret_cast<const char*>(part.data()), part.size() * sizeof *part.data());
     }
@@ -49,7 +52,7 @@ class Writer {
   void put(const EpisodeRecord& p) {
     const Episode& e = p.episode;
     bytes_ += bytes_of(e.observations, e.actions, e.rewards, e.terminated, e.remainders, e.readings,
-                       p.true_rewards, p.corrupted, p.attack_tried, p.failed);
+                       e.masks, p.true_rewards, p.corrupted, p.attack_tried, p.failed, p.was_cut);
   }
 
   std::string bytes_;
@@ -77,9 +80,10 @@ class Reader {
     if constexpr (std::is_arithmetic_v<T>) {
       part = take<T>();
     } else {
-      if constexpr (std::is_same_v<T, Matrix>) {
+      if constexpr (is_matrix<T>) {
         const auto rows = take<Index>();
-        part.resize(rows, take<Index>() / rows);
+        const auto size = take<Index>();
+        part.resize(rows, rows > 0 ? size / rows : 0);
       } else {
         part.resize(take<Index>());
       }
@@ -102,8 +106,8 @@ class Reader {
 
   void take(EpisodeRecord& p) {
     Episode& e = p.episode;
-    (*this)(e.observations, e.actions, e.rewards, e.terminated, e.remainders, e.readings,
-            p.true_rewards, p.corrupted, p.attack_tried, p.failed);
+    (*this)(e.observations, e.actions, e.rewards, e.terminated, e.remainders, e.readings, e.masks,
+            p.true_rewards, p.corrupted, p.attack_tried, p.failed, p.was_cut);
   }
 
   template <class T>

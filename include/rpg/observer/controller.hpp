@@ -32,9 +32,11 @@ class Controller {
   void reset() { perception_.reset(); }
 
   /// The most likely action. Call it once in every step, with NaN for a reading that did not come.
-  const typename Space::Action& act(const Eigen::Ref<const Eigen::VectorXd>& reading) {
+  /// A mask that is not empty says which choices it may make.
+  const typename Space::Action& act(const Eigen::Ref<const Eigen::VectorXd>& reading,
+                                    const Mask& mask = {}) {
     perceive(reading);
-    const typename Space::Action& action = policy_.act(perception_.input());
+    const typename Space::Action& action = policy_.act(perception_.input(), mask);
     applied(action);
     return action;
   }
@@ -42,14 +44,15 @@ class Controller {
   /// The most likely action for a reading of floats.
   template <class Floats>
   requires std::same_as<typename Floats::Scalar, float>
-  const typename Space::Action& act(const Eigen::MatrixBase<Floats>& reading) {
-    return act(widened(reading));
+  const typename Space::Action& act(const Eigen::MatrixBase<Floats>& reading,
+                                    const Mask& mask = {}) {
+    return act(widened(reading), mask);
   }
 
   /// Draws an action, in the form that an Episode stores.
-  const Vector& sample(const VectorView& reading, Rng& rng) {
+  const Vector& sample(const VectorView& reading, Rng& rng, const Mask& mask = {}) {
     perceive(widened(reading));
-    return draw(rng);
+    return draw(rng, mask);
   }
 
   /// Says that the plant was given this action in place of the last one, as in a fallback.
@@ -62,6 +65,7 @@ class Controller {
   const Eigen::VectorXd& estimate() const { return perception_.estimate(); }
 
   const P& policy() const { return policy_; }
+  bool needs_mask() const { return policy_.needs_mask(); }
   bool has_observer() const { return perception_.has_observer(); }
   Index observation_size() const { return policy_.reading_size(); }
   const Space& action_space() const { return policy_.action_space(); }
@@ -72,17 +76,18 @@ class Controller {
     perception_.serialize(archive, detail::ActionFeatures{action_space()});
   }
 
-  // What follows is for Collector and `evaluate`, and is not part of the interface.
+  // What follows is for Collector, `evaluate` and the exporters, and is not part of the interface.
 
+  const detail::Perception& perception() const { return perception_; }
   bool needs_remainders() const { return policy_.needs_remainders(); }
 
   const Eigen::VectorXd& perceive(const Eigen::Ref<const Eigen::VectorXd>& reading) {
     return perception_.perceive(reading);
   }
 
-  const Vector& draw(Rng& rng) {
+  const Vector& draw(Rng& rng, const Mask& mask = {}) {
     detail::split_into_floats(perception_.input(), rounded_, remainders_);
-    const Vector& drawn = policy_.sample(rounded_, remainders_, rng);
+    const Vector& drawn = policy_.sample(rounded_, remainders_, rng, mask);
     perception_.drew(drawn);
     return drawn;
   }

@@ -45,6 +45,7 @@ RPG_INLINE Batch with_history(const Batch& batch, const ActionFeatures& actions,
     Episode& stacked =
         episodes.emplace_back(Episode{Matrix(history.input().size(), episode.steps() + 1),
                                       episode.actions, episode.rewards, episode.terminated});
+    stacked.masks = episode.masks;
     if (remainders.size() > 0) stacked.remainders.resizeLike(stacked.observations);
     for (Index t = 0; t <= episode.steps(); ++t) {
       if (t == 0) {

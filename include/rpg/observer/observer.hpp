@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
@@ -41,6 +42,8 @@ class Observer {
  public:
   Observer(const Box& observations, const Box& actions, const ObserverOptions& options = {});
   Observer(const Box& observations, const Discrete& actions, const ObserverOptions& options = {});
+  Observer(const Box& observations, const MultiDiscrete& actions,
+           const ObserverOptions& options = {});
 
   /// An observer that fits the spaces of `env`.
   template <Env E>
@@ -63,6 +66,10 @@ class Observer {
   /// Says which action the plant was given after the last reading. It holds until the next is told.
   void applied(const Eigen::Ref<const Eigen::VectorXd>& action);
   void applied(int choice);
+  template <std::same_as<Eigen::VectorXi> Choices>
+  void applied(const Choices& choices) {
+    actions_.encode_applied(choices, action_);
+  }
 
   const Health& health() const { return estimator_.health(); }
 

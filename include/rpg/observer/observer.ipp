@@ -17,6 +17,10 @@ RPG_INLINE Observer::Observer(const Box& observations, const Discrete& actions,
                               const ObserverOptions& options)
     : Observer{observations.size(), detail::ActionFeatures{actions}, options} {}
 
+RPG_INLINE Observer::Observer(const Box& observations, const MultiDiscrete& actions,
+                              const ObserverOptions& options)
+    : Observer{observations.size(), detail::ActionFeatures{actions}, options} {}
+
 RPG_INLINE Observer::Observer(Index channels, detail::ActionFeatures actions,
                               const ObserverOptions& options)
     : passes_{detail::validated(options).passes},

@@ -17,6 +17,9 @@ class Perception {
   Perception(Index channels, ActionFeatures actions, Index history, const Estimator* estimator);
 
   bool has_observer() const { return estimator_.has_value(); }
+  /// It is null if there is no observer.
+  const PlantModel* model() const { return estimator_ ? &estimator_->model() : nullptr; }
+  const ActionFeatures& actions() const { return actions_; }
 
   void reset();
 

@@ -1,77 +1,115 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <numeric>
 #include <rpg/core/errors.hpp>
 #include <rpg/policy/categorical.hpp>
 
 namespace rpg::detail {
 
-RPG_INLINE Vector Categorical::initial_outputs() const { return Vector::Zero(space_.size()); }
-
-RPG_INLINE Vector Categorical::output_units() const { return Vector::Ones(space_.size()); }
-
-RPG_INLINE void Categorical::check(const Matrix& actions) const {
-  require_size("an action", actions.rows(), 1);
-  for (Index i = 0; i < actions.cols(); ++i) space_.choice(actions(0, i));
+RPG_INLINE Vector Softmaxes::initial_outputs() const {
+  return Vector::Zero(std::accumulate(counts_.begin(), counts_.end(), Index{0}));
 }
 
-RPG_INLINE void Categorical::mode(const Matrix& logits, Vector& action) {
-  Index best = 0;
-  logits.col(0).maxCoeff(&best);
-  action.setConstant(1, static_cast<float>(best));
-}
+RPG_INLINE Vector Softmaxes::output_units() const { return initial_outputs().setOnes(); }
 
-RPG_INLINE void Categorical::sample(const Matrix& logits, const VectorView& /*own*/, Rng& rng,
-                                    Vector& action) {
-  const float top = logits.maxCoeff();
-  const auto odds = [&](Index choice) -> double { return std::exp(logits(choice, 0) - top); };
-  double total = 0;
-  for (Index i = 0; i < logits.rows(); ++i) total += odds(i);
-  double left = total * rng.uniform();
-  Index choice = 0;
-  for (; choice + 1 < logits.rows(); ++choice) {
-    left -= odds(choice);
-    if (left < 0) break;
+RPG_INLINE void Softmaxes::check(const Matrix& actions) const {
+  require_size("an action", actions.rows(), parts());
+  for (Index part = 0; part < parts(); ++part) {
+    const Discrete space{counts_[part]};
+    for (Index i = 0; i < actions.cols(); ++i) space.choice(actions(part, i));
   }
-  action.setConstant(1, static_cast<float>(choice));
 }
 
-RPG_INLINE Vector Categorical::log_probability(const Matrix& logits, const VectorView& /*own*/,
-                                               const MatrixView& actions) {
+RPG_INLINE void Softmaxes::sample(const Matrix& logits, const VectorView& /*own*/, Rng& rng,
+                                  Vector& action) const {
+  action.resize(parts());
+  for (Index part = 0, first = 0; part < parts(); first += counts_[part++]) {
+    const auto own = logits.col(0).segment(first, counts_[part]);
+    const float top = own.maxCoeff();
+    const auto odds = [&](Index choice) -> double { return std::exp(own[choice] - top); };
+    double total = 0;
+    for (Index i = 0; i < own.size(); ++i) total += odds(i);
+    double left = total * rng.uniform();
+    action[part] = 0;
+    for (Index choice = 0; choice < own.size() && left >= 0; ++choice) {
+      const double share = odds(choice);
+      if (share > 0) action[part] = static_cast<float>(choice);
+      left -= share;
+    }
+  }
+}
+
+RPG_INLINE Vector Softmaxes::log_probability(const Matrix& logits, const VectorView& /*own*/,
+                                             const MatrixView& actions) const {
   const Eigen::ArrayXXf all = log_softmax(logits);
-  Vector chosen(actions.cols());
-  for (Index i = 0; i < chosen.size(); ++i) chosen[i] = all(static_cast<Index>(actions(0, i)), i);
+  Vector chosen = Vector::Zero(actions.cols());
+  for (Index part = 0, first = 0; part < parts(); first += counts_[part++]) {
+    for (Index i = 0; i < chosen.size(); ++i)
+      chosen[i] += all(first + static_cast<Index>(actions(part, i)), i);
+  }
   return chosen;
 }
 
-RPG_INLINE void Categorical::score(const Matrix& logits, const VectorView& /*own*/,
-                                   const MatrixView& actions, Matrix& by_logits, Matrix& by_own) {
-  by_logits = -log_softmax(logits).exp();
-  for (Index i = 0; i < actions.cols(); ++i) by_logits(static_cast<Index>(actions(0, i)), i) += 1;
+RPG_INLINE void Softmaxes::score(const Matrix& logits, const VectorView& /*own*/,
+                                 const MatrixView& actions, Matrix& by_logits,
+                                 Matrix& by_own) const {
+  by_logits = -probabilities(log_softmax(logits));
+  for (Index part = 0, first = 0; part < parts(); first += counts_[part++]) {
+    for (Index i = 0; i < actions.cols(); ++i)
+      by_logits(first + static_cast<Index>(actions(part, i)), i) += 1;
+  }
   by_own.resize(0, actions.cols());
 }
 
-RPG_INLINE void Categorical::add_entropy_gradient(const Matrix& logits, const Vector& factors,
-                                                  Matrix& by_logits, const VectorView& /*by_own*/) {
-  const Eigen::ArrayXXf log_p = log_softmax(logits);
-  for (Index i = 0; i < logits.cols(); ++i) {
-    const Eigen::ArrayXf p = log_p.col(i).exp();
-    by_logits.col(i).array() -= factors[i] * p * (log_p.col(i) - (p * log_p.col(i)).sum());
+RPG_INLINE void Softmaxes::add_entropy_gradient(const Matrix& logits, const Vector& factors,
+                                                Matrix& by_logits,
+                                                const VectorView& /*by_own*/) const {
+  const Eigen::ArrayXXf all_logs = log_softmax(logits);
+  const Eigen::ArrayXXf all = probabilities(all_logs);
+  for (Index part = 0, first = 0; part < parts(); first += counts_[part++]) {
+    for (Index i = 0; i < logits.cols(); ++i) {
+      const auto p = all.col(i).segment(first, counts_[part]);
+      const auto log_p = all_logs.col(i).segment(first, counts_[part]);
+      by_logits.col(i).segment(first, counts_[part]).array() -=
+          factors[i] * p * (log_p - (p * log_p).sum());
+    }
   }
 }
 
-RPG_INLINE Vector Categorical::divergence(const Matrix& old_logits, const VectorView& /*old_own*/,
-                                          const Matrix& new_logits, const VectorView& /*new_own*/) {
+RPG_INLINE Vector Softmaxes::divergence(const Matrix& old_logits, const VectorView& /*old_own*/,
+                                        const Matrix& new_logits,
+                                        const VectorView& /*new_own*/) const {
   const Eigen::ArrayXXf before = log_softmax(old_logits);
-  return (before.exp() * (before - log_softmax(new_logits))).colwise().sum().transpose();
+  return (probabilities(before) * (before - log_softmax(new_logits))).colwise().sum().transpose();
 }
 
-RPG_INLINE Eigen::ArrayXXf Categorical::log_softmax(Eigen::ArrayXXf logits) {
-  for (Index i = 0; i < logits.cols(); ++i) {
-    logits.col(i) -= logits.col(i).maxCoeff();
-    logits.col(i) -= std::log(logits.col(i).exp().sum());
+RPG_INLINE void Softmaxes::serialize(Archive& archive, const VectorView& /*own*/) const {
+  if (parts() == 1) return;
+  Eigen::VectorX<std::int64_t> counts(parts());
+  std::copy(counts_.begin(), counts_.end(), counts.begin());
+  archive("choices", counts);
+  if (!std::equal(counts_.begin(), counts_.end(), counts.begin()))
+    refuse("the policy was saved with other numbers of choices in the parts of its action");
+}
+
+RPG_INLINE Eigen::ArrayXXf Softmaxes::log_softmax(Eigen::ArrayXXf logits) const {
+  for (Index part = 0, first = 0; part < parts(); first += counts_[part++]) {
+    for (Index i = 0; i < logits.cols(); ++i) {
+      auto own = logits.col(i).segment(first, counts_[part]);
+      own -= own.maxCoeff();
+      own -= std::log(own.max(least_log).exp().sum());
+    }
   }
   return logits;
+}
+
+/// A choice that is not allowed gets exactly 0.
+RPG_INLINE Eigen::ArrayXXf Softmaxes::probabilities(const Eigen::ArrayXXf& logs) {
+  const Eigen::ArrayXXf bounded = logs.max(least_log).exp();
+  return (logs < least_log).select(0.0F, bounded);
 }
 
 }  // namespace rpg::detail

@@ -50,7 +50,7 @@ class Gaussian {
   const Vector& output_units() const { return units_; }
 
   void check(const Matrix& actions) const;
-  static void mode(const Matrix& mean, Vector& action);
+  Readout readout() const { return {Readout::Kind::clipped, &space_}; }
   void sample(const Matrix& mean, const VectorView& own, Rng& rng, Vector& action) const;
   Vector log_probability(const Matrix& means, const VectorView& own,
                          const MatrixView& actions) const;

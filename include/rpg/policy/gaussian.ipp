@@ -46,11 +46,9 @@ RPG_INLINE void Gaussian::check(const Matrix& actions) const {
   require_size("an action", actions.rows(), space_.size());
 }
 
-RPG_INLINE void Gaussian::mode(const Matrix& mean, Vector& action) { action = mean.col(0); }
-
 RPG_INLINE void Gaussian::sample(const Matrix& mean, const VectorView& own, Rng& rng,
                                  Vector& action) const {
-  mode(mean, action);
+  action = mean.col(0);
   const auto log_sigma = log_std(own);
   for (Index i = 0; i < action.size(); ++i) {
     action[i] += std::exp(log_sigma[i]) * static_cast<float>(rng.normal());

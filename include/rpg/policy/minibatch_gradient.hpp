@@ -29,8 +29,9 @@ class MinibatchGradient {
       auto& [inputs, pass] = workspaces_[worker];
       const std::span<const Index> part = steps.subspan(chunk.first, chunk.size);
       gather(inputs_, part, inputs);
-      const Matrix& outputs = network_.forward(parameters, inputs, pass);
-      differentiate(part, outputs, pass.errors.back(), sum.tail(sum.size() - network_.size()));
+      network_.forward(parameters, inputs, pass);
+      differentiate(part, pass.activations.back(), pass.errors.back(),
+                    sum.tail(sum.size() - network_.size()));
       network_.add_gradient(parameters, inputs, pass, sum);
     };
     const Index size = std::ssize(steps);

@@ -61,6 +61,7 @@ class Mlp {
   Index size() const { return size_; }
   Index depth() const { return std::ssize(layers_); }
   const Layer& layer(Index index) const { return layers_[index]; }
+  Activation activation() const { return activation_; }
   /// What a flat vector holds after the network's parameters.
   VectorView rest_of(const Vector& flat) const;
 

@@ -7,13 +7,14 @@
 #include <rpg/core/options.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/policy/inference.hpp>
 #include <rpg/policy/mlp.hpp>
 #include <rpg/policy/normaliser.hpp>
 #include <vector>
 
 namespace rpg {
 
-/// The network of a GaussianPolicy, CategoricalPolicy or SquashedGaussianPolicy.
+/// The network of a neural policy.
 struct NetworkOptions {
   std::vector<Index> hidden{64, 64};
   double observation_clip = 5;
@@ -56,29 +57,42 @@ class MlpPolicy {
   explicit MlpPolicy(const E& env, const NetworkOptions& network = {},
                      const DistributionOptions& distribution = {})
       : MlpPolicy{env.observation_space(), env.action_space(), network, distribution} {
-    static_assert(std::same_as<ActionSpace<E>, Space>,
-                  "rpg: a Box of actions needs GaussianPolicy, and Discrete CategoricalPolicy");
+    static_assert(std::derived_from<ActionSpace<E>, Space>,
+                  "rpg: a Box of actions needs GaussianPolicy, and Discrete CategoricalPolicy; "
+                  "MultiDiscrete and MultiBinary need MultiCategoricalPolicy");
   }
 
   /// Draws an action, in the form that an Episode stores.
   const Vector& sample(const VectorView& observation, Rng& rng);
 
   /// Draws an action, given also what the observation lost when it was rounded to floats; see
-  /// Episode.
-  const Vector& sample(const VectorView& observation, const VectorView& remainders, Rng& rng);
+  /// Episode. A mask that is not empty says which choices it may make.
+  const Vector& sample(const VectorView& observation, const VectorView& remainders, Rng& rng,
+                       const Mask& mask = {});
 
   /// Whether it has a use for those remainders.
   bool needs_remainders() const { return normaliser_.needs_remainders(); }
 
   /// The most likely action, ready for the environment's `step`.
-  const typename Space::Action& act(const Eigen::Ref<const Eigen::VectorXd>& observation);
+  const typename Space::Action& act(const Eigen::Ref<const Eigen::VectorXd>& observation) {
+    return act(observation, Mask{});
+  }
+
+  /// The most likely of the actions that a mask allows.
+  const typename Space::Action& act(const Eigen::Ref<const Eigen::VectorXd>& observation,
+                                    const Mask& mask);
 
   /// The most likely action for an observation of floats.
   template <class Floats>
   requires std::same_as<typename Floats::Scalar, float>
-  const typename Space::Action& act(const Eigen::MatrixBase<Floats>& observation) {
-    return likeliest(outputs(observation, Vector{}));
+  const typename Space::Action& act(const Eigen::MatrixBase<Floats>& observation,
+                                    const Mask& mask = {}) {
+    return likeliest(observation, Vector{}, mask);
   }
+
+  /// Whether it has learnt with masks. It then knows nothing of the choices that they forbade, and
+  /// so `act` refuses to go without one.
+  bool needs_mask() const { return needs_mask_; }
 
   /// For each layer its weights (outputs × inputs, by columns) and bias; then any learned log-std.
   const Vector& parameters() const { return parameters_; }
@@ -99,7 +113,12 @@ class MlpPolicy {
 
   void serialize(Archive& archive);
 
-  // What follows is for the learners, and is not part of the interface.
+  // What follows is for the learners and exporters, and is not part of the interface.
+
+  Inference inference() const {
+    return {normaliser_.scaling(), network_, parameters_, distribution_.readout(), needs_mask_};
+  }
+  void set_needs_mask(bool needs) { needs_mask_ = needs; }
 
   const Mlp& network() const { return network_; }
   const Distribution& distribution() const { return distribution_; }
@@ -113,19 +132,21 @@ class MlpPolicy {
  private:
   const Mlp::Layer& last_layer() const { return network_.layer(network_.depth() - 1); }
 
-  const Matrix& outputs(const VectorView& observation, const VectorView& remainders);
-  const typename Space::Action& likeliest(const Matrix& outputs);
+  const Matrix& outputs(const VectorView& observation, const VectorView& remainders,
+                        const Mask& mask);
+  const typename Space::Action& likeliest(const VectorView& observation,
+                                          const VectorView& remainders, const Mask& mask);
 
   Index history_;
   Normaliser normaliser_;
   Mlp network_;
   Distribution distribution_;
   Vector parameters_;
+  bool needs_mask_ = false;
 
   Vector observation_;
   Vector remainders_;
-  Matrix input_;
-  Mlp::Pass pass_;
+  Inference::Buffers buffers_;
   Vector drawn_;
   typename Space::Action action_{};
 };
@@ -136,8 +157,8 @@ template <class Distribution>
 inline constexpr bool is_mlp_policy<MlpPolicy<Distribution>> = true;
 }  // namespace detail
 
-/// A Policy that the neural learners can train: GaussianPolicy or CategoricalPolicy for Trpo and
-/// Ppo, and SquashedGaussianPolicy for Sac.
+/// A Policy that the neural learners can train: GaussianPolicy, CategoricalPolicy or
+/// MultiCategoricalPolicy for Trpo and Ppo, and SquashedGaussianPolicy for Sac.
 template <class P>
 concept NeuralPolicy = detail::is_mlp_policy<P>;
 

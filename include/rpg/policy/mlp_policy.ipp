@@ -15,8 +15,7 @@ MlpPolicy<Distribution>::MlpPolicy(const Box& observations, Space actions,
                   network.observation_clip},
       network_{observation_size(), network.hidden, Distribution::outputs(actions),
                network.activation},
-      distribution_{std::move(actions), distribution},
-      input_(observation_size(), 1) {
+      distribution_{std::move(actions), distribution} {
   const Vector own = distribution_.initial_parameters();
   parameters_.resize(network_.size() + own.size());
   parameters_.head(network_.size()) =
@@ -35,17 +34,18 @@ const Vector& MlpPolicy<Distribution>::sample(const VectorView& observation, Rng
 
 template <class Distribution>
 const Vector& MlpPolicy<Distribution>::sample(const VectorView& observation,
-                                              const VectorView& remainders, Rng& rng) {
-  distribution_.sample(outputs(observation, remainders), network_.rest_of(parameters_), rng,
+                                              const VectorView& remainders, Rng& rng,
+                                              const Mask& mask) {
+  distribution_.sample(outputs(observation, remainders, mask), network_.rest_of(parameters_), rng,
                        drawn_);
   return drawn_;
 }
 
 template <class Distribution>
 const typename MlpPolicy<Distribution>::Space::Action& MlpPolicy<Distribution>::act(
-    const Eigen::Ref<const Eigen::VectorXd>& observation) {
+    const Eigen::Ref<const Eigen::VectorXd>& observation, const Mask& mask) {
   split_into_floats(observation, observation_, remainders_);
-  return likeliest(outputs(observation_, remainders_));
+  return likeliest(observation_, remainders_, mask);
 }
 
 template <class Distribution>
@@ -63,6 +63,9 @@ void MlpPolicy<Distribution>::serialize(Archive& archive) {
   if (archive.restoring() ? policy.has("history") : history_ > 0) policy.count("history", history);
   if (history != history_)
     refuse("the policy was saved with a history of ", history, ", but this one has ", history_);
+  Index masked = !archive.restoring() && needs_mask_ ? 1 : 0;
+  if (archive.restoring() ? policy.has("masked") : needs_mask_) policy.count("masked", masked, 1);
+  if (archive.restoring()) needs_mask_ = masked == 1;
   network_.serialize(policy, parameters_);
   distribution_.serialize(policy, parameters_.tail(parameters_.size() - network_.size()));
   policy("normaliser", normaliser_);
@@ -84,18 +87,18 @@ Vector MlpPolicy<Distribution>::parameter_units() const {
 
 template <class Distribution>
 const Matrix& MlpPolicy<Distribution>::outputs(const VectorView& observation,
-                                               const VectorView& remainders) {
+                                               const VectorView& remainders, const Mask& mask) {
   if (history_ > 0 && observation.size() == reading_size())
     refuse("this policy has a history, so it acts as a Controller and learns in Observed");
-  if (remainders.size() > 0) require_size("the remainders", remainders.size(), observation.size());
-  normaliser_.apply(observation, remainders, input_);
-  return network_.forward(parameters_, input_, pass_);
+  return inference().outputs(observation, remainders, mask, buffers_);
 }
 
 template <class Distribution>
 const typename MlpPolicy<Distribution>::Space::Action& MlpPolicy<Distribution>::likeliest(
-    const Matrix& outputs) {
-  distribution_.mode(outputs, drawn_);
+    const VectorView& observation, const VectorView& remainders, const Mask& mask) {
+  if (needs_mask_ && mask.size() == 0)
+    refuse("this policy has learnt with action masks, so `act` needs one too");
+  inference().readout.apply(outputs(observation, remainders, mask), drawn_);
   action_space().to_action(drawn_, action_);
   return action_;
 }

@@ -4,6 +4,7 @@
 #include <rpg/core/batch.hpp>
 #include <rpg/core/errors.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/policy/scaling.hpp>
 
 namespace rpg {
 
@@ -26,14 +27,14 @@ class Normaliser {
   /// Whether a channel has never moved, but for rounding.
   bool is_flat(Index channel) const;
   /// What it multiplies each channel by.
-  const Eigen::ArrayXf& gain() const { return gain_; }
+  const Eigen::ArrayXf& gain() const { return scaling_.gain; }
   /// The bound on a normalised reading.
-  float clip() const { return clip_; }
+  float clip() const { return scaling_.clip; }
   /// Whether it has a use for an Episode's remainders.
-  bool needs_remainders() const { return !started() || exact_.size() > 0; }
+  bool needs_remainders() const { return !started() || scaling_.exact.size() > 0; }
 
   /// Forgets all that it has learnt.
-  void reset() { *this = Normaliser{size(), clip_}; }
+  void reset() { *this = Normaliser{size(), scaling_.clip}; }
 
   /// From now on exactly this value reads as the mean in this channel, as NaN does. A channel has
   /// one such code at a time.
@@ -57,19 +58,17 @@ class Normaliser {
 
   void serialize(Archive& archive);
 
+  /// For inference, and not part of the interface.
+  const detail::Scaling& scaling() const { return scaling_; }
+
  private:
   void choose_exact_channels();
   void refresh();
 
-  float clip_;
+  detail::Scaling scaling_;
   double weight_ = 0;
   Eigen::VectorXd mean_;
   Eigen::VectorXd variance_;
-  Eigen::ArrayXf shift_;
-  Eigen::ArrayXf shift_remainder_;
-  Eigen::ArrayXf gain_;
-  Eigen::ArrayXf exact_;        // 1 or 0 for each channel; empty if none is exact
-  Eigen::ArrayXf error_codes_;  // NaN for a channel that has none; empty if none has one
 };
 
 }  // namespace rpg

@@ -7,13 +7,13 @@
 
 namespace rpg {
 
-RPG_INLINE Normaliser::Normaliser(Index size, double clip) : clip_{static_cast<float>(clip)} {
+RPG_INLINE Normaliser::Normaliser(Index size, double clip) : scaling_{static_cast<float>(clip)} {
   detail::require_in("the observation size", size, detail::limits::space);
   detail::require_in("observation_clip", clip, detail::limits::observation_clip);
   mean_.setZero(size);
   variance_.setOnes(size);
-  shift_.setZero(size);
-  gain_.setOnes(size);
+  scaling_.shift.setZero(size);
+  scaling_.gain.setOnes(size);
 }
 
 RPG_INLINE bool Normaliser::is_flat(Index channel) const {
@@ -22,12 +22,12 @@ RPG_INLINE bool Normaliser::is_flat(Index channel) const {
 
 RPG_INLINE void Normaliser::set_error_code(Index channel, float value) {
   detail::require_index("channel", channel, size());
-  if (error_codes_.size() == 0) error_codes_.setConstant(size(), NAN);
-  error_codes_[channel] = value;
+  if (scaling_.error_codes.size() == 0) scaling_.error_codes.setConstant(size(), NAN);
+  scaling_.error_codes[channel] = value;
 }
 
 RPG_INLINE void Normaliser::clear_error_code(Index channel) {
-  if (error_codes_.size() > 0) set_error_code(channel, NAN);
+  if (scaling_.error_codes.size() > 0) set_error_code(channel, NAN);
 }
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): a writable Ref is passed by value
@@ -36,25 +36,16 @@ RPG_INLINE void Normaliser::apply(const MatrixView& observations, Eigen::Ref<Mat
 }
 
 RPG_INLINE void Normaliser::apply(const MatrixView& observations, const MatrixView& remainders,
+                                  // NOLINTNEXTLINE(performance-unnecessary-value-param)
                                   Eigen::Ref<Matrix> result) const {
-  detail::require_size("an observation", observations.rows(), size());
-  detail::require_size("a normalised observation", result.rows(), size());
-  detail::require_size("the list of results", result.cols(), observations.cols());
-  result = (observations.array().colwise() - shift_).colwise() * gain_;
-  for (Index i = 0; exact_.size() > 0 && i < result.cols(); ++i) {
-    result.col(i).array() -= exact_ * shift_remainder_ * gain_;
-    if (remainders.size() > 0) result.col(i).array() += exact_ * remainders.col(i).array() * gain_;
-  }
-  for (Index i = 0; error_codes_.size() > 0 && i < result.cols(); ++i)
-    result.col(i) = (observations.col(i).array() == error_codes_).select(0.0F, result.col(i));
-  if (std::isnan(result.sum())) result = result.array().isNaN().select(0.0F, result);
-  result = result.cwiseMax(-clip_).cwiseMin(clip_);
+  scaling_.apply(observations, remainders, result);
 }
 
 RPG_INLINE void Normaliser::apply(const Episode& episode, Index first,
                                   // NOLINTNEXTLINE(performance-unnecessary-value-param)
                                   Eigen::Ref<Matrix> result) const {
-  const Matrix remainders = exact_.size() > 0 ? detail::valid_remainders(episode) : Matrix{};
+  const Matrix remainders =
+      scaling_.exact.size() > 0 ? detail::valid_remainders(episode) : Matrix{};
   apply(
       episode.observations.middleCols(first, result.cols()),
       remainders.size() > 0 ? remainders.middleCols(first, result.cols()) : remainders.leftCols(0),
@@ -67,7 +58,7 @@ RPG_INLINE void Normaliser::update(const Batch& batch, const Vector& weights) {
   Eigen::ArrayXd offset(size());
   Eigen::ArrayXf constants = Eigen::ArrayXf::Constant(size(), NAN);
   for (Index j = 0; j < size(); ++j) {
-    if (is_flat(j)) constants[j] = shift_[j];
+    if (is_flat(j)) constants[j] = scaling_.shift[j];
   }
   const bool any_flat = !constants.isNaN().all();
   Index step = 0;
@@ -97,16 +88,16 @@ RPG_INLINE void Normaliser::serialize(Archive& archive) {
   archive("mean", mean_);
   archive("variance", variance_);
   archive("weight", weight_);
-  archive("clip", clip_);
-  if (archive.restoring()) error_codes_.resize(archive.has("error_codes") ? size() : 0);
-  if (error_codes_.size() > 0) archive("error_codes", error_codes_);
-  if (archive.restoring()) exact_.resize(archive.has("exact") ? size() : 0);
-  if (exact_.size() > 0) archive("exact", exact_);
+  archive("clip", scaling_.clip);
+  if (archive.restoring()) scaling_.error_codes.resize(archive.has("error_codes") ? size() : 0);
+  if (scaling_.error_codes.size() > 0) archive("error_codes", scaling_.error_codes);
+  if (archive.restoring()) scaling_.exact.resize(archive.has("exact") ? size() : 0);
+  if (scaling_.exact.size() > 0) archive("exact", scaling_.exact);
   if (!archive.restoring()) return;
-  for (const float flag : exact_) {
+  for (const float flag : scaling_.exact) {
     if (flag != 0 && flag != 1) detail::refuse("the normaliser's exact flags must be 0 or 1");
   }
-  detail::require_in("the normaliser's clip", clip_, detail::limits::observation_clip);
+  detail::require_in("the normaliser's clip", scaling_.clip, detail::limits::observation_clip);
   detail::require_in("the normaliser's weight", weight_, detail::non_negative);
   for (Index j = 0; j < size(); ++j) {
     detail::require_in("the normaliser's mean", mean_[j], detail::finite);
@@ -118,20 +109,20 @@ RPG_INLINE void Normaliser::serialize(Archive& archive) {
 /// Finds the exact channels: those for which the 1e-8, or the rounding to float, is over a
 /// thousandth of the deviation.
 RPG_INLINE void Normaliser::choose_exact_channels() {
-  exact_.setZero(size());
+  scaling_.exact.setZero(size());
   for (Index j = 0; j < size(); ++j) {
     const double deviation = std::sqrt(variance_[j]);
-    if (!is_flat(j) && deviation < std::max(1e-5, 1e-4 * std::abs(mean_[j]))) exact_[j] = 1;
+    if (!is_flat(j) && deviation < std::max(1e-5, 1e-4 * std::abs(mean_[j]))) scaling_.exact[j] = 1;
   }
-  if (exact_.isZero(0)) exact_.resize(0);
+  if (scaling_.exact.isZero(0)) scaling_.exact.resize(0);
 }
 
 RPG_INLINE void Normaliser::refresh() {
-  shift_ = mean_.cast<float>();
-  shift_remainder_ = (mean_.array() - shift_.cast<double>()).cast<float>();
+  scaling_.shift = mean_.cast<float>();
+  scaling_.shift_remainder = (mean_.array() - scaling_.shift.cast<double>()).cast<float>();
   Eigen::ArrayXd floor = Eigen::ArrayXd::Constant(size(), 1e-8);
-  if (exact_.size() > 0) floor = (exact_ > 0).select(1e-37, floor);
-  gain_ = (variance_.array().sqrt() + floor).inverse().cast<float>();
+  if (scaling_.exact.size() > 0) floor = (scaling_.exact > 0).select(1e-37, floor);
+  scaling_.gain = (variance_.array().sqrt() + floor).inverse().cast<float>();
 }
 
 }  // namespace rpg

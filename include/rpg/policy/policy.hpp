@@ -23,6 +23,12 @@ concept UsesRemainders = requires(P policy, const Vector& values, Rng& rng) {
   { policy.sample(values, values, rng) } -> std::convertible_to<const Vector&>;
 };
 
+/// A policy or a Controller that can keep to a mask.
+template <class P>
+concept TakesMasks = requires(const P& policy) {
+  { policy.needs_mask() } -> std::convertible_to<bool>;
+};
+
 /// Whether it is a Controller, which must be told of each episode and each reading.
 template <class P>
 inline constexpr bool is_controller = false;

@@ -39,7 +39,7 @@ class Scores {
   /// Learners build this for their filter. It is a view: the arguments must outlive it.
   template <NeuralPolicy P>
   Scores(const P& policy, const Matrix& inputs, const Matrix& actions, detail::ThreadPool& pool,
-         detail::ScoreBuffers& buffers);
+         detail::ScoreBuffers& buffers, const Masks& masks = {});
 
   /// The number of rows.
   Index steps() const { return inputs_.cols(); }
@@ -95,7 +95,7 @@ class Scores {
 
 template <NeuralPolicy P>
 Scores::Scores(const P& policy, const Matrix& inputs, const Matrix& actions,
-               detail::ThreadPool& pool, detail::ScoreBuffers& buffers)
+               detail::ThreadPool& pool, detail::ScoreBuffers& buffers, const Masks& masks)
     : network_{policy.network()},
       inputs_{inputs},
       pool_{pool},
@@ -106,7 +106,10 @@ Scores::Scores(const P& policy, const Matrix& inputs, const Matrix& actions,
   buffers.tails.resize(buffers.passes.size());
   buffers.scratch.resize(pool.size());
   detail::for_each_chunk(pool, steps(), [&](Chunk chunk, Index /*worker*/) {
-    network_.forward(policy.parameters(), chunk.columns(inputs), buffers.passes[chunk.index]);
+    auto& pass = buffers.passes[chunk.index];
+    network_.forward(policy.parameters(), chunk.columns(inputs), pass);
+    if (masks.size() > 0)
+      detail::forbid(masks.middleCols(chunk.first, chunk.size), pass.activations.back());
   });
   back_propagate_ = [&policy, &actions, &buffers](Chunk chunk) {
     const Vector& theta = policy.parameters();

@@ -59,8 +59,8 @@ class SquashedGaussian {
     return static_cast<float>(std::clamp((action - centre(i)) / radius(i), -1.0, 1.0));
   }
 
-  /// The median, tanh μ.
-  void mode(const Matrix& outputs, Vector& action) const;
+  /// It gives the median, tanh μ.
+  Readout readout() const { return {Readout::Kind::squashed, &space_}; }
 
   void sample(const Matrix& outputs, const VectorView& /*own*/, Rng& rng, Vector& action) const;
 

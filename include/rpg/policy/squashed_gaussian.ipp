@@ -11,11 +11,6 @@ RPG_INLINE Vector SquashedGaussian::initial_outputs() const {
 
 RPG_INLINE Vector SquashedGaussian::output_units() const { return Vector::Ones(outputs(space_)); }
 
-RPG_INLINE void SquashedGaussian::mode(const Matrix& outputs, Vector& action) const {
-  action.resize(space_.size());
-  for (Index i = 0; i < action.size(); ++i) action[i] = stretched(i, outputs(i));
-}
-
 RPG_INLINE void SquashedGaussian::sample(const Matrix& outputs, const VectorView& /*own*/, Rng& rng,
                                          Vector& action) const {
   action.resize(space_.size());

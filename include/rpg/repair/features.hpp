@@ -13,10 +13,10 @@
 namespace rpg::detail {
 
 /// The actions of a task, if they are known.
-using AnyActions = std::variant<std::monostate, Box, Discrete>;
+using AnyActions = std::variant<std::monostate, Box, MultiDiscrete>;
 
 /// What a step's reward is predicted from: s′, s′ − s, and the action as the environment took it,
-/// which is clipped to a Box or spelt as one flag for each Discrete choice. It is a view: the
+/// which is clipped to a Box or spelt as one flag for each discrete choice. It is a view: the
 /// arguments must outlive it.
 class RewardFeatures {
  public:
@@ -28,9 +28,12 @@ class RewardFeatures {
       require_size("an action", action_size_, box->size());
       low_ = box->low().cast<float>();
       high_ = box->high().cast<float>();
-    } else if (const Discrete* choices = std::get_if<Discrete>(&actions)) {
-      require_size("an action", action_size_, 1);
-      if (choices->size() <= most_flags) flags_ = choices->size();
+    } else if (const auto* choices = std::get_if<MultiDiscrete>(&actions)) {
+      require_size("an action", action_size_, choices->parts());
+      for (Index part = 0; choices->size() <= most_flags && part < choices->parts(); ++part) {
+        for (Index choice = 0; choice < choices->counts()[part]; ++choice)
+          flags_.push_back({part, static_cast<float>(choice)});
+      }
     }
     for (const Episode& episode : episodes) {
       for (Index t = 0; t < episode.steps(); ++t)
@@ -38,7 +41,9 @@ class RewardFeatures {
     }
   }
 
-  Index size() const { return 2 * readings_ + (flags_ > 0 ? flags_ : action_size_); }
+  Index size() const {
+    return 2 * readings_ + (flags_.empty() ? action_size_ : std::ssize(flags_));
+  }
   /// How many of the features, the last ones, stand for the action.
   Index actions() const { return size() - 2 * readings_; }
   Index steps() const { return std::ssize(steps_); }
@@ -51,15 +56,21 @@ class RewardFeatures {
     features.head(readings_) = next_state;
     features.segment(readings_, readings_) = 0.5F * next_state - 0.5F * state;  // cannot overflow
     for (Index i = 0; i < actions(); ++i) {
-      const float value = flags_ > 0 ? static_cast<float>(action[0] == static_cast<float>(i))
-                                     : std::clamp(action[i], low_[i], high_[i]);
+      const float value = flags_.empty()
+                              ? std::clamp(action[i], low_[i], high_[i])
+                              : static_cast<float>(action[flags_[i].part] == flags_[i].choice);
       features[2 * readings_ + i] = std::isfinite(value) ? value : 0;
     }
   }
 
  private:
-  /// With more choices than this, the choice's number stands in for the flags.
+  /// With more choices than this, the choices' numbers stand in for the flags.
   static constexpr Index most_flags = 256;
+
+  struct Flag {
+    Index part;
+    float choice;
+  };
 
   struct Place {
     const float* state;  ///< The next state follows it.
@@ -68,7 +79,7 @@ class RewardFeatures {
 
   Index readings_;
   Index action_size_;
-  Index flags_ = 0;
+  std::vector<Flag> flags_;
   Vector low_;
   Vector high_;
   std::vector<Place> steps_;

@@ -34,6 +34,7 @@ class Repair {
   /// With the task's action space it predicts the rewards better.
   explicit Repair(Box actions, const RepairOptions& options = {});
   explicit Repair(Discrete actions, const RepairOptions& options = {});
+  explicit Repair(MultiDiscrete actions, const RepairOptions& options = {});
 
   /// It learns the rewards as it goes, so give one Repair the batches of one task, in order.
   Repaired mend(const Batch& batch);
@@ -46,7 +47,7 @@ class Repair {
 
  private:
   RepairOptions options_;
-  std::variant<std::monostate, Box, Discrete> actions_;
+  std::variant<std::monostate, Box, MultiDiscrete> actions_;
   // These are held by pointer, so that only repair.ipp needs the rules. Copies of a Repair share
   // them, and so each batch makes new ones.
   std::shared_ptr<detail::ChannelRecords> channels_;

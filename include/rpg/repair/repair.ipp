@@ -15,7 +15,10 @@ RPG_INLINE Repair::Repair(Box actions, const RepairOptions& options)
     : options_{detail::validated(options)}, actions_{std::move(actions)} {}
 
 RPG_INLINE Repair::Repair(Discrete actions, const RepairOptions& options)
-    : options_{detail::validated(options)}, actions_{actions} {}
+    : Repair{MultiDiscrete{actions.size()}, options} {}
+
+RPG_INLINE Repair::Repair(MultiDiscrete actions, const RepairOptions& options)
+    : options_{detail::validated(options)}, actions_{std::move(actions)} {}
 
 RPG_INLINE Repaired Repair::mend(const Batch& batch) {
   detail::Doubts doubts;

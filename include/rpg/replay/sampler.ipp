@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <rpg/replay/sampler.hpp>
+#include <utility>
 
 namespace rpg::detail {
 
@@ -68,17 +69,28 @@ RPG_INLINE LocationScale ReplaySampler::measure_rewards(Rng& rng) const {
 }
 
 /// Whether a constant in the reward changes which policy is best. It does if episodes terminate,
-/// and differ in length.
+/// and differ in length. A stretch that starts where the last one stopped is of the same episode.
 RPG_INLINE bool ReplaySampler::constant_reward_matters() const {
+  const auto goes_on = [&](Index row) {
+    return buffer_.get(row, ReplayBuffer::terminated) == 0 && row + 2 < buffer_.end() &&
+           std::equal(buffer_.observation(row + 1), buffer_.observation(row + 1) + gains_.size(),
+                      buffer_.observation(row + 2));
+  };
   bool any_terminated = false;
   bool lengths_differ = false;
   Index last_end = -1;
   Index last_length = -1;
+  Index pauses = 0;  // Each takes a row of its own.
   for (Index row = buffer_.first(); row < buffer_.end(); ++row) {
     if (buffer_.get(row, ReplayBuffer::is_last) == 0) continue;
+    if (goes_on(row)) {
+      ++pauses;
+      continue;
+    }
+    const Index length = row - last_end - std::exchange(pauses, 0);
     any_terminated = any_terminated || buffer_.get(row, ReplayBuffer::terminated) > 0;
-    if (last_length >= 0 && row - last_end != last_length) lengths_differ = true;
-    if (last_end >= 0) last_length = row - last_end;  // The first may have lost its start.
+    if (last_length >= 0 && length != last_length) lengths_differ = true;
+    if (last_end >= 0) last_length = length;  // The first may have lost its start.
     last_end = row;
   }
   return any_terminated && lengths_differ;

@@ -27,6 +27,7 @@ RPG_INLINE bool adopt_forgery(Episode forged, EpisodeRecord& record) {
     changed = true;
   }
   forged.actions = real.actions;  // They are the learner's own, and no attack may change them.
+  forged.masks = real.masks;
   if (changed) record.episode = std::move(forged);
   return changed;
 }

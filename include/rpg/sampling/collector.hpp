@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <limits>
 #include <numeric>
 #include <optional>
 #include <rpg/adversary/adversary.hpp>
@@ -17,6 +18,7 @@
 #include <rpg/sampling/env_handle.hpp>
 #include <rpg/sampling/episode_runner.hpp>
 #include <rpg/sampling/schedule.hpp>
+#include <rpg/sampling/stretch_schedule.hpp>
 #include <rpg/sampling/truth.hpp>
 #include <utility>
 #include <vector>
@@ -35,6 +37,8 @@ struct CollectorOptions {
   Index max_episode_steps = 10'000;
   std::uint64_t seed = 0;
   Index threads = 0;
+  bool continuing = false;
+  Index stretch_steps = 200;
 
   template <class Visit>
   void declare(const detail::OptionTable<Visit>& option) {
@@ -42,6 +46,12 @@ struct CollectorOptions {
            "A batch is the fewest whole episodes that have this many steps.");
     option("max_episode_steps", max_episode_steps, detail::limits::steps,
            "An episode that lasts this long is truncated.");
+    option("continuing", continuing,
+           "Whether an episode may outlast its batch, and go on in the next. The environment is "
+           "then reset only when it ends an episode itself, and max_episode_steps does not apply.");
+    option("stretch_steps", stretch_steps, detail::limits::steps,
+           "An episode that outlasts its batch is recorded in stretches of about this many steps, "
+           "which the defence compares as it would episodes.");
     option.seed(seed);
     option.threads(threads);
   }
@@ -53,7 +63,8 @@ struct CollectorOptions {
 ///
 /// An environment that can be copied is taken to be a simulator. It is played in several copies,
 /// and some episodes are begun on a guess and dropped. Any other is taken to be a real device, and
-/// every step that it takes is in a batch.
+/// every step that it takes is in a batch. A continuing task of either kind is played in one
+/// environment, on the calling thread.
 template <Env E, Attack A = NoAttack>
 class Collector {
  public:
@@ -74,12 +85,12 @@ class Collector {
   template <detail::SourceOf<E> Source>
   Collector(Source&& source, Adversary<A> adversary, const CollectorOptions& options = {})
       : adversary_{std::move(adversary)},
-        batch_steps_{detail::validated(options).batch_steps},
-        workers_{detail::device_count<Source>(options.threads)},
+        options_{detail::validated(options)},
+        workers_{detail::device_count<Source>(options.continuing ? 1 : options.threads)},
         pool_{workers_.threads} {
     for (auto& device : detail::devices_from<E>(std::forward<Source>(source), workers_.threads))
       runners_.emplace_back(std::move(device), options.seed, options.max_episode_steps);
-    if (detail::MakesEnv<Source>) device_schedule_.emplace();
+    if (detail::MakesEnv<Source> && !options.continuing) device_schedule_.emplace();
   }
 
   template <detail::SourceOf<E> Source>
@@ -92,11 +103,18 @@ class Collector {
   ActionSpace<E> action_space() const { return runners_.front().env().action_space(); }
 
   /// The next batch. An exception from the environment, policy or attack reaches the caller as it
-  /// was thrown, and the batch then does not count.
+  /// was thrown, and the batch then does not count. A continuing task's last batch is fitted to
+  /// the `steps_left` of the training.
   template <Policy P>
-  Rollout collect(const P& policy) {
-    return collect(policy, {});
+  Rollout collect(const P& policy, Index steps_left = no_end) {
+    return collect_with(policy, steps_left, {});
   }
+
+  /// Whether a continuing task is in the middle of an episode, which the next batch carries on.
+  bool is_paused() const { return stretches_.is_paused(); }
+
+  /// The next batch begins with a reset. Call it if something else has used a paused device.
+  void restart() { stretches_.restart(); }
 
   const Adversary<A>& adversary() const { return adversary_; }
 
@@ -109,21 +127,29 @@ class Collector {
     if (device_schedule_ && archive.restoring()) device_schedule_.emplace();
     if (device_schedule_ && archive.has("collector.rounds"))
       archive("collector.rounds", *device_schedule_);
+    if (options_.continuing) {
+      archive("collector.stretches", stretches_);
+    } else {
+      archive.pass_over("collector.stretches");
+    }
   }
 
  protected:
+  static constexpr Index no_end = std::numeric_limits<Index>::max();
+
   Collector(const E& env, Adversary<A> adversary, const CollectorOptions& options,
             Index remote_workers)
       : adversary_{std::move(adversary)},
-        batch_steps_{detail::validated(options).batch_steps},
-        workers_{detail::ThreadPool{options.threads}.size(), remote_workers},
+        options_{detail::validated(options)},
+        workers_{detail::ThreadPool{options.continuing ? 1 : options.threads}.size(),
+                 remote_workers},
         pool_{workers_.threads + remote_workers},
         runners_(workers_.slots(),
                  {detail::EnvHandle<E>::copy_of(env), options.seed, options.max_episode_steps}) {}
 
   /// `play_remotely` is given the remote workers' slices, with their slots counted from 0.
   template <Policy P>
-  Rollout collect(const P& policy, const detail::PlaySlice& play_remotely) {
+  Rollout collect_with(const P& policy, Index steps_left, const detail::PlaySlice& play_remotely) {
     std::vector<std::optional<P>> policies(workers_.slots());
     Budget budget = adversary_.budget();
     const detail::PlaySlice play_slice = [&](detail::Slice slice) {
@@ -135,9 +161,11 @@ class Collector {
       if (!policies[slice.slot]) policies[slice.slot].emplace(policy);
       return play(*policies[slice.slot], slice);
     };
-    auto records = device_schedule_
-                       ? device_schedule_->play(pool_, budget, batch_steps_, play_slice)
-                       : detail::play_in_order(pool_, workers_, budget, batch_steps_, play_slice);
+    const Index size = options_.batch_steps;
+    auto records = options_.continuing ? stretches_.play(budget, steps_left, play_slice)
+                   : device_schedule_
+                       ? device_schedule_->play(pool_, budget, size, play_slice)
+                       : detail::play_in_order(pool_, workers_, budget, size, play_slice);
     detail::attack_finished_batch(adversary_, steps_, records, budget);
     Rollout rollout = assemble(std::move(records));
     adversary_.budget() = budget;
@@ -153,7 +181,9 @@ class Collector {
 
  private:
   /// Separates what the learner may see from the truth.
-  static Rollout assemble(std::vector<detail::EpisodeRecord> records) {
+  Rollout assemble(std::vector<detail::EpisodeRecord> records) const {
+    const bool limit_is_default =
+        options_.max_episode_steps == CollectorOptions{}.max_episode_steps;
     std::vector<Episode> episodes;
     std::vector<double> rewards;
     Truth truth{.returns = Eigen::VectorXd(std::ssize(records))};
@@ -164,6 +194,7 @@ class Collector {
       truth.corrupted.insert(truth.corrupted.end(), record.corrupted.begin(),
                              record.corrupted.end());
       truth.failed_episodes += record.failed ? 1 : 0;
+      truth.cut_by_default += record.was_cut && limit_is_default ? 1 : 0;
       episodes.push_back(std::move(record.episode));
     }
     truth.rewards = Eigen::VectorXd::Map(rewards.data(), std::ssize(rewards));
@@ -171,7 +202,8 @@ class Collector {
   }
 
   Adversary<A> adversary_;
-  Index batch_steps_;
+  CollectorOptions options_;
+  detail::StretchSchedule stretches_{options_.batch_steps, options_.stretch_steps};
   Index steps_ = 0;  // The steps of all batches so far.
   detail::Workers workers_;
   detail::ThreadPool pool_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <optional>
@@ -23,6 +24,9 @@ struct Slice {
   Index slot;      ///< The copy of the environment that this episode has to itself until it ends.
   bool first;
   const std::atomic<bool>& cancelled;  ///< Once set, the result will not be read.
+  Index pause_after = 0;  ///< If it is not 0, the record ends after so many steps, and takes the
+                          ///< place of any other limit.
+  bool resumes = false;   ///< Whether the record carries on from a pause, with no reset.
 };
 
 /// One episode as the learner saw it, and as it was.
@@ -32,6 +36,8 @@ struct EpisodeRecord {
   std::vector<char> corrupted;
   bool attack_tried = false;
   bool failed = false;
+  bool was_cut = false;    ///< Whether `max_episode_steps` ended it.
+  bool is_paused = false;  ///< Whether the environment can go on from here.
 };
 
 /// An environment, and the episode that is under way in it. Only the end of one allocates.
@@ -57,8 +63,11 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     for (Index i = 0; i < Slice::steps && !slice.cancelled; ++i) {
       const bool terminated = step(draw(policy), slice.episode);
       show(policy, next_state_, "the attack's next_state");
-      if (terminated || real_.truncated || std::ssize(rewards_) == max_steps_)
-        return end(terminated);
+      if (terminated || real_.truncated) return end(terminated);
+      if (std::ssize(rewards_) < (slice.pause_after > 0 ? slice.pause_after : max_steps_)) continue;
+      EpisodeRecord record = end(/*terminated=*/false);
+      if (!real_.terminated) (slice.pause_after > 0 ? record.is_paused : record.was_cut) = true;
+      return record;
     }
     return {};
   }
@@ -66,8 +75,11 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
  private:
   template <Policy P>
   decltype(auto) draw(P& policy) {
+    if constexpr (TakesMasks<P>) note_mask();
     if constexpr (is_controller<P>) {
-      return policy.draw(action_rng_);
+      return policy.draw(action_rng_, mask_);
+    } else if constexpr (TakesMasks<P>) {
+      return policy.sample(seen_, seen_remainders_, action_rng_, mask_);
     } else if constexpr (UsesRemainders<P>) {
       return policy.sample(seen_, seen_remainders_, action_rng_);
     } else {
@@ -75,10 +87,15 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     }
   }
 
+  /// After a hidden end the environment is asked nothing more, and the last mask holds.
+  void note_mask() {
+    if (!real_.terminated) read_mask(*env_, mask_);
+    masks_.insert(masks_.end(), mask_.begin(), mask_.end());
+  }
+
   template <Policy P>
   void begin(P& policy, const A& attack, const Slice& slice) {
     if constexpr (is_controller<P>) policy.reset();
-    env_rng_ = stream(seed_, Stream::environment, slice.episode);
     action_rng_ = stream(seed_, Stream::action, slice.episode);
     fault_rng_ = stream(seed_, Stream::faults, slice.episode);
     monitor_.emplace(attack, slice.permitted, stream(seed_, Stream::attack, slice.episode));
@@ -90,6 +107,9 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     rewards_.clear();
     true_rewards_.clear();
     corrupted_.clear();
+    masks_.clear();
+    if (slice.resumes) return show(policy, next_state_, "the attack's next_state");
+    env_rng_ = stream(seed_, Stream::environment, slice.episode);
     real_.observation = env_->reset(env_rng_).template cast<double>();
     real_.terminated = real_.truncated = real_.failed = false;
     show(policy, real_.observation, "the observation from reset()");
@@ -152,11 +172,15 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
 
   EpisodeRecord end(bool terminated) const {
     const Index steps = std::ssize(rewards_);
+    require_size("the list of action masks", std::ssize(masks_), mask_.size() * steps);
+    Masks masks(mask_.size(), mask_.size() > 0 ? steps : 0);
+    std::copy(masks_.begin(), masks_.end(), masks.data());
     return {{Matrix::Map(observations_.data(), observation_size_, steps + 1),
              Matrix::Map(drawn_.data(), std::ssize(drawn_) / steps, steps),
              Eigen::VectorXd::Map(rewards_.data(), steps), terminated,
              Matrix::Map(remainders_.data(), observation_size_, keeps_remainders_ ? steps + 1 : 0),
-             Matrix::Map(readings_.data(), observation_size_, readings_.empty() ? 0 : steps + 1)},
+             Matrix::Map(readings_.data(), observation_size_, readings_.empty() ? 0 : steps + 1),
+             std::move(masks)},
             true_rewards_,
             corrupted_,
             monitor_->tried(),
@@ -180,11 +204,13 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
   Vector seen_;
   Vector seen_remainders_;
   bool keeps_remainders_ = false;
+  Mask mask_;
 
   std::vector<float> observations_;
   std::vector<float> remainders_;
   std::vector<float> readings_;
   std::vector<float> drawn_;
+  std::vector<bool> masks_;
   std::vector<double> rewards_;
   std::vector<double> true_rewards_;
   std::vector<char> corrupted_;

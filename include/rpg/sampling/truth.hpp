@@ -12,6 +12,7 @@ struct Truth {
   std::vector<bool> corrupted{};  ///< For each step, whether the adversary changed it.
   Eigen::VectorXd returns{};      ///< For each episode, the sum of its true rewards.
   Index failed_episodes = 0;      ///< How many ended because the simulator broke down.
+  Index cut_by_default = 0;       ///< How many were truncated by the default `max_episode_steps`.
 };
 
 /// A batch, and the truth about it.

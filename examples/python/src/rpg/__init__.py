@@ -11,18 +11,21 @@ bound the influence of each episode.
 
 from importlib.metadata import version
 
-from ._agent import Agent, Ppo, Sac, Trpo, load
+from ._agent import Agent
 from ._check import CheckedLog, LogFinding, check
 from ._controller import Controller, fit_controller, load_controller
-from ._core import Cut, Finding, Health, Progress, Report, SensorHealth
+from ._core import Health, SensorHealth
 from ._keywords import OfflineOptions, PpoOptions, SacOptions, TrpoOptions
+from ._learners import Ppo, Sac, Trpo, load
+from ._monitor import Evaluation
 from ._offline import ActionUse, OfflineResult, learn_offline
 from ._policy import Policy, load_policy
 from ._regression import Fit, sever
+from ._reports import Cut, Finding, Progress, Report
 
-__version__ = version("rpg")
-__all__ = ["ActionUse", "Agent", "CheckedLog", "Controller", "Cut", "Finding", "Fit", "Health",
-           "LogFinding", "OfflineOptions", "OfflineResult", "Policy", "Ppo", "PpoOptions",
+__version__ = version("robust-policy-gradient")
+__all__ = ["ActionUse", "Agent", "CheckedLog", "Controller", "Cut", "Evaluation", "Finding", "Fit",
+           "Health", "LogFinding", "OfflineOptions", "OfflineResult", "Policy", "Ppo", "PpoOptions",
            "Progress", "Report", "Sac", "SacOptions", "SensorHealth", "Trpo", "TrpoOptions",
            "check", "fit_controller", "learn_offline", "load", "load_controller", "load_policy",
            "sever"]

@@ -1,33 +1,32 @@
 """A policy with its observer and its history."""
 
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from . import _core
+from ._actor import Actor
 from ._adapter import Adapter, EnvSource
-from ._policy import FilePath, Policy, play, read_checkpoint, saved_spaces, spaces_note
-from ._spaces import Spaces, Vector, flatten, names_in
+from ._files import FilePath, read_checkpoint, saved_spaces
+from ._numbers import Vector, count_of_steps
+from ._policy import Policy
+from ._spaces import flatten, names_in
 
 
-class Controller:
+class Controller(Actor[_core.Controller]):
     """What to ship where sensors can fail. Unlike a `Policy`, it remembers the episode so far.
 
-    `Agent.controller`, `load_controller` and `fit_controller` give one.
+    `Agent.controller`, `load_controller` and `fit_controller` give one. `evaluate` leaves the
+    episode that it is in as it is. A copy goes on with that episode, but a saved or pickled
+    controller begins a new one.
     """
-
-    def __init__(self, core: _core.Controller, spaces: Spaces | None) -> None:
-        self._core = core
-        self._is_flat = spaces is None
-        self._spaces = spaces or Spaces.of_policy(core.policy())
 
     def reset(self) -> None:
         """The next reading begins an episode."""
         self._core.reset()
 
-    def act(self, reading: Any) -> Any:
+    def act(self, reading: Any, action_masks: Any = None) -> Any:
         """Returns the most likely action. Call it once in every step, with NaN for what is lost."""
-        return self._spaces.to_action(self._core.act(flatten(self._spaces.observation, reading)))
+        flat = flatten(self._spaces.observation, reading)
+        return self._spaces.to_action(self._core.act(flat, self._mask(action_masks)))
 
     def applied(self, action: Any) -> None:
         """Says that the plant was given this action in place of the last one, as in a fallback."""
@@ -53,30 +52,23 @@ class Controller:
         """A copy of its policy."""
         return Policy(self._core.policy(), None if self._is_flat else self._spaces)
 
-    def evaluate(self, env: EnvSource, episodes: int = 10, *, sample: bool = False, seed: int = 0,
-                 max_episode_steps: int | None = None, faults: str | Sequence[str] = ()) -> Vector:
-        """As `Policy.evaluate`. It leaves the episode that this controller is in as it is."""
-        adapter = Adapter(env)
-        self._spaces.require_same(adapter.spaces, self._is_flat)
-        return play(self._core, adapter, episodes, sample, seed, max_episode_steps, faults)
-
-    def save(self, path: FilePath) -> None:
-        """Writes it as one small checkpoint, which Python and C++ can both load."""
-        self._core.save(Path(path), {} if self._is_flat else spaces_note(self._spaces))
+    def __setstate__(self, state: bytes) -> None:
+        checkpoint = _core.Checkpoint.from_bytes(state)
+        super().__init__(checkpoint.controller(), saved_spaces(checkpoint))
 
 
-def load_controller(path: FilePath) -> Controller:
-    """Reads the policy from any of rpg's checkpoints, with its observer if it has one."""
+def load_controller(path: FilePath, env: EnvSource | None = None) -> Controller:
+    """As `load_policy`, with the policy's observer if it has one."""
     checkpoint = read_checkpoint(path)
-    return Controller(checkpoint.controller(), saved_spaces(checkpoint))
+    return Controller(checkpoint.controller(), saved_spaces(checkpoint))._fit_to(env)
 
 
 def fit_controller(policy: Policy, env: EnvSource, steps: float = 100_000, *,
                    seed: int = 0) -> Controller:
     """Fits an observer to a trained policy, which plays so many steps with exploration noise."""
-    if not 1 <= steps <= 1e15:
-        raise ValueError(f"rpg: steps is {steps}, but must be in [1, 1e15]")
-    adapter = Adapter(env)
-    policy._spaces.require_same(adapter.spaces, policy._is_flat)
-    core = _core.Controller.fit(policy._core, adapter, int(steps), adapter.max_episode_steps, seed)
+    count = count_of_steps("steps", steps)
+    with Adapter(env) as adapter:
+        policy._spaces.require_same(adapter.spaces, policy._is_flat)
+        core = _core.Controller.fit(policy._core, adapter, count, adapter.time_limit or 1,
+                                    adapter.time_limit is None, seed)
     return Controller(core, adapter.spaces)

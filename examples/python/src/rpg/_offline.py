@@ -10,13 +10,14 @@ from tqdm.auto import tqdm
 
 from . import _core
 from ._adapter import EnvSource
-from ._agent import Sac
 from ._controller import Controller
 from ._frame import Frame
 from ._keywords import OfflineOptions, SacOptions
+from ._learners import Sac
+from ._numbers import Vector
 from ._options import checked, values_of
 from ._policy import Policy
-from ._spaces import Spaces, Vector
+from ._spaces import Spaces
 
 
 class ActionUse(NamedTuple):

@@ -11,6 +11,17 @@ import numpy as np
 
 from . import _core
 
+# Stable-Baselines3's names for options that have another here.
+SB3_NAMES = {"n_steps": "batch_steps", "batch_size": "minibatch", "n_epochs": "epochs",
+             "gamma": "discount", "clip_range": "clip", "ent_coef": "entropy_bonus",
+             "max_grad_norm": "max_gradient_norm", "buffer_size": "buffer_steps",
+             "learning_starts": "warmup_steps", "tau": "critic_target_rate",
+             "gradient_steps": "updates_per_step", "train_freq": "batch_steps",
+             "policy_kwargs": "hidden", "net_arch": "hidden", "activation_fn": "activation",
+             "cg_max_steps": "cg_steps", "n_critic_updates": "critic_epochs"}
+SB3_NAMES_IN = {"sac": {"ent_coef": "temperature"},
+                "trpo": {"target_kl": "max_kl", "batch_size": "critic_minibatch"}}
+
 
 def plain(value: Any) -> Any:
     """The value in the types that JSON has. A whole float such as 1e6 becomes an int."""
@@ -39,8 +50,10 @@ def checked(algorithm: str, discrete: bool, given: Mapping[str, Any]) -> dict[st
     for name in given.keys() - {*names, *aliases}:
         if name in values_of(_core.Options(algorithm, False, {})):
             raise TypeError(f"rpg: the option {name!r} is only for a Box of actions")
-        similar = difflib.get_close_matches(name, names, n=1)
+        ours = {**SB3_NAMES, **SB3_NAMES_IN.get(algorithm, {})}.get(name, "")
+        similar = [ours] if ours in names else difflib.get_close_matches(name, names, n=1)
         hint = f"did you mean {similar[0]!r}?" if similar else f"it has {', '.join(names)}"
+        hint = "give it to learn()" if name == "tensorboard_log" else hint
         owner = "learn_offline" if algorithm == "offline" else algorithm.title()
         raise TypeError(f"rpg: {owner} has no option {name!r}; {hint}")
     for alias, name in aliases.items():

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._numbers import as_floats
 
 
 def _is_pandas(table: Any) -> bool:
@@ -22,7 +23,7 @@ def _numbers(table: Any) -> NDArray[np.float64]:
     if np.iscomplexobj(table):
         raise TypeError("rpg: x and y must be real")
     if not _is_pandas(table):
-        return np.asarray(np.ma.filled(np.ma.asarray(table, dtype=np.float64), np.nan))
+        return as_floats(np.ma.asarray(table))
     try:
         return np.where(table.isna(), np.nan, table.to_numpy()).astype(np.float64)
     except (TypeError, ValueError) as error:

@@ -6,6 +6,7 @@ policy takes and gives the same values with no environment at hand, and nothing 
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,16 +14,20 @@ from gymnasium import Space, spaces
 from numpy.typing import NDArray
 
 from . import _core
+from ._numbers import Vector, as_floats
 
 Layout = dict[str, Any]
-Vector = NDArray[np.float64]
+KINDS = "Box, Discrete, MultiDiscrete or MultiBinary"
 
 
 def observation_layout(space: Space[Any]) -> Layout:
-    if isinstance(space, spaces.Box):
+    if isinstance(space, (spaces.Box, spaces.MultiBinary)):
         return {"kind": "Box", "shape": list(space.shape)}
     if isinstance(space, spaces.Discrete):
         return {"kind": "Discrete", "n": int(space.n), "start": int(space.start)}
+    if isinstance(space, spaces.MultiDiscrete):
+        return {"kind": "MultiDiscrete", "shape": list(space.shape),
+                "n": space.nvec.ravel().tolist(), "start": space.start.ravel().tolist()}
     if isinstance(space, spaces.Tuple):
         parts: list[tuple[Any, Space[Any]]] = list(enumerate(space.spaces))
     elif isinstance(space, spaces.Dict):
@@ -30,20 +35,31 @@ def observation_layout(space: Space[Any]) -> Layout:
         if not all(isinstance(key, (str, int)) for key, _ in parts):
             raise TypeError("rpg: the keys of a Dict space must be strings or integers")
     else:
-        raise TypeError(f"rpg: observations cannot be {type(space).__name__}; they may be Box or "
-                        "Discrete, or a Dict or Tuple of those")
+        raise TypeError(f"rpg: observations cannot be {type(space).__name__}; they may be {KINDS}, "
+                        "or a Dict or Tuple of those")
     return {"kind": "Parts", "parts": [[key, observation_layout(part)] for key, part in parts]}
 
 
 def action_layout(space: Space[Any]) -> Layout:
+    if isinstance(space, spaces.MultiBinary):
+        space = spaces.MultiDiscrete(np.full(space.shape, 2), dtype=np.int8)
     if isinstance(space, spaces.Discrete):
         return observation_layout(space)
+    dtype = np.dtype(space.dtype or "float32").name
+    if isinstance(space, spaces.MultiDiscrete):
+        return {**observation_layout(space), "dtype": dtype}
     if not isinstance(space, spaces.Box):
-        raise TypeError(f"rpg: actions cannot be {type(space).__name__}; they may be Box or "
-                        "Discrete")
-    return {**observation_layout(space), "dtype": space.dtype.name if space.dtype else "float32",
-            "low": space.low.astype(float).ravel().tolist(),
-            "high": space.high.astype(float).ravel().tolist()}
+        raise TypeError(f"rpg: actions cannot be {type(space).__name__}; they may be {KINDS}")
+    # A Box of integers has the limit of its type in place of an infinite bound.
+    low = np.where(space.bounded_below, space.low.astype(float), -np.inf)
+    high = np.where(space.bounded_above, space.high.astype(float), np.inf)
+    return {**observation_layout(space), "dtype": dtype, "low": low.ravel().tolist(),
+            "high": high.ravel().tolist()}
+
+
+def counts_in(layout: Layout) -> list[int]:
+    """The number of choices in each part of a discrete space. A Box has none."""
+    return [int(count) for count in np.ravel(layout.get("n", []))]
 
 
 def names_in(layout: Layout, name: str) -> list[str]:
@@ -51,35 +67,59 @@ def names_in(layout: Layout, name: str) -> list[str]:
     if layout["kind"] == "Parts":
         return [leaf for key, part in layout["parts"]
                 for leaf in names_in(part, f"{name}[{key!r}]")]
-    if layout["kind"] == "Discrete":
-        return [name] * int(layout["n"])
-    return [name + (str(list(index)) if index else "") for index in np.ndindex(*layout["shape"])]
+    names = [name + (str(list(index)) if index else "")
+             for index in np.ndindex(*layout.get("shape", []))]
+    if layout["kind"] == "Box":
+        return names
+    return [name for name, count in zip(names, counts_in(layout)) for _ in range(count)]
 
 
 def size_of(layout: Layout) -> int:
     if layout["kind"] == "Parts":
         return sum(size_of(part) for _, part in layout["parts"])
-    return int(layout["n"] if layout["kind"] == "Discrete" else math.prod(layout["shape"]))
+    return int(math.prod(layout["shape"])) if layout["kind"] == "Box" else sum(counts_in(layout))
 
 
-def flatten(layout: Layout, value: Any) -> Vector:
-    """The numbers of gymnasium.spaces.flatten, in double.
+def batch_size(layout: Layout, value: Any) -> int | None:
+    """The length of a value's first axis, if it has one more than the space."""
+    if layout["kind"] == "Parts":
+        key, part = layout["parts"][0]
+        return batch_size(part, value[key])
+    shape = np.shape(value)
+    return shape[0] if shape and list(shape[1:]) == layout.get("shape", []) else None
 
-    A Discrete value outside its space is corrupt data and not an error, so it reads as NaN.
+
+def flatten(layout: Layout, value: Any, batch: tuple[int, ...] = ()) -> Vector:
+    """The numbers of gymnasium.spaces.flatten, in double. A `batch` of (n,) gives n rows of them.
+
+    A discrete value outside its space is corrupt data and not an error, so it reads as NaN.
     """
     if layout["kind"] == "Parts":
-        return np.concatenate([np.empty(0), *[flatten(part, value[key])
-                                              for key, part in layout["parts"]]])
-    numbers = np.asarray(value, dtype=np.float64)
+        return np.concatenate([np.empty((*batch, 0)), *[flatten(part, value[key], batch)
+                                                        for key, part in layout["parts"]]], -1)
+    numbers = as_floats(value)
     shape = layout.get("shape", [])
     # Axes of length 1 cannot change the order of the numbers, so they may differ.
-    if list(numbers.squeeze().shape) != [n for n in shape if n != 1]:
-        raise ValueError(f"rpg: an observation has shape {numbers.shape}, but its space has shape "
-                         f"{tuple(shape)}")
+    if list(numbers.squeeze().shape) != [n for n in (*batch, *shape) if n != 1]:
+        raise ValueError(f"rpg: an observation has shape {numbers.shape[len(batch):]}, but its "
+                         f"space has shape {tuple(shape)}")
+    numbers = numbers.reshape(*batch, math.prod(shape))
     if layout["kind"] == "Box":
-        return numbers.ravel()
-    one_hot: Vector = (np.arange(layout["n"]) + layout["start"] == numbers.item()).astype(float)
-    return one_hot if one_hot.any() else np.full(layout["n"], np.nan)
+        return numbers
+    choices = numbers - layout["start"]
+    one_hots = [choices[..., [part]] == np.arange(count)
+                for part, count in enumerate(counts_in(layout))]
+    return np.concatenate([np.where(flags.any(-1, keepdims=True), flags, np.nan)
+                           for flags in one_hots], -1)
+
+
+def bounds_in_type(layout: Layout) -> tuple[Vector, Vector]:
+    """The bounds of a Box of actions, within the doubles that its type can hold."""
+    least, most = -np.inf, np.inf
+    if np.dtype(layout["dtype"]).kind in "iu":
+        limits = np.iinfo(layout["dtype"])
+        least, most = limits.min, np.floor(np.nextafter(float(limits.max + 1), 0))
+    return np.clip(layout["low"], least, most), np.clip(layout["high"], least, most)
 
 
 @dataclass(frozen=True)
@@ -93,35 +133,78 @@ class Spaces:
     def of_policy(policy: _core.Policy) -> "Spaces":
         """Flat vectors, as a policy that was trained in C++ takes and gives them."""
         actions = policy.action_space
-        return Spaces({"kind": "Box", "shape": [policy.observation_size]}, action_layout(
-            spaces.Discrete(actions.size) if isinstance(actions, _core.Discrete)
-            else spaces.Box(np.array(actions.low), np.array(actions.high), dtype=np.float64)))
+        space: Space[Any]
+        if isinstance(actions, _core.Box):
+            space = spaces.Box(np.array(actions.low), np.array(actions.high), dtype=np.float64)
+        elif len(actions.counts) == 1:
+            space = spaces.Discrete(actions.counts[0])
+        else:
+            space = spaces.MultiDiscrete(actions.counts)
+        return Spaces({"kind": "Box", "shape": [policy.observation_size]}, action_layout(space))
 
-    def core_actions(self) -> _core.Box | _core.Discrete:
-        if self.action["kind"] == "Discrete":
-            return _core.Discrete(self.action["n"])
+    @property
+    def is_discrete(self) -> bool:
+        return bool(self.action["kind"] != "Box")
+
+    @cached_property
+    def bounds(self) -> tuple[Vector, Vector]:
+        return bounds_in_type(self.action)
+
+    @property
+    def rounds(self) -> bool:
+        """Whether the actions are a Box of whole numbers."""
+        return not self.is_discrete and np.dtype(self.action["dtype"]).kind != "f"
+
+    def core_actions(self) -> _core.Box | _core.MultiDiscrete:
+        if self.is_discrete:
+            return _core.MultiDiscrete(counts_in(self.action))
         return _core.Box(np.array(self.action["low"]), np.array(self.action["high"]))
 
-    def to_action(self, flat: Any) -> Any:
-        """The library's action, which is within the bounds, as a member of the action space."""
-        if self.action["kind"] == "Discrete":
-            return flat + self.action["start"]
-        dtype = np.dtype(self.action["dtype"])
-        numbers = flat if dtype.kind == "f" else np.rint(flat)
-        return numbers.astype(dtype).reshape(self.action["shape"])
+    def to_action(self, flat: NDArray[Any]) -> Any:
+        """The library's action as a member of the action space, or each row as one."""
+        if self.action["kind"] == "Discrete" and flat.ndim == 1:
+            return int(flat[0]) + self.action["start"]
+        if self.is_discrete:
+            numbers = flat + self.action["start"]
+        else:
+            numbers = np.minimum(np.maximum(flat, self.bounds[0]), self.bounds[1])
+        dtype = np.dtype(self.action.get("dtype", "int64"))
+        numbers = numbers if dtype.kind == "f" else np.rint(numbers)
+        return numbers.astype(dtype).reshape((*flat.shape[:-1], *self.action.get("shape", [])))
 
-    def from_action(self, action: Any) -> Any:
+    def from_action(self, action: Any) -> Vector:
         """A member of the action space as the library takes it."""
-        if self.action["kind"] == "Discrete":
-            return int(action) - self.action["start"]
-        return np.asarray(action, dtype=np.float64).ravel()
+        numbers: Vector = as_floats(action).ravel() - self.action.get("start", 0)
+        if self.is_discrete and not np.all(np.abs(numbers) < 2**31):
+            raise ValueError(f"rpg: {action!r} is not one of the choices")
+        return numbers
+
+    def to_mask(self, mask: Any, batch: tuple[int, ...] = ()) -> NDArray[np.bool_]:
+        """A mask as one row of flags, or as a row for each of a batch. It may be given by parts."""
+        if not self.is_discrete:
+            raise ValueError("rpg: a mask is only for discrete actions")
+        if not batch and isinstance(mask, (list, tuple)):
+            mask = np.concatenate([np.ravel(part) for part in mask])
+        flags, size = np.asarray(mask, dtype=bool), size_of(self.action)
+        if flags.size != size * math.prod(batch) or flags.shape[:len(batch)] != batch:
+            raise ValueError(f"rpg: an action mask has shape {flags.shape}, but must have "
+                             f"{(*batch, size)}, with an entry for each choice of each part")
+        return flags.reshape(*batch, size).copy()
 
     def require_same(self, other: "Spaces", flat: bool = False) -> None:
         """Refuses an environment's spaces. A policy from C++ is `flat`: it knows only the sizes."""
         for name, own, given in [("observations", self.observation, other.observation),
                                  ("actions", self.action, other.action)]:
             same_size = size_of(own) == size_of(given) and (
-                name == "observations" or own["kind"] == given["kind"])
-            if own != given and not (flat and same_size):
+                name == "observations" or counts_in(own) == counts_in(given))
+            if _in_type(own) != _in_type(given) and not (flat and same_size):
                 raise ValueError(f"rpg: the policy is for the {name} {own}, but the environment "
                                  f"has {given}")
+
+
+def _in_type(layout: Layout) -> Layout:
+    """An older file has the limit of an integer type where the action has no bound."""
+    if "low" not in layout:
+        return layout
+    low, high = bounds_in_type(layout)
+    return {**layout, "low": low.tolist(), "high": high.tolist()}

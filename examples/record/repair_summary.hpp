@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace cli {
+namespace record {
 
 /// The sums of what repair has found over a whole run.
 class RepairSummary {
@@ -59,4 +59,4 @@ class RepairSummary {
   rpg::Index batches_with_warning_ = 0;
 };
 
-}  // namespace cli
+}  // namespace record

@@ -1,5 +1,6 @@
-#include "cli/run_folder.hpp"
+#include "record/run_folder.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 #include <limits>
 #include <sstream>
@@ -7,26 +8,28 @@
 #include <utility>
 #include <vector>
 
-#include "cli/config.hpp"
 #include "setup/text.hpp"
 
-namespace cli {
+namespace record {
 namespace {
 
 using std::to_string;
 
-// A run goes on with the columns that it began with, and the last two are not in every file.
+// A run goes on with the columns that it began with.
 const LogFormat metrics_format{
     .name = "metrics.csv",
     .columns = {"iteration", "steps", "true_return", "corrupted_steps", "corrupted_cut",
                 "clean_cut", "collect_seconds", "update_seconds", "episodes", "failed_episodes",
-                "kl", "outcome", "corrupted_mended", "clean_mended"},
-    .fewest_columns = 12};
+                "kl", "outcome", "corrupted_mended", "clean_mended", "episode_length",
+                "policy_loss", "value_loss", "entropy"},
+    .earlier_widths = {12, 14}};
 const LogFormat cuts_format{.name = "cuts.csv",
                             .columns = {"iteration", "episode", "kept", "reasons"},
                             .ends_in_text = true};
 const LogFormat repairs_format{.name = "repairs.csv",
                                .columns = {"iteration", "channel", "anomaly", "steps"}};
+const LogFormat evaluations_format{
+    .name = "evaluations.csv", .columns = {"iteration", "steps", "mean_return", "least", "most"}};
 
 Row metrics_row(const rpg::Progress& p) {
   return {to_string(p.iteration),
@@ -42,7 +45,11 @@ Row metrics_row(const rpg::Progress& p) {
           printed("%.6g", p.report.kl),
           std::string{rpg::to_string(p.report.outcome)},
           printed("%.6g", p.corrupted_mended),
-          printed("%.6g", p.clean_mended)};
+          printed("%.6g", p.clean_mended),
+          printed("%.6g", p.episode_length),
+          printed("%.6g", p.report.policy_loss),
+          printed("%.6g", p.report.value_loss),
+          printed("%.6g", p.report.entropy)};
 }
 
 Row repairs_row(rpg::Index iteration, const rpg::Finding& finding) {
@@ -78,21 +85,20 @@ setup::CutSummary cuts_in(const std::vector<Row>& metrics) {
   return summary;
 }
 
-void require_no_run(const std::filesystem::path& folder, const Settings& settings) {
+void require_no_run(const Run& run) {
   std::vector<const char*> names{metrics_format.name, cuts_format.name, repairs_format.name,
                                  checkpoint_name, settings_name};
-  if (settings.algo == "sac") names.push_back(policy_name);
+  if (run.ships_policy) names.push_back(policy_name);
+  if (run.evaluates) names.insert(names.end(), {evaluations_format.name, best_name});
   for (const char* name : names) {
-    if (!exists(folder / name)) continue;
-    throw std::invalid_argument(
-        (folder / name).string() +
-        " exists; carry on that run with --resume, or choose another --out");
+    if (exists(run.folder / name))
+      throw std::invalid_argument((run.folder / name).string() + " exists; " + run.advice);
   }
 }
 
-std::array<EarlierRows, 3> read_logs(const Settings& settings, bool resume, rpg::Index iteration) {
-  const std::filesystem::path folder = settings.out;
-  if (!resume) require_no_run(folder, settings);
+std::array<EarlierRows, 4> read_logs(const Run& run, rpg::Index iteration) {
+  const std::filesystem::path& folder = run.folder;
+  if (!run.resumes) require_no_run(run);
   // A run saves a checkpoint before its first row.
   if (!exists(folder / checkpoint_name) &&
       !read_log(folder, metrics_format, std::numeric_limits<rpg::Index>::max()).rows.empty()) {
@@ -100,7 +106,8 @@ std::array<EarlierRows, 3> read_logs(const Settings& settings, bool resume, rpg:
                                 checkpoint_name);
   }
   return {read_log(folder, metrics_format, iteration), read_log(folder, cuts_format, iteration),
-          read_log(folder, repairs_format, iteration)};
+          read_log(folder, repairs_format, iteration),
+          run.evaluates ? read_log(folder, evaluations_format, iteration) : EarlierRows{}};
 }
 
 }  // namespace
@@ -114,17 +121,20 @@ std::filesystem::path new_run_folder(const std::string& name) {
   }
 }
 
-RunFolder::RunFolder(const Settings& settings, bool resume, const rpg::Progress& from)
-    : folder_{settings.out},
-      earlier_{read_logs(settings, resume, from.iteration)},
+RunFolder::RunFolder(const Run& run, const rpg::Progress& from)
+    : folder_{run.folder},
+      earlier_{read_logs(run, from.iteration)},
       metrics_{folder_, metrics_format.name, earlier_[0]},
       cuts_{folder_, cuts_format.name, earlier_[1]},
       repairs_{folder_, repairs_format.name, earlier_[2]},
       earlier_episodes_{from.episodes} {
   cut_summary_ = cuts_in(earlier_[0].rows);
   for (const Row& row : earlier_[2].rows) add_repairs_row(row, summary_);
+  if (run.evaluates) evaluations_.emplace(folder_, evaluations_format.name, earlier_[3]);
+  for (const Row& row : earlier_[3].rows)
+    best_return_ = std::max(best_return_, std::strtod(row[2].c_str(), nullptr));
   earlier_ = {};
-  folder_.replace(settings_name, to_config(settings));
+  folder_.replace(settings_name, run.settings);
 }
 
 void RunFolder::write(const rpg::Progress& p) {
@@ -146,10 +156,41 @@ void RunFolder::write(const rpg::Progress& p) {
   for (Log* log : {&repairs_, &cuts_, &metrics_}) log->flush();
 }
 
-void RunFolder::save(const rpg::io::Checkpoint& checkpoint, const char* name) const {
+bool RunFolder::add_evaluation(const rpg::Progress& progress, const Eigen::VectorXd& returns,
+                               const rpg::io::Checkpoint& controller) {
+  if (!evaluations_) throw std::logic_error("this run does not evaluate");
+  // The mean is compared as it is written, so that a resumed run decides alike.
+  const std::string mean = printed("%.9g", returns.mean());
+  const bool is_best = std::strtod(mean.c_str(), nullptr) > best_return_;
+  if (is_best) {
+    replace(best_name, controller);
+    best_return_ = std::strtod(mean.c_str(), nullptr);
+  }
+  evaluations_->add({to_string(progress.iteration), to_string(progress.steps), mean,
+                     printed("%.9g", returns.minCoeff()), printed("%.9g", returns.maxCoeff())});
+  evaluations_->flush();
+  evaluations_->sync();
+  return is_best;
+}
+
+void RunFolder::save(const rpg::io::Checkpoint& checkpoint, const rpg::io::Checkpoint* policy) {
+  const Clock::time_point started = Clock::now();
   for (const Log* log : {&repairs_, &cuts_, &metrics_}) log->sync();
+  replace(checkpoint_name, checkpoint);
+  if (policy != nullptr) replace(policy_name, *policy);
+  saved_at_ = Clock::now();
+  save_took_ = saved_at_ - started;
+}
+
+bool RunFolder::is_save_due(double seconds) const {
+  const Clock::duration waited = Clock::now() - saved_at_;
+  return seconds == 0 ||
+         (waited >= std::chrono::duration<double>{seconds} && waited >= 19 * save_took_);
+}
+
+void RunFolder::replace(const char* name, const rpg::io::Checkpoint& checkpoint) const {
   const rpg::io::detail::Encoded file = checkpoint.encoded();
   folder_.replace(name, file.head, file.data);
 }
 
-}  // namespace cli
+}  // namespace record

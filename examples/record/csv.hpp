@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace cli {
+namespace record {
 
 inline std::string csv_line(const std::vector<std::string>& cells) {
   std::string line;
@@ -37,4 +37,4 @@ inline std::vector<std::string> csv_cells(std::string_view line) {
   return cells;
 }
 
-}  // namespace cli
+}  // namespace record

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <system_error>
 
-namespace cli {
+namespace record {
 
 /// Stops a run whose file or folder has lost its name. What it wrote there would be lost, and what
 /// it wrote under the name would overwrite someone else's.
@@ -54,7 +54,7 @@ class HeldFolder {
     create_directories(folder, error);
     if (error)
       throw std::invalid_argument("cannot create " + folder.string() + ": " + error.message() +
-                                  "; choose another --out");
+                                  "; choose another folder");
     return folder;
   }
 
@@ -62,4 +62,4 @@ class HeldFolder {
   rpg::io::detail::OpenFile folder_;
 };
 
-}  // namespace cli
+}  // namespace record

@@ -8,17 +8,18 @@
 #include <string>
 #include <vector>
 
-#include "cli/held_folder.hpp"
+#include "record/held_folder.hpp"
 
-namespace cli {
+namespace record {
 
 using Row = std::vector<std::string>;
 
 struct LogFormat {
   const char* name;
   Row columns;
-  std::size_t fewest_columns = 0;  ///< If set, a file may have only this many of the first columns.
-  bool ends_in_text = false;       ///< Whether the last column may hold commas that are not quoted.
+  std::vector<std::size_t>
+      earlier_widths{};       ///< An older file may have only so many of the first columns.
+  bool ends_in_text = false;  ///< Whether the last column may hold commas that are not quoted.
 };
 
 /// What a log held of the iterations that a checkpoint has seen.
@@ -55,4 +56,4 @@ class Log {
 /// A number as printf writes it in that format.
 std::string printed(const char* format, double number);
 
-}  // namespace cli
+}  // namespace record

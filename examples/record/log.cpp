@@ -1,4 +1,4 @@
-#include "cli/log.hpp"
+#include "record/log.hpp"
 
 #include <algorithm>
 #include <cerrno>
@@ -11,10 +11,10 @@
 #include <system_error>
 #include <utility>
 
-#include "cli/csv.hpp"
+#include "record/csv.hpp"
 #include "setup/text.hpp"
 
-namespace cli {
+namespace record {
 namespace {
 
 /// A file that does not exist is empty.
@@ -38,9 +38,10 @@ Row heading_from(const std::string& line, const LogFormat& format) {
   constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
   Row heading = cells_of(line.substr(line.starts_with(byte_order_mark) ? 3 : 0));
   for (std::string& name : heading) name = setup::trimmed(name);
-  const Row fewest{format.columns.begin(),
-                   format.columns.begin() + static_cast<std::ptrdiff_t>(format.fewest_columns)};
-  if (heading == format.columns || (!heading.empty() && heading == fewest)) return heading;
+  const bool has_width = heading.size() == format.columns.size() ||
+                         std::ranges::count(format.earlier_widths, heading.size()) > 0;
+  if (has_width && std::equal(heading.begin(), heading.end(), format.columns.begin()))
+    return heading;
 
   const auto has = [&](char c) { return line.find(c) != std::string::npos; };
   throw std::invalid_argument(has('\0')   ? "it is not UTF-8 text, and may be UTF-16"
@@ -144,4 +145,4 @@ std::string printed(const char* format, double number) {
   return text;
 }
 
-}  // namespace cli
+}  // namespace record

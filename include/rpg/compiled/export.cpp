@@ -1,0 +1,3 @@
+// The part of rpg::compiled that holds the folder export.
+
+#include <rpg/export/c_header.ipp>
