@@ -254,7 +254,8 @@ class Cli(InFolder):
                 self.assertIn(message, self.call(RPG, *SHORT, *flags.split(), status=2))
         self.assertIn("train, eval, fit-observer, export, check, replay",
                       self.call(RPG, status=2))
-        self.assertIn("train, eval, fit-observer, check, replay", self.call(RPG, "trian", status=2))
+        self.assertIn("train, eval, fit-observer, export, check, replay",
+                      self.call(RPG, "trian", status=2))
         self.assertIn("--env", self.call(RPG, "train", status=2))
         self.assertEqual(list(self.folder.iterdir()), [])
 
