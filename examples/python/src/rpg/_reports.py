@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from . import _core
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Finding:
     """How often one reading, or the reward, showed one anomaly.
 
@@ -28,7 +28,7 @@ class Finding:
         return _core.describe_finding(self.channel, self.anomaly, self.steps, steps)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Cut:
     """An episode that the filter gave less weight.
 
@@ -41,7 +41,7 @@ class Cut:
     reasons: list[str] = field(hash=False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False)
 class Report:
     """What one update did.
 
@@ -65,7 +65,7 @@ class Report:
     findings: list[Finding]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Progress:
     """Where training stands after one batch and its update.
 
