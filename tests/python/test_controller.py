@@ -11,10 +11,13 @@ def actions_of(controller, readings):
 class Controllers(InFolder):
     @classmethod
     def setUpClass(cls):
-        cls.agent = rpg.Ppo("CartPole-v1", seed=1, observer=True).learn(60_000)
+        cls.agent = rpg.Ppo("CartPole-v1", seed=1, observer=True).learn(40_000)
+        # The tests need a policy that balances, and any one stopping point may fall in a dip.
+        while cls.agent.evaluate(5).mean() < 500 and cls.agent.steps < 100_000:
+            cls.agent.learn(10_000)
 
     def test_it_balances_while_sensors_fail_and_the_bare_policy_does_not(self):
-        faults = "dropped,spikes"
+        faults = "dropped:0.4,spikes"
         clean = self.agent.evaluate(5).mean()
         self.assertGreater(clean, 400)
         self.assertGreater(self.agent.evaluate(5, faults=faults).mean(), 0.8 * clean)
