@@ -148,11 +148,6 @@ void apply_fpg_tuning(std::string_view task, Settings& s) {
     s.collector.batch_steps = 10'000;
     s.trpo.max_kl = 0.06;
   }
-  // It cuts the steps just before a fall, so the earlier ones must tell of it.
-  if (task.starts_with("Hopper")) {
-    s.trpo.gae_lambda = 0.99;
-    s.gaussian.log_std = -1;
-  }
 }
 
 }  // namespace

@@ -153,6 +153,13 @@ class Cli(InFolder):
         for row in self.train("--max-kl", "1e-4", "--preset", "tuned"):
             self.assertLessEqual(float(row["kl"]), 1e-4)
 
+    @needs_robots
+    def test_the_preset_for_the_papers_filter_has_larger_batches_on_the_cheetah(self):
+        self.call(RPG, "train", "--env=HalfCheetah-v4", "--preset=fpg", "--steps=1", "--out=run")
+        self.assertIn("\n1,10000,", (self.folder / "run/metrics.csv").read_text())
+        self.assertIn("is for --algo trpo",
+                      self.call(RPG, *SHORT, "--preset=fpg", "--algo=ppo", status=2))
+
     def test_options_reach_the_learner_under_the_librarys_names(self):
         def policy(*flags):
             out = self.call(RPG, *flags).split("Metrics: ")[1].strip()
