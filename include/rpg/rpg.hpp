@@ -39,3 +39,4 @@
 #include <rpg/regression/sever.hpp>
 #include <rpg/repair/repair.hpp>
 #include <rpg/sampling/collector.hpp>
+#include <rpg/sampling/vector_collector.hpp>

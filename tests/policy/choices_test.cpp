@@ -40,7 +40,7 @@ Eigen::ArrayXd probabilities(const rpg::MultiCategoricalPolicy& policy, const rp
                              Index t) {
   rpg::detail::Inference::Buffers buffers;
   const rpg::Matrix& logits =
-      policy.inference().outputs(episode.observations.col(t), rpg::Vector{}, {}, buffers);
+      policy.inference().outputs(episode.observations.col(t), rpg::Vector{}, rpg::Mask{}, buffers);
   Eigen::ArrayXd odds(6);
   for (Index i = 0; i < 6; ++i)
     odds[i] = episode.masks(2 + i % 3, t) ? std::exp(double{logits(i / 3)} + logits(2 + i % 3)) : 0;

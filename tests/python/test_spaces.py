@@ -59,7 +59,7 @@ class Spaces(InFolder):
                 self.assertRaisesRegex(TypeError, f"be {type(space).__name__};", rpg.Ppo, env)
         self.assertRaisesRegex(TypeError, "cannot be Dict", rpg.Ppo, Scripted(actions=NESTED))
         self.assertRaisesRegex(ValueError, "Sac needs a Box", rpg.Sac, "CartPole-v1")
-        self.assertRaisesRegex(TypeError, "VectorEnv", rpg.Ppo, gymnasium.make_vec("CartPole-v1"))
+        self.assertRaisesRegex(TypeError, "it is a list", rpg.Ppo, [gymnasium.make("CartPole-v1")])
 
     def test_an_observation_of_another_shape_is_refused(self):
         agent = rpg.Ppo(Scripted(spaces.Box(-1, 1, (2, 3))))

@@ -10,7 +10,7 @@
 #include <variant>
 #include <vector>
 
-#include "python/binding/environment.hpp"
+#include "python/binding/collector.hpp"
 #include "python/binding/policy.hpp"
 #include "setup/faults.hpp"
 
@@ -37,14 +37,13 @@ struct Controller {
   static Controller fit(const Policy& policy, nb::handle adapter, rpg::Index steps,
                         rpg::Index max_episode_steps, bool continuing, std::uint64_t seed) {
     const auto fit_to = [&]<class P>(const P& own) {
-      Environment env{own.reading_size(), own.action_space()};
-      env.connect(adapter);
-      rpg::Collector<decltype(env), setup::AnyAttack> collector{
-          env,
+      Collector collector{
+          own.reading_size(), own.action_space(), {},
           {.batch_steps = 2000,
            .max_episode_steps = max_episode_steps,
            .seed = seed,
            .continuing = continuing}};
+      collector.connect(adapter);
       return Controller{rpg::fit_controller(own, collector, steps)};
     };
     return std::visit(fit_to, policy.chosen);
@@ -91,6 +90,10 @@ struct Controller {
   Eigen::VectorXd evaluate(nb::handle adapter, const std::vector<std::string>& faults,
                            const rpg::EvaluateOptions& options) const {
     const auto play = [&](const auto& own) {
+      if (copies_of(adapter) > 0) {
+        VectorEnvironment envs{own.observation_size(), own.action_space(), adapter};
+        return rpg::evaluate(envs, own, setup::parse_faults(faults), options);
+      }
       Environment env{own.observation_size(), own.action_space()};
       env.connect(adapter);
       return rpg::evaluate(env, own, setup::parse_faults(faults), options);

@@ -12,8 +12,8 @@
 #include <utility>
 #include <variant>
 
+#include "python/binding/collector.hpp"
 #include "python/binding/controller.hpp"
-#include "python/binding/environment.hpp"
 #include "python/binding/options.hpp"
 #include "python/binding/policy.hpp"
 #include "setup/agents.hpp"
@@ -111,14 +111,13 @@ class LearnerWith : public Learner {
  public:
   LearnerWith(const P& first, const Options& options)
       : Learner{{first}},
-        env_{first.reading_size(), first.action_space()},
         agent_{setup::make_agent(first, options)},
-        collector_{env_, adversary_of(options, *agent_), options.collector} {
+        collector_{first.reading_size(), first.action_space(), adversary_of(options, *agent_), options.collector} {
     publish();
   }
 
   void learn(nb::handle adapter, rpg::Index steps, const Callback& callback) override {
-    env_.connect(adapter);
+    collector_.connect(adapter);
     Unlocking<P> agent{*agent_};
     rpg::train(agent, collector_, {steps, progress}, [&](const rpg::Progress& now) {
       publish();
@@ -160,9 +159,8 @@ class LearnerWith : public Learner {
     controller = {agent_->controller()};
   }
 
-  Environment<typename P::Space> env_;
   std::unique_ptr<setup::AnyAgent<P>> agent_;
-  rpg::Collector<Environment<typename P::Space>, setup::AnyAttack> collector_;
+  Collector<typename P::Space> collector_;
 };
 
 inline std::unique_ptr<Learner> make_learner(const Options& options, const rpg::Box& observations,

@@ -8,9 +8,12 @@
 #include <rpg/core/errors.hpp>
 #include <rpg/core/limits.hpp>
 #include <rpg/core/rng.hpp>
+#include <rpg/core/vector_env.hpp>
 #include <rpg/policy/mlp_policy.hpp>
 #include <rpg/policy/policy.hpp>
 #include <rpg/sampling/env_handle.hpp>
+#include <rpg/sampling/lockstep.hpp>
+#include <rpg/sampling/team.hpp>
 #include <utility>
 
 namespace rpg {
@@ -81,8 +84,8 @@ class Chooser {
   Vector remainders_;
 };
 
-template <Env E, Scored P, StepFault F>
-Eigen::VectorXd play_episodes(E& env, P& policy, const F& faults, const EvaluateOptions& options) {
+template <class E, Scored P>
+void check_evaluation(const E& env, const P& policy, const EvaluateOptions& options) {
   options.validate();
   if constexpr (NeuralPolicy<P>) {
     if (policy.history() > 0) refuse("a policy with a history is evaluated as a Controller");
@@ -91,7 +94,11 @@ Eigen::VectorXd play_episodes(E& env, P& policy, const F& faults, const Evaluate
                env.observation_space().size());
   require_size("the policy's action space", policy.action_space().size(),
                env.action_space().size());
+}
 
+template <Env E, Scored P, StepFault F>
+Eigen::VectorXd play_episodes(E& env, P& policy, const F& faults, const EvaluateOptions& options) {
+  check_evaluation(env, policy, options);
   Eigen::VectorXd returns = Eigen::VectorXd::Zero(options.episodes);
   Chooser<P> choose{policy, env.action_space()};
   for (Index episode = 0; episode < options.episodes; ++episode) {
@@ -143,6 +150,27 @@ Eigen::VectorXd evaluate(Source&& source, P policy, const F& faults,
   return detail::play_episodes(*devices.front(), policy, faults, options);
 }
 
+/// Evaluates in the copies of a VectorEnv. The episodes are the first ones to begin, so short ones
+/// are not favoured.
+template <VectorEnv E, detail::Scored P, StepFault F>
+Eigen::VectorXd evaluate(E& env, const P& policy, const F& faults,
+                         const EvaluateOptions& options = {}) {
+  detail::check_evaluation(env, policy, options);
+  detail::Lockstep<E, F> copies{env,
+                                {.max_episode_steps = options.max_episode_steps,
+                                 .seed = detail::stream(options.seed, detail::Stream::evaluation)()}};
+  detail::Team<P> team{policy, env.size(), !options.sample};
+  Budget budget;
+  Eigen::VectorXd returns(options.episodes);
+  Index episode = 0;
+  for (const detail::EpisodeRecord& record :
+       copies.play(team, detail::validated(faults), budget, {.episodes = options.episodes})) {
+    returns[episode++] = record.true_return();
+    if (record.was_cut && options.on_cut) options.on_cut();
+  }
+  return returns;
+}
+
 /// The return of each of some clean episodes.
 template <Env E, detail::Scored P>
 requires std::copy_constructible<E> Eigen::VectorXd evaluate(E env, P policy,
@@ -154,6 +182,12 @@ requires std::copy_constructible<E> Eigen::VectorXd evaluate(E env, P policy,
 template <class Source, detail::Scored P, class E = detail::DeviceOf<Source>>
 Eigen::VectorXd evaluate(Source&& source, P policy, const EvaluateOptions& options = {}) {
   return evaluate(std::forward<Source>(source), std::move(policy), detail::NoFault{}, options);
+}
+
+/// The same in a VectorEnv.
+template <VectorEnv E, detail::Scored P>
+Eigen::VectorXd evaluate(E& env, const P& policy, const EvaluateOptions& options = {}) {
+  return evaluate(env, policy, detail::NoFault{}, options);
 }
 
 }  // namespace rpg

@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <optional>
+#include <rpg/algorithm/action_effects.hpp>
 #include <rpg/algorithm/report.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/spaces.hpp>
@@ -24,6 +25,9 @@ class Watchdog {
                   }) {
       watchdog.actions_ = policy.action_space();
       watchdog.batches_on_bound_.resize(watchdog.actions_->size());
+      if constexpr (requires { policy.ignores_observations(); }) {
+        if (policy.ignores_observations()) watchdog.saturation_.emplace(*watchdog.actions_);
+      }
     }
     return watchdog;
   }
@@ -33,7 +37,13 @@ class Watchdog {
   std::string observe(const AnyBatch& batch, const Report& report) {
     const bool works = report.outcome == Outcome::stepped || report.outcome == Outcome::stored;
     batches_without_step_ = works ? 0 : batches_without_step_ + 1;
-    if constexpr (std::same_as<AnyBatch, Batch>) count_actions_on_bounds(batch);
+    std::string advice;
+    if constexpr (std::same_as<AnyBatch, Batch>) {
+      if (actions_ && batch.action_size() == actions_->size()) {
+        count_actions_on_bounds(batch);
+        advice = advice_on_exploration(batch);
+      }
+    }
 
     if (batches_without_step_ >= patience) return "Batch after batch " + cause_of(report);
     for (std::size_t i = 0; i < batches_on_bound_.size(); ++i) {
@@ -42,7 +52,7 @@ class Watchdog {
              " is nearly always on a bound. Unless the best action lies there, the noise (log_std) "
              "is too large for its range, or the range is too narrow for the task.";
     }
-    return {};
+    return advice;
   }
 
  private:
@@ -51,10 +61,14 @@ class Watchdog {
 
   static std::string cause_of(const Report& report);
   void count_actions_on_bounds(const Batch& batch);
+  std::string advice_on_exploration(const Batch& batch);
 
   std::optional<Box> actions_;
   std::vector<Index> batches_on_bound_;
   Index batches_without_step_ = 0;
+  std::optional<Saturation> saturation_;  // It is dropped once it has been asked.
+  Index batches_ = 0;
+  bool only_effort_counts_ = true;  // in all batches so far
 };
 
 }  // namespace rpg::detail

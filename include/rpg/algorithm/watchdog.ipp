@@ -23,7 +23,6 @@ RPG_INLINE std::string Watchdog::cause_of(const Report& report) {
 }
 
 RPG_INLINE void Watchdog::count_actions_on_bounds(const Batch& batch) {
-  if (!actions_ || batch.action_size() != actions_->size()) return;
   for (Index i = 0; i < actions_->size(); ++i) {
     const double low = actions_->low()[i];
     const double high = actions_->high()[i];
@@ -36,6 +35,27 @@ RPG_INLINE void Watchdog::count_actions_on_bounds(const Batch& batch) {
                                          nearly_all * static_cast<double>(batch.steps());
     batches_on_bound_[i] = stuck ? batches_on_bound_[i] + 1 : 0;
   }
+}
+
+/// Each piece of advice is given once.
+RPG_INLINE std::string Watchdog::advice_on_exploration(const Batch& batch) {
+  only_effort_counts_ =
+      only_effort_counts_ && ++batches_ <= patience && reward_is_cost_of_effort(batch, *actions_);
+  if (only_effort_counts_ && batches_ == patience) {
+    return "The reward has been almost wholly a cost of the actions' size, so the policy learns to "
+           "do nothing. If the task has a goal that chance has not reached, try a "
+           "noise_correlation of 0.95. If useful actions are far smaller than their range, narrow "
+           "the range.";
+  }
+  if (!saturation_) return {};
+  saturation_->add(batch);
+  if (!saturation_->is_ready()) return {};
+  const std::optional<Index> action = saturation_->saturated_action();
+  saturation_.reset();
+  if (!action) return {};
+  return "Action " + std::to_string(*action) +
+         " has its whole effect within the middle tenth of its range, so nearly all exploration is "
+         "at full power. Unless it is a switch, narrow the range to the values that matter.";
 }
 
 }  // namespace rpg::detail

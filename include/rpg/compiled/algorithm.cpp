@@ -1,5 +1,6 @@
 // The part of rpg::compiled that holds TRPO, PPO and what all learners share.
 
+#include <rpg/algorithm/action_effects.ipp>
 #include <rpg/algorithm/clipped_loss.hpp>
 #include <rpg/algorithm/critic_fit.ipp>
 #include <rpg/algorithm/gae.ipp>

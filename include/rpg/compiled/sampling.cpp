@@ -2,5 +2,7 @@
 
 #include <rpg/sampling/batch_attack.ipp>
 #include <rpg/sampling/device_schedule.ipp>
+#include <rpg/sampling/lockstep_schedule.ipp>
+#include <rpg/sampling/rollout.ipp>
 #include <rpg/sampling/schedule.ipp>
 #include <rpg/sampling/stretch_schedule.ipp>

@@ -85,9 +85,9 @@ class Controller {
     return perception_.perceive(reading);
   }
 
-  const Vector& draw(Rng& rng, const Mask& mask = {}) {
+  const Vector& draw(detail::ActionNoise noise, const Mask& mask = {}) {
     detail::split_into_floats(perception_.input(), rounded_, remainders_);
-    const Vector& drawn = policy_.sample(rounded_, remainders_, rng, mask);
+    const Vector& drawn = policy_.sample(rounded_, remainders_, noise, mask);
     perception_.drew(drawn);
     return drawn;
   }

@@ -23,16 +23,16 @@ RPG_INLINE void Softmaxes::check(const Matrix& actions) const {
   }
 }
 
-RPG_INLINE void Softmaxes::sample(const Matrix& logits, const VectorView& /*own*/, Rng& rng,
+RPG_INLINE void Softmaxes::sample(const VectorView& logits, const VectorView& /*own*/, ActionNoise noise,
                                   Vector& action) const {
   action.resize(parts());
   for (Index part = 0, first = 0; part < parts(); first += counts_[part++]) {
-    const auto own = logits.col(0).segment(first, counts_[part]);
+    const auto own = logits.segment(first, counts_[part]);
     const float top = own.maxCoeff();
     const auto odds = [&](Index choice) -> double { return std::exp(own[choice] - top); };
     double total = 0;
     for (Index i = 0; i < own.size(); ++i) total += odds(i);
-    double left = total * rng.uniform();
+    double left = total * noise.uniform(part);
     action[part] = 0;
     for (Index choice = 0; choice < own.size() && left >= 0; ++choice) {
       const double share = odds(choice);

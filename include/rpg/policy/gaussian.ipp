@@ -46,12 +46,12 @@ RPG_INLINE void Gaussian::check(const Matrix& actions) const {
   require_size("an action", actions.rows(), space_.size());
 }
 
-RPG_INLINE void Gaussian::sample(const Matrix& mean, const VectorView& own, Rng& rng,
+RPG_INLINE void Gaussian::sample(const VectorView& mean, const VectorView& own, ActionNoise noise,
                                  Vector& action) const {
-  action = mean.col(0);
+  action = mean;
   const auto log_sigma = log_std(own);
   for (Index i = 0; i < action.size(); ++i) {
-    action[i] += std::exp(log_sigma[i]) * static_cast<float>(rng.normal());
+    action[i] += std::exp(log_sigma[i]) * static_cast<float>(noise.normal(i));
   }
 }
 

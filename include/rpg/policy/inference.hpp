@@ -27,7 +27,7 @@ struct Readout {
   Index size() const { return kind == Kind::choices ? std::ssize(counts) : bounds->size(); }
 
   /// The action in the form that an Episode stores, and so not yet clipped.
-  void apply(const Matrix& outputs, Vector& action) const;
+  void apply(const VectorView& outputs, Vector& action) const;
 
   Kind kind;
   const Box* bounds = nullptr;      ///< It is null for choices.
@@ -42,10 +42,10 @@ struct Inference {
     Mlp::Pass pass;
   };
 
-  /// Scales an observation and runs the network. The remainders and the mask may be empty. The
-  /// result lives in `buffers`.
-  const Matrix& outputs(const VectorView& observation, const VectorView& remainders,
-                        const Mask& mask, Buffers& buffers) const;
+  /// Scales the observation in each column, and runs the network. The remainders and the masks may
+  /// be empty. The result lives in `buffers`.
+  const Matrix& outputs(const MatrixView& observations, const MatrixView& remainders,
+                        const Eigen::Ref<const Masks>& masks, Buffers& buffers) const;
 
   const Scaling& scaling;
   const Mlp& network;

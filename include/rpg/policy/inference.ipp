@@ -10,7 +10,7 @@ RPG_INLINE void forbid(const Eigen::Ref<const Masks>& masks, Matrix& logits) {
   logits = masks.select(logits, forbidden_logit);
 }
 
-RPG_INLINE void Readout::apply(const Matrix& outputs, Vector& action) const {
+RPG_INLINE void Readout::apply(const VectorView& outputs, Vector& action) const {
   action.resize(size());
   for (Index i = 0, first = 0; i < size(); ++i) {
     if (kind == Kind::choices) {
@@ -29,22 +29,23 @@ RPG_INLINE void Readout::apply(const Matrix& outputs, Vector& action) const {
   }
 }
 
-RPG_INLINE const Matrix& Inference::outputs(const VectorView& observation,
-                                            const VectorView& remainders, const Mask& mask,
+RPG_INLINE const Matrix& Inference::outputs(const MatrixView& observations,
+                                            const MatrixView& remainders,
+                                            const Eigen::Ref<const Masks>& masks,
                                             Buffers& buffers) const {
-  if (remainders.size() > 0) require_size("the remainders", remainders.size(), observation.size());
-  buffers.input.resize(scaling.shift.size(), 1);
-  scaling.apply(observation, remainders, buffers.input);
+  if (remainders.size() > 0) require_size("the remainders", remainders.rows(), observations.rows());
+  buffers.input.resize(scaling.shift.size(), observations.cols());
+  scaling.apply(observations, remainders, buffers.input);
   const Matrix& result = network.forward(parameters, buffers.input, buffers.pass);
-  if (mask.size() == 0) return result;
+  if (masks.size() == 0) return result;
 
   if (readout.kind != Readout::Kind::choices) refuse("a mask is only for discrete actions");
-  require_size("the action mask", mask.size(), result.rows());
+  require_size("the action mask", masks.rows(), result.rows());
   for (Index i = 0, first = 0; i < readout.size(); first += readout.counts[i++]) {
-    if (!mask.segment(first, readout.counts[i]).any())
+    if (!masks.middleRows(first, readout.counts[i]).colwise().any().all())
       refuse("the action mask allows no choice in part ", i, " of the action");
   }
-  forbid(mask, buffers.pass.activations.back());
+  forbid(masks, buffers.pass.activations.back());
   return result;
 }
 

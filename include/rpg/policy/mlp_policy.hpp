@@ -7,6 +7,7 @@
 #include <rpg/core/options.hpp>
 #include <rpg/core/rng.hpp>
 #include <rpg/core/types.hpp>
+#include <rpg/policy/action_noise.hpp>
 #include <rpg/policy/inference.hpp>
 #include <rpg/policy/mlp.hpp>
 #include <rpg/policy/normaliser.hpp>
@@ -67,7 +68,7 @@ class MlpPolicy {
 
   /// Draws an action, given also what the observation lost when it was rounded to floats; see
   /// Episode. A mask that is not empty says which choices it may make.
-  const Vector& sample(const VectorView& observation, const VectorView& remainders, Rng& rng,
+  const Vector& sample(const VectorView& observation, const VectorView& remainders, ActionNoise noise,
                        const Mask& mask = {});
 
   /// Whether it has a use for those remainders.
@@ -132,7 +133,7 @@ class MlpPolicy {
  private:
   const Mlp::Layer& last_layer() const { return network_.layer(network_.depth() - 1); }
 
-  const Matrix& outputs(const VectorView& observation, const VectorView& remainders,
+  VectorView outputs(const VectorView& observation, const VectorView& remainders,
                         const Mask& mask);
   const typename Space::Action& likeliest(const VectorView& observation,
                                           const VectorView& remainders, const Mask& mask);

@@ -34,9 +34,9 @@ const Vector& MlpPolicy<Distribution>::sample(const VectorView& observation, Rng
 
 template <class Distribution>
 const Vector& MlpPolicy<Distribution>::sample(const VectorView& observation,
-                                              const VectorView& remainders, Rng& rng,
+                                              const VectorView& remainders, ActionNoise noise,
                                               const Mask& mask) {
-  distribution_.sample(outputs(observation, remainders, mask), network_.rest_of(parameters_), rng,
+  distribution_.sample(outputs(observation, remainders, mask), network_.rest_of(parameters_), noise,
                        drawn_);
   return drawn_;
 }
@@ -86,11 +86,11 @@ Vector MlpPolicy<Distribution>::parameter_units() const {
 }
 
 template <class Distribution>
-const Matrix& MlpPolicy<Distribution>::outputs(const VectorView& observation,
+VectorView MlpPolicy<Distribution>::outputs(const VectorView& observation,
                                                const VectorView& remainders, const Mask& mask) {
   if (history_ > 0 && observation.size() == reading_size())
     refuse("this policy has a history, so it acts as a Controller and learns in Observed");
-  return inference().outputs(observation, remainders, mask, buffers_);
+  return inference().outputs(observation, remainders, mask, buffers_).col(0);
 }
 
 template <class Distribution>

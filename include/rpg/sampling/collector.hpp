@@ -1,22 +1,21 @@
 #pragma once
 
 #include <concepts>
-#include <cstdint>
 #include <limits>
-#include <numeric>
 #include <optional>
 #include <rpg/adversary/adversary.hpp>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/env.hpp>
 #include <rpg/core/errors.hpp>
-#include <rpg/core/limits.hpp>
 #include <rpg/core/options.hpp>
 #include <rpg/core/thread_pool.hpp>
 #include <rpg/policy/policy.hpp>
 #include <rpg/sampling/batch_attack.hpp>
+#include <rpg/sampling/collector_options.hpp>
 #include <rpg/sampling/device_schedule.hpp>
 #include <rpg/sampling/env_handle.hpp>
 #include <rpg/sampling/episode_runner.hpp>
+#include <rpg/sampling/rollout.hpp>
 #include <rpg/sampling/schedule.hpp>
 #include <rpg/sampling/stretch_schedule.hpp>
 #include <rpg/sampling/truth.hpp>
@@ -29,34 +28,6 @@ namespace rpg {
 template <class C, class P>
 concept RolloutSource = requires(C collector, const P& policy) {
   { collector.collect(policy) } -> std::same_as<Rollout>;
-};
-
-/// The size of a batch, and how it is played.
-struct CollectorOptions {
-  Index batch_steps = 4000;
-  Index max_episode_steps = 10'000;
-  std::uint64_t seed = 0;
-  Index threads = 0;
-  bool continuing = false;
-  Index stretch_steps = 200;
-
-  template <class Visit>
-  void declare(const detail::OptionTable<Visit>& option) {
-    option("batch_steps", batch_steps, detail::limits::steps,
-           "A batch is the fewest whole episodes that have this many steps.");
-    option("max_episode_steps", max_episode_steps, detail::limits::steps,
-           "An episode that lasts this long is truncated.");
-    option("continuing", continuing,
-           "Whether an episode may outlast its batch, and go on in the next. The environment is "
-           "then reset only when it ends an episode itself, and max_episode_steps does not apply.");
-    option("stretch_steps", stretch_steps, detail::limits::steps,
-           "An episode that outlasts its batch is recorded in stretches of about this many steps, "
-           "which the defence compares as it would episodes.");
-    option.seed(seed);
-    option.threads(threads);
-  }
-
-  void validate() const { detail::check_ranges(*this); }
 };
 
 /// Runs a policy in an environment, with an adversary in between.
@@ -89,7 +60,7 @@ class Collector {
         workers_{detail::device_count<Source>(options.continuing ? 1 : options.threads)},
         pool_{workers_.threads} {
     for (auto& device : detail::devices_from<E>(std::forward<Source>(source), workers_.threads))
-      runners_.emplace_back(std::move(device), options.seed, options.max_episode_steps);
+      runners_.emplace_back(std::move(device), options);
     if (detail::MakesEnv<Source> && !options.continuing) device_schedule_.emplace();
   }
 
@@ -145,7 +116,7 @@ class Collector {
                  remote_workers},
         pool_{workers_.threads + remote_workers},
         runners_(workers_.slots(),
-                 {detail::EnvHandle<E>::copy_of(env), options.seed, options.max_episode_steps}) {}
+                 {detail::EnvHandle<E>::copy_of(env), options}) {}
 
   /// `play_remotely` is given the remote workers' slices, with their slots counted from 0.
   template <Policy P>
@@ -167,7 +138,7 @@ class Collector {
                        ? device_schedule_->play(pool_, budget, size, play_slice)
                        : detail::play_in_order(pool_, workers_, budget, size, play_slice);
     detail::attack_finished_batch(adversary_, steps_, records, budget);
-    Rollout rollout = assemble(std::move(records));
+    Rollout rollout = detail::assemble(std::move(records), options_);
     adversary_.budget() = budget;
     steps_ += rollout.batch.steps();
     workers_.usual_length = rollout.batch.steps() / rollout.batch.size();
@@ -180,27 +151,6 @@ class Collector {
   }
 
  private:
-  /// Separates what the learner may see from the truth.
-  Rollout assemble(std::vector<detail::EpisodeRecord> records) const {
-    const bool limit_is_default =
-        options_.max_episode_steps == CollectorOptions{}.max_episode_steps;
-    std::vector<Episode> episodes;
-    std::vector<double> rewards;
-    Truth truth{.returns = Eigen::VectorXd(std::ssize(records))};
-    for (detail::EpisodeRecord& record : records) {
-      const auto& earned = record.true_rewards;
-      truth.returns[std::ssize(episodes)] = std::accumulate(earned.begin(), earned.end(), 0.0);
-      rewards.insert(rewards.end(), earned.begin(), earned.end());
-      truth.corrupted.insert(truth.corrupted.end(), record.corrupted.begin(),
-                             record.corrupted.end());
-      truth.failed_episodes += record.failed ? 1 : 0;
-      truth.cut_by_default += record.was_cut && limit_is_default ? 1 : 0;
-      episodes.push_back(std::move(record.episode));
-    }
-    truth.rewards = Eigen::VectorXd::Map(rewards.data(), std::ssize(rewards));
-    return {Batch{std::move(episodes)}, std::move(truth)};
-  }
-
   Adversary<A> adversary_;
   CollectorOptions options_;
   detail::StretchSchedule stretches_{options_.batch_steps, options_.stretch_steps};

@@ -2,13 +2,16 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cstdint>
+#include <numeric>
 #include <optional>
 #include <rpg/adversary/attack_monitor.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/env.hpp>
 #include <rpg/core/errors.hpp>
+#include <rpg/policy/action_noise.hpp>
+#include <rpg/policy/mlp_policy.hpp>
 #include <rpg/policy/policy.hpp>
+#include <rpg/sampling/collector_options.hpp>
 #include <rpg/sampling/env_handle.hpp>
 #include <utility>
 #include <vector>
@@ -38,67 +41,48 @@ struct EpisodeRecord {
   bool failed = false;
   bool was_cut = false;    ///< Whether `max_episode_steps` ended it.
   bool is_paused = false;  ///< Whether the environment can go on from here.
+
+  double true_return() const {
+    return std::accumulate(true_rewards.begin(), true_rewards.end(), 0.0);
+  }
 };
 
 /// An environment, and the episode that is under way in it. Only the end of one allocates.
 template <Env E, class A>
 class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written at every step
  public:
-  EpisodeRunner(EnvHandle<E> env, std::uint64_t seed, Index max_steps)
+  EpisodeRunner(EnvHandle<E> env, const CollectorOptions& options)
       : env_{std::move(env)},
         actions_{env_->action_space()},
         observation_size_{env_->observation_space().size()},
-        seed_{seed},
-        max_steps_{max_steps} {}
+        options_{options} {}
 
-  const E& env() const { return *env_; }
+  E& env() const { return *env_; }
 
   /// Returns the episode if it has ended.
   template <Policy P>
   std::optional<EpisodeRecord> play(P& policy, const A& attack, const Slice& slice) {
-    keeps_remainders_ = false;
-    if constexpr (UsesRemainders<P> || is_controller<P>)
-      keeps_remainders_ = policy.needs_remainders();
     if (slice.first) begin(policy, attack, slice);
     for (Index i = 0; i < Slice::steps && !slice.cancelled; ++i) {
-      const bool terminated = step(draw(policy), slice.episode);
-      show(policy, next_state_, "the attack's next_state");
-      if (terminated || real_.truncated) return end(terminated);
-      if (std::ssize(rewards_) < (slice.pause_after > 0 ? slice.pause_after : max_steps_)) continue;
-      EpisodeRecord record = end(/*terminated=*/false);
-      if (!real_.terminated) (slice.pause_after > 0 ? record.is_paused : record.was_cut) = true;
-      return record;
+      if (auto record = follow(policy, draw(policy))) return record;
     }
     return {};
   }
 
- private:
-  template <Policy P>
-  decltype(auto) draw(P& policy) {
-    if constexpr (TakesMasks<P>) note_mask();
-    if constexpr (is_controller<P>) {
-      return policy.draw(action_rng_, mask_);
-    } else if constexpr (TakesMasks<P>) {
-      return policy.sample(seen_, seen_remainders_, action_rng_, mask_);
-    } else if constexpr (UsesRemainders<P>) {
-      return policy.sample(seen_, seen_remainders_, action_rng_);
-    } else {
-      return policy.sample(seen_, action_rng_);
-    }
-  }
+  // What follows are the parts of `play`, for those who choose the actions of many runners at once.
 
-  /// After a hidden end the environment is asked nothing more, and the last mask holds.
-  void note_mask() {
-    if (!real_.terminated) read_mask(*env_, mask_);
-    masks_.insert(masks_.end(), mask_.begin(), mask_.end());
-  }
-
-  template <Policy P>
+  template <class P>
   void begin(P& policy, const A& attack, const Slice& slice) {
+    keeps_remainders_ = false;
+    if constexpr (UsesRemainders<P> || is_controller<P>)
+      keeps_remainders_ = policy.needs_remainders();
     if constexpr (is_controller<P>) policy.reset();
-    action_rng_ = stream(seed_, Stream::action, slice.episode);
-    fault_rng_ = stream(seed_, Stream::faults, slice.episode);
-    monitor_.emplace(attack, slice.permitted, stream(seed_, Stream::attack, slice.episode));
+    episode_ = slice.episode;
+    pause_after_ = slice.pause_after;
+    action_rng_ = stream(options_.seed, Stream::action, episode_);
+    fault_rng_ = stream(options_.seed, Stream::faults, episode_);
+    monitor_.emplace(attack, slice.permitted, stream(options_.seed, Stream::attack, episode_));
+    last_noise_.clear();
     observations_.clear();
     remainders_.clear();
     readings_.clear();
@@ -108,15 +92,59 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     true_rewards_.clear();
     corrupted_.clear();
     masks_.clear();
-    if (slice.resumes) return show(policy, next_state_, "the attack's next_state");
-    env_rng_ = stream(seed_, Stream::environment, slice.episode);
+    if (slice.resumes) return show(policy, state_, "the attack's next_state");
+    env_rng_ = stream(options_.seed, Stream::environment, episode_);
     real_.observation = env_->reset(env_rng_).template cast<double>();
     real_.terminated = real_.truncated = real_.failed = false;
     show(policy, real_.observation, "the observation from reset()");
   }
 
+  /// The next action.
+  template <Policy P>
+  decltype(auto) draw(P& policy) {
+    if constexpr (is_controller<P>) {
+      return policy.draw(noise(), next_mask());
+    } else if constexpr (NeuralPolicy<P>) {
+      return policy.sample(seen_, seen_remainders_, noise(), next_mask());
+    } else {
+      if (options_.noise_correlation > 0)
+        refuse("noise_correlation needs one of rpg's neural policies, or a Controller");
+      if constexpr (TakesMasks<P>) {
+        return policy.sample(seen_, seen_remainders_, action_rng_, next_mask());
+      } else if constexpr (UsesRemainders<P>) {
+        return policy.sample(seen_, seen_remainders_, action_rng_);
+      } else {
+        return policy.sample(seen_, action_rng_);
+      }
+    }
+  }
+
+  ActionNoise noise() { return {action_rng_, options_.noise_correlation, last_noise_}; }
+
+  /// Records the mask of the next action. After a hidden end the environment is asked nothing more,
+  /// and the last mask holds.
+  const Mask& next_mask() {
+    if (!real_.terminated) read_mask(*env_, mask_);
+    masks_.insert(masks_.end(), mask_.begin(), mask_.end());
+    return mask_;
+  }
+
+  /// Takes a step with that action, and returns the episode if it has ended.
+  template <class P>
+  std::optional<EpisodeRecord> follow(P& policy, const Vector& drawn) {
+    const bool terminated = step(drawn);
+    show(policy, next_state_, "the attack's next_state");
+    if (terminated || real_.truncated) return end(terminated);
+    if (std::ssize(rewards_) < (pause_after_ > 0 ? pause_after_ : options_.max_episode_steps))
+      return {};
+    EpisodeRecord record = end(/*terminated=*/false);
+    if (!real_.terminated) (pause_after_ > 0 ? record.is_paused : record.was_cut) = true;
+    return record;
+  }
+
+ private:
   /// Returns whether the learner is told of a fall.
-  bool step(const Vector& drawn, Index episode) {
+  bool step(const Vector& drawn) {
     drawn_.insert(drawn_.end(), drawn.data(), drawn.data() + drawn.size());
     // An attack can hide the end of an episode. What follows is then all its own invention.
     const bool invented = real_.terminated;
@@ -126,7 +154,7 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     double reward = real_.reward;
     next_state_ = real_.observation;
     bool terminated = real_.terminated;
-    const Transition<> transition{episode, std::ssize(rewards_), state_,    drawn,
+    const Transition<> transition{episode_, std::ssize(rewards_), state_,    drawn,
                                   reward,  next_state_,          terminated};
     const bool attacked = monitor_->visit(transition);
     const bool faulty = monitor_->inject_faults(transition, fault_rng_);
@@ -147,7 +175,7 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     real_.failed = step.failed;
   }
 
-  template <Policy P>
+  template <class P>
   void show(P& policy, const Eigen::VectorXd& state, const char* source) {
     require_size(source, state.size(), observation_size_);
     state_ = state;
@@ -190,12 +218,14 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
   EnvHandle<E> env_;
   ActionSpace<E> actions_;
   Index observation_size_;
-  std::uint64_t seed_;
-  Index max_steps_;
+  CollectorOptions options_;
 
+  Index episode_ = 0;
+  Index pause_after_ = 0;
   Rng env_rng_{0};
   Rng action_rng_{0};
   Rng fault_rng_{0};
+  std::vector<double> last_noise_;
   std::optional<AttackMonitor<A, Eigen::VectorXd>> monitor_;
   Step<> real_{};
   typename ActionSpace<E>::Action action_{};

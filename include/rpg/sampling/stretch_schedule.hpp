@@ -8,6 +8,10 @@
 
 namespace rpg::detail {
 
+/// An episode that has ended within this many steps shows that others may be worth waiting for. It
+/// is the longest time limit among Gymnasium's tasks.
+inline constexpr Index short_episode = 2000;
+
 /// Plays batches in one environment whose episodes may never end.
 ///
 /// An episode that outlasts its batch is paused, and goes on in the next one. It is recorded in
@@ -29,10 +33,6 @@ class StretchSchedule {
   void serialize(Archive& archive);
 
  private:
-  /// An episode that has ended within this many steps shows that others may be worth waiting for.
-  /// It is the longest time limit among Gymnasium's tasks.
-  static constexpr Index short_episode = 2000;
-
   Index batch_steps_;
   Index stretch_steps_;
   Index paused_after_ = 0;   // The steps of the episode that is under way.

@@ -7,10 +7,14 @@
 
 The learners are those of the C++ library rpg. By default they mend faulty readings and rewards, and
 bound the influence of each episode.
+
+`instruction_set` names the vector instructions in use. The environment variable RPG_INSTRUCTION_SET
+pins them to sse2, avx2 or avx512.
 """
 
 from importlib.metadata import version
 
+from ._instruction_set import instruction_set  # It must come before all that needs _core.
 from ._agent import Agent
 from ._check import CheckedLog, LogFinding, check
 from ._controller import Controller, fit_controller, load_controller
@@ -27,5 +31,5 @@ __version__ = version("robust-policy-gradient")
 __all__ = ["ActionUse", "Agent", "CheckedLog", "Controller", "Cut", "Evaluation", "Finding", "Fit",
            "Health", "LogFinding", "OfflineOptions", "OfflineResult", "Policy", "Ppo", "PpoOptions",
            "Progress", "Report", "Sac", "SacOptions", "SensorHealth", "Trpo", "TrpoOptions",
-           "check", "fit_controller", "learn_offline", "load", "load_controller", "load_policy",
-           "sever"]
+           "check", "fit_controller", "instruction_set", "learn_offline", "load",
+           "load_controller", "load_policy", "sever"]

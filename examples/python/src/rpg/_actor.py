@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._adapter import LONGEST_AWAITED, Adapter, EnvSource
+from ._adapter import LONGEST_AWAITED, EnvSource
 from ._files import FilePath, with_notes
 from ._numbers import Vector
 from ._options import fault_list
 from ._spaces import Spaces, size_of
+from ._vector_adapter import adapt
 from ._warn import warn
 
 Core = TypeVar("Core", _core.Policy, _core.Controller)
@@ -33,7 +34,7 @@ class Actor(Generic[Core]):
         `max_episode_steps`, an episode is cut after 100,000 steps, with a warning.
         """
         limit = LONGEST_AWAITED if max_episode_steps is None else max_episode_steps
-        with Adapter(env) as adapter:
+        with adapt(env) as adapter:
             self._spaces.require_same(adapter.spaces, self._is_flat)
             if self._core.needs_mask and not adapter.has_masks:
                 raise ValueError("rpg: the policy has learnt with action masks, but this "
@@ -89,7 +90,7 @@ class Actor(Generic[Core]):
     def _fit_to(self, env: EnvSource | None) -> Self:
         """From now on it takes and gives members of the spaces of `env`."""
         if env is not None:
-            with Adapter(env) as adapter:
+            with adapt(env) as adapter:
                 self._spaces.require_same(adapter.spaces, self._is_flat)
                 self._spaces, self._is_flat = adapter.spaces, False
         return self

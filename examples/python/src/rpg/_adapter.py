@@ -3,26 +3,27 @@
 import copy
 import weakref
 from collections.abc import Callable, Iterator
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, Union
 
 import gymnasium
 import numpy as np
-from gymnasium.wrappers import NormalizeObservation, TimeLimit
+from gymnasium.vector import VectorEnv, VectorWrapper
+from gymnasium.wrappers import NormalizeObservation, TimeLimit, vector
 from numpy.typing import NDArray
 
 from ._numbers import Vector, as_floats
 from ._spaces import Spaces, action_layout, flatten, observation_layout
 
-Env = gymnasium.Env[Any, Any]
-EnvSource = Env | str | Callable[[], Env]
+Env = Union[gymnasium.Env[Any, Any], "VectorEnv[Any, Any, Any]"]
+EnvSource = Union[Env, str, Callable[[], Env]]
 
 LONGEST_AWAITED = 100_000  # The steps for which rpg waits for an episode to end by itself.
 
 
-def layers_of(env: Env) -> Iterator[Env]:
+def layers_of(env: Any) -> Iterator[Any]:
     """The wrappers from the outside in, and then the environment itself."""
     yield env
-    if isinstance(env, gymnasium.Wrapper):
+    if isinstance(env, (gymnasium.Wrapper, VectorWrapper)):
         yield from layers_of(env.env)
 
 
@@ -30,11 +31,11 @@ def made_from(source: EnvSource) -> Env:
     env: object = source
     if isinstance(source, str):
         env = gymnasium.make(source)
-    elif not isinstance(source, gymnasium.Env) and callable(source):
+    elif not isinstance(source, (gymnasium.Env, VectorEnv)) and callable(source):
         env = source()
-    if not isinstance(env, gymnasium.Env):
-        raise TypeError("rpg: env must be one gymnasium.Env, its id, or a function that makes "
-                        f"one, but it is a {type(env).__name__}")
+    if not isinstance(env, (gymnasium.Env, VectorEnv)):
+        raise TypeError("rpg: env must be a gymnasium.Env, its id, a gymnasium.vector.VectorEnv, "
+                        f"or a function that makes either, but it is a {type(env).__name__}")
     return env
 
 
@@ -44,14 +45,15 @@ class Adapter:
     # The adapter that last reset each environment, by the id of that.
     _players: ClassVar[weakref.WeakValueDictionary[int, "Adapter"]] = weakref.WeakValueDictionary()
 
-    def __init__(self, source: EnvSource) -> None:
+    copies = 0  # It is not a vector environment.
+
+    def __init__(self, source: EnvSource, env: Env) -> None:
         self.source = source
-        self.env = made_from(source)
-        self.closer: Any = weakref.finalize(self, bool if self.env is source else self.env.close)
-        self.spaces = Spaces(observation_layout(self.env.observation_space),
-                             action_layout(self.env.action_space))
-        self.has_masks = self.spaces.is_discrete and any(
-            callable(getattr(layer, "action_masks", None)) for layer in layers_of(self.env))
+        self.env: Any = env
+        self.closer: Any = weakref.finalize(self, bool if env is source else env.close)
+        observations, actions = self._spaces_of_one()
+        self.spaces = Spaces(observation_layout(observations), action_layout(actions))
+        self.has_masks = self.spaces.is_discrete and self._gives_masks()
 
     def __enter__(self) -> Self:
         return self
@@ -62,51 +64,72 @@ class Adapter:
     @property
     def time_limit(self) -> int | None:
         """The environment's own, if it has one that is worth waiting for."""
-        limits = [layer._max_episode_steps for layer in layers_of(self.env)
-                  if isinstance(layer, TimeLimit)]
-        limit = min(limits, default=self.env.spec and self.env.spec.max_episode_steps)
+        limit = min(self._time_limits(), default=self.env.spec and self.env.spec.max_episode_steps)
         return limit if limit and limit <= LONGEST_AWAITED else None
 
     @property
     def normalisers(self) -> list[Any]:
-        return [layer for layer in layers_of(self.env) if isinstance(layer, NormalizeObservation)]
+        return [layer for layer in layers_of(self.env)
+                if isinstance(layer, (NormalizeObservation, vector.NormalizeObservation))]
+
+    @property
+    def is_normalised(self) -> bool:
+        """Whether a wrapper scales the observations by statistics of its own."""
+        return bool(self.normalisers)
 
     @property
     def is_undisturbed(self) -> bool:
         """Whether nothing else in rpg has reset the environment since this did."""
         return self._players.get(id(self.env.unwrapped)) is self
 
-    def twin(self) -> "Adapter":
+    def twin(self) -> Self:
         """Another environment if one can be made, and otherwise this one in copied wrappers."""
         base = self.env.unwrapped
         if self.env is not self.source:
-            other = Adapter(self.source)
+            other = type(self)(self.source, made_from(self.source))
             if other.env.unwrapped is not base:
                 for own, theirs in zip(self.normalisers, other.normalisers):
                     theirs.obs_rms = copy.deepcopy(own.obs_rms)
                 return other
             other.closer.detach()
         try:
-            return Adapter(copy.deepcopy(self.env, {id(base): base}))
+            env = copy.deepcopy(self.env, {id(base): base})
         except TypeError:  # A wrapper holds something like an open file.
-            return Adapter(self.env)
+            env = self.env
+        return type(self)(env, env)
 
     def reset(self, seed: int) -> Vector:
-        self._players[id(self.env.unwrapped)] = self
-        answer = self.env.reset(seed=seed)
-        if not (isinstance(answer, tuple) and len(answer) == 2):
-            raise TypeError("rpg: the environment's reset() must return (observation, info)")
-        return flatten(self.spaces.observation, answer[0])
+        return flatten(self.spaces.observation, self._reset(seed=seed))
 
-    def step(self, action: Any) -> tuple[Vector, float, bool, bool]:
-        answer = self.env.step(self.spaces.to_action(action))
-        if len(answer) != 5:
-            raise TypeError("rpg: the environment's step() must return "
-                            "(observation, reward, terminated, truncated, info)")
-        observation, reward, terminated, truncated, _ = answer
+    def step(self, action: Any) -> tuple[Vector, Any, Any, Any]:
+        observation, reward, terminated, truncated, _ = self._step(action)
         return (flatten(self.spaces.observation, observation),
                 float(reward if isinstance(reward, float) else as_floats(reward).item()),
                 bool(terminated), bool(truncated))
 
     def mask(self) -> NDArray[np.bool_]:
         return self.spaces.to_mask(self.env.get_wrapper_attr("action_masks")())
+
+    def _reset(self, **arguments: Any) -> Any:
+        self._players[id(self.env.unwrapped)] = self
+        answer = self.env.reset(**arguments)
+        if not (isinstance(answer, tuple) and len(answer) == 2):
+            raise TypeError("rpg: the environment's reset() must return (observation, info)")
+        return answer[0]
+
+    def _step(self, action: Any) -> Any:
+        answer = self.env.step(self.spaces.to_action(action))
+        if len(answer) != 5:
+            raise TypeError("rpg: the environment's step() must return "
+                            "(observation, reward, terminated, truncated, info)")
+        return answer
+
+    def _spaces_of_one(self) -> tuple[gymnasium.Space[Any], gymnasium.Space[Any]]:
+        return self.env.observation_space, self.env.action_space
+
+    def _gives_masks(self) -> bool:
+        return any(callable(getattr(layer, "action_masks", None)) for layer in layers_of(self.env))
+
+    def _time_limits(self) -> list[int]:
+        return [layer._max_episode_steps for layer in layers_of(self.env)
+                if isinstance(layer, TimeLimit)]

@@ -9,8 +9,6 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-import gymnasium
-
 from . import _core
 from ._adapter import Adapter, EnvSource
 from ._controller import Controller
@@ -23,6 +21,7 @@ from ._reports import Finding, Progress
 from ._run_folder import RunFolder
 from ._saved import SavedAgent, agent_note
 from ._spaces import Spaces, names_in, size_of
+from ._vector_adapter import adapt
 from ._warn import warn
 
 DEFAULT_LIMIT = 10_000  # The library's max_episode_steps.
@@ -32,7 +31,8 @@ class Agent:
     """What `Ppo`, `Trpo` and `Sac` have in common.
 
     Each takes a Gymnasium environment, its id, or a function that makes one, and options as
-    keywords. An unknown option is a TypeError, and a value out of its range a ValueError.
+    keywords. It may be a vector environment, and a batch then has at least one episode of each
+    copy. An unknown option is a TypeError, and a value out of its range a ValueError.
 
     `continuing` is True by default if the environment has no time limit of up to 100,000 steps,
     and `max_episode_steps` is not given. An agent can be pickled and copied.
@@ -41,7 +41,7 @@ class Agent:
     _algorithm: ClassVar[str]
 
     def __init__(self, env: EnvSource, options: Mapping[str, Any]) -> None:
-        adapter = Adapter(env)
+        adapter = adapt(env)
         limit = adapter.time_limit
         given = {"continuing": limit is None and "max_episode_steps" not in options, **options}
         self._start(adapter.spaces, {"max_episode_steps": max(DEFAULT_LIMIT, limit or 0), **given})
@@ -75,7 +75,7 @@ class Agent:
                                                  for name in ("attack", "eps")))
         self._env_id = saved.env_id
         if env is not None:
-            self._connect(Adapter(env))
+            self._connect(adapt(env))
 
     def learn(self, steps: float, callback: Callable[[Progress], bool | None] | None = None,
               progress_bar: bool | None = None, *, out: FilePath | None = None,
@@ -112,7 +112,7 @@ class Agent:
 
         with self._learning() as adapter, ExitStack() as stack:
             if eval_env is not None:
-                judged = stack.enter_context(Adapter(eval_env))
+                judged = stack.enter_context(adapt(eval_env))
                 self._spaces.require_same(judged.spaces)
                 eval_env = judged.env
             logs: list[RunFolder | TensorBoard] = []
@@ -217,7 +217,7 @@ class Agent:
         return Policy(self._core.policy.copy(), self._spaces)
 
     @property
-    def env(self) -> gymnasium.Env[Any, Any]:
+    def env(self) -> Any:
         """The environment that it learns in."""
         return self._connected().env
 
@@ -279,12 +279,12 @@ class Agent:
                      for name in (spec.id, spec.id.removesuffix(f"-v{spec.version}"))}
             if self._env_id is None or self._env_id not in known:
                 raise RuntimeError("rpg: this agent has no environment; use rpg.load(path, env)")
-            self._connect(Adapter(self._env_id))
+            self._connect(adapt(self._env_id))
         assert self._adapter is not None
         return self._adapter
 
     def _warn_of_normalisers(self) -> None:
-        if self._adapter is not None and self._adapter.normalisers:
+        if self._adapter is not None and self._adapter.is_normalised:
             warn("the statistics of NormalizeObservation are not saved or exported, so the policy "
                  "will act wrongly without them. Leave it out: rpg normalises observations itself")
 

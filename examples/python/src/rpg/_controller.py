@@ -4,11 +4,12 @@ from typing import Any
 
 from . import _core
 from ._actor import Actor
-from ._adapter import Adapter, EnvSource
+from ._adapter import EnvSource
 from ._files import FilePath, read_checkpoint, saved_spaces
 from ._numbers import Vector, count_of_steps
 from ._policy import Policy
 from ._spaces import flatten, names_in
+from ._vector_adapter import adapt
 
 
 class Controller(Actor[_core.Controller]):
@@ -67,7 +68,7 @@ def fit_controller(policy: Policy, env: EnvSource, steps: float = 100_000, *,
                    seed: int = 0) -> Controller:
     """Fits an observer to a trained policy, which plays so many steps with exploration noise."""
     count = count_of_steps("steps", steps)
-    with Adapter(env) as adapter:
+    with adapt(env) as adapter:
         policy._spaces.require_same(adapter.spaces, policy._is_flat)
         core = _core.Controller.fit(policy._core, adapter, count, adapter.time_limit or 1,
                                     adapter.time_limit is None, seed)
