@@ -58,6 +58,11 @@ inline std::vector<rpg::Episode> sac_log(const std::string& task, rpg::Index see
   s.seed = seed;
   s.threads = 1;
   setup::apply_preset("tuned", task, s);
+  s.sac = {.warmup_steps = 5000, .minibatch = 128, .critic = {.hidden = {128, 128}}};
+  if (task.starts_with("Hopper")) {
+    s.sac.critic.target_rate = 0.03;
+    s.sac.target_entropy = -0.3;
+  }
   setup::complete(s);
   const auto agent = setup::make_agent(rpg::SquashedGaussianPolicy{robot, s.network}, s);
   rpg::Collector collector{robot, s.collector};

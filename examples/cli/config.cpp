@@ -116,7 +116,11 @@ void complete_record(Choices& choices, const std::string& source) {
               {"recompute-advantages", {"false"}, source},
               {"warmup-steps", {"1000"}, source},
               {"target-entropy", {"-1"}, source},
-              {"critic-target-rate", {"0.005"}, source}};
+              {"critic-target-rate", {"0.005"}, source},
+              {"normalise-critics", {"false"}, source},
+              {"pessimism", {"1"}, source},
+              {"recency", {"0"}, source},
+              {"lookahead", {"1"}, source}};
   all.insert(all.end(), choices.begin(), choices.end());  // The file's own go on top.
   for (Choice& choice : all) choice.recorded = true;
   choices = std::move(all);

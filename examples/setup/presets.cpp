@@ -134,11 +134,13 @@ void apply_sac_tuning(const Tuning& t, Settings& s) {
   s.sac.discount = t.task == "Swimmer" ? t.discount : 0.99;
   s.sac.minibatch = 128;
   s.sac.learning_rate = 1e-3;
-  if (is_robot) s.sac.warmup_steps = 5000;
-  if (t.task == "Hopper") {
-    s.sac.critic.target_rate = 0.03;
-    s.sac.target_entropy = -0.3;
-  }
+  if (!is_robot) return;
+  s.sac.warmup_steps = 5000;
+  s.sac.normalise_critics = true;
+  s.sac.critic.target_rate = 0.05;
+  s.sac.target_entropy = -0.5;
+  s.sac.pessimism = 0.5;
+  s.sac.recency = 1;
 }
 
 /// What the preset fpg changes in the tuned one, for TRPO with the paper's filter.

@@ -87,7 +87,8 @@ TEST_CASE("Correlated noise has the policy's deviation and the stated correlatio
   for (const rpg::Episode& episode : batch) {
     const Eigen::MatrixXd z = episode.actions.cast<double>() / 2;
     means += Eigen::Vector4d{z(0, 0) * z(0, 0), z(1, 9) * z(1, 9), z(0, 4) * z(0, 6),
-                             z(0, 5) * z(1, 5)} / 4000;
+                             z(0, 5) * z(1, 5)} /
+             4000;
   }
   CHECK((means - Eigen::Vector4d{1, 1, correlation * correlation, 0}).cwiseAbs().maxCoeff() < 0.07);
   CHECK(fixtures::same_bits(batch, batch_on(2)));
@@ -110,7 +111,8 @@ TEST_CASE("Correlated choices last, and are each as likely as before") {
   CHECK(changes / 20'000 == near(1.0 / 3, 0.02));  // Sheppard's formula: arccos(ρ) / π
 }
 
-TEST_CASE("Training warns of a reward that is only a cost of effort, and of a range that is too wide") {
+TEST_CASE(
+    "Training warns of a reward that is only a cost of effort, and of a range that is too wide") {
   CHECK_THAT(advice_on(Valley{}), says("noise_correlation"));
   CHECK_THAT(advice_on(Motor{100, 1}), says("Action 1 has its whole effect"));
   CHECK_THAT(advice_on(Motor{100, 100, 0.1}), says("narrow the range"));

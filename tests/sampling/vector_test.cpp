@@ -32,7 +32,8 @@ struct Timer {
 
 rpg::GaussianPolicy some_policy(Index history = 0) {
   rpg::Rng rng{1};
-  return fixtures::scrambled(rpg::GaussianPolicy{Timer{}, {.hidden = {8}, .history = history}}, rng);
+  return fixtures::scrambled(rpg::GaussianPolicy{Timer{}, {.hidden = {8}, .history = history}},
+                             rng);
 }
 
 std::vector<Index> lengths_in(const rpg::Batch& batch) {

@@ -37,12 +37,13 @@ struct Controller {
   static Controller fit(const Policy& policy, nb::handle adapter, rpg::Index steps,
                         rpg::Index max_episode_steps, bool continuing, std::uint64_t seed) {
     const auto fit_to = [&]<class P>(const P& own) {
-      Collector collector{
-          own.reading_size(), own.action_space(), {},
-          {.batch_steps = 2000,
-           .max_episode_steps = max_episode_steps,
-           .seed = seed,
-           .continuing = continuing}};
+      Collector collector{own.reading_size(),
+                          own.action_space(),
+                          {},
+                          {.batch_steps = 2000,
+                           .max_episode_steps = max_episode_steps,
+                           .seed = seed,
+                           .continuing = continuing}};
       collector.connect(adapter);
       return Controller{rpg::fit_controller(own, collector, steps)};
     };

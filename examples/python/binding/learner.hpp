@@ -112,7 +112,8 @@ class LearnerWith : public Learner {
   LearnerWith(const P& first, const Options& options)
       : Learner{{first}},
         agent_{setup::make_agent(first, options)},
-        collector_{first.reading_size(), first.action_space(), adversary_of(options, *agent_), options.collector} {
+        collector_{first.reading_size(), first.action_space(), adversary_of(options, *agent_),
+                   options.collector} {
     publish();
   }
 

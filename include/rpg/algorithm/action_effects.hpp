@@ -18,9 +18,9 @@ bool reward_is_cost_of_effort(const Batch& batch, const Box& actions);
 
 /// Finds an action whose effect stops growing within the middle tenth of its range.
 ///
-/// An action u in [−1, 1] is split into an inner part, clip(u, ±0.1), and the outer rest. The change
-/// of each reading is regressed on the two. The actions must not depend on the observations, as a
-/// new policy's do not.
+/// An action u in [−1, 1] is split into an inner part, clip(u, ±0.1), and the outer rest. The
+/// change of each reading is regressed on the two. The actions must not depend on the observations,
+/// as a new policy's do not.
 class Saturation {
  public:
   explicit Saturation(Box actions) : actions_{std::move(actions)} {}

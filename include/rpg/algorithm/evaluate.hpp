@@ -156,9 +156,10 @@ template <VectorEnv E, detail::Scored P, StepFault F>
 Eigen::VectorXd evaluate(E& env, const P& policy, const F& faults,
                          const EvaluateOptions& options = {}) {
   detail::check_evaluation(env, policy, options);
-  detail::Lockstep<E, F> copies{env,
-                                {.max_episode_steps = options.max_episode_steps,
-                                 .seed = detail::stream(options.seed, detail::Stream::evaluation)()}};
+  detail::Lockstep<E, F> copies{
+      env,
+      {.max_episode_steps = options.max_episode_steps,
+       .seed = detail::stream(options.seed, detail::Stream::evaluation)()}};
   detail::Team<P> team{policy, env.size(), !options.sample};
   Budget budget;
   Eigen::VectorXd returns(options.episodes);

@@ -118,8 +118,11 @@ void Sac<F>::serialize(Archive& archive) {
 
 template <ReplayFilter F>
 detail::ReplaySampler Sac<F>::sampler() const {
-  return {memory_.buffer(), action_size(), policy_.normaliser(),
-          detail::stream(options_.seed, detail::Stream::reward_units, optimiser_.updates())};
+  return {memory_.buffer(),
+          action_size(),
+          policy_.normaliser(),
+          detail::stream(options_.seed, detail::Stream::reward_units, optimiser_.updates()),
+          {options_.recency, options_.lookahead, options_.discount}};
 }
 
 template <ReplayFilter F>

@@ -15,11 +15,15 @@ using TwinCritics = std::array<Vector, 2>;
 
 /// The gradients of SAC's losses, each summed over some transitions. A thread needs its own. It is
 /// a view: the arguments must outlive it.
+///
+/// Two critics give the value Q = (Q₁ + Q₂) / 2 − β |Q₁ − Q₂| / 2, where β is the pessimism
+/// (Moskovitz et al., 2021). With β = 1 that is min(Q₁, Q₂).
 class SacLosses {
  public:
-  SacLosses(const Mlp& actor, const Mlp& critic) : actor_{actor}, critic_{critic} {}
+  SacLosses(const Mlp& actor, const Mlp& critic, double pessimism = 1)
+      : actor_{actor}, critic_{critic}, lesser_share_{static_cast<float>(1 + pessimism) / 2} {}
 
-  /// y = r + γ (min Q̄(s′, a′) − α log π(a′ | s′)), where a′ is drawn from the policy, Q̄ are the
+  /// y = r + γ (Q̄(s′, a′) − α log π(a′ | s′)), where a′ is drawn from the policy, Q̄ are the
   /// target critics, and γ is 0 after a termination.
   Vector targets(Transitions& steps, const Vector& policy, const TwinCritics& target_critics,
                  float temperature, float discount, Rng& rng);
@@ -29,18 +33,18 @@ class SacLosses {
   double critic_gradient(const Transitions& steps, const Vector& targets, const Vector& critic,
                          float limit, Vector& gradient);
 
-  /// Sets the gradient of α log π(a | s) − min Q(s, a), through a = tanh(μ + σ ε). It puts those
+  /// Sets the gradient of α log π(a | s) − Q(s, a), through a = tanh(μ + σ ε). It puts those
   /// actions in place of the stored ones, and returns the sum of their log π.
   double actor_gradient(Transitions& steps, const Vector& policy, const TwinCritics& critics,
                         float temperature, Rng& rng, Vector& gradient);
 
-  /// min(Q₁, Q₂) for each column.
-  Vector values_of_the_lesser_critic(const TwinCritics& critics, const Matrix& inputs);
+  /// Q for each column.
+  Vector values(const TwinCritics& critics, const Matrix& inputs);
 
   /// The derivatives of that by each column's action.
-  Matrix slopes_of_the_lesser_critic(const TwinCritics& critics, const Matrix& inputs);
+  Matrix slopes(const TwinCritics& critics, const Matrix& inputs);
 
-  /// Σ min(Q₁, Q₂) over the actions that `actor_gradient` has just drawn.
+  /// Σ Q over the actions that `actor_gradient` has just drawn.
   double sum_of_values() const;
 
  private:
@@ -49,11 +53,13 @@ class SacLosses {
   MatrixView observations_in(const Matrix& inputs) const { return inputs.topRows(readings()); }
 
   Vector draw_actions(const Vector& policy, Matrix& inputs, Rng& rng);
-  Matrix slopes_of(const Vector& critic, const Mlp::Pass& whole,
-                   const std::vector<Index>& columns) const;
+  Vector combined_values() const;
+  void add_slopes(const Vector& critic, const Matrix& shares, Mlp::Pass& whole, Matrix& sum) const;
+  void add_every_slope(const Vector& critic, Mlp::Pass& pass, Matrix& sum) const;
 
   const Mlp& actor_;
   const Mlp& critic_;
+  float lesser_share_;  // The weight of the lesser critic in Q.
   Mlp::Pass actor_pass_;
   std::array<Mlp::Pass, 2> passes_;
   std::vector<SquashedGaussian::Draw> draws_;

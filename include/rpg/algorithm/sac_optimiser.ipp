@@ -10,7 +10,8 @@ RPG_INLINE SacOptimiser::SacOptimiser(const Mlp& actor, Index action_size,
     : options_{options},
       action_size_{action_size},
       actor_{actor},
-      critics_{actor.layer(0).inputs + action_size, options.critic, options.seed},
+      critics_{actor.layer(0).inputs + action_size, options.critic, options.seed,
+               options.normalise_critics},
       actor_adam_{actor.size(), options.learning_rate},
       log_temperature_{Vector::Constant(1, static_cast<float>(std::log(options.temperature)))},
       temperature_adam_{1, options.learning_rate} {}
@@ -20,7 +21,7 @@ RPG_INLINE bool SacOptimiser::learn(const ReplaySampler& sampler, double believe
                                     const std::function<bool()>& go_on) {
   means_ = {};
   adopt(sampler.reward_units());
-  Minibatch minibatch{options_.minibatch, actor_, critics_.network()};
+  Minibatch minibatch{options_.minibatch, actor_, critics_.network(), options_.pessimism};
   for (Index i = 0; i < updates && (!go_on || go_on()); ++i) {
     if (!step_critics(sampler, believed_miss, policy, minibatch, pool)) return false;
     if (++updates_ % options_.policy_delay == 0 && !step_actor(policy, minibatch, pool))
@@ -36,7 +37,7 @@ RPG_INLINE bool SacOptimiser::learn_values(const ReplaySampler& sampler, double 
   if (options_.learn_temperature)
     log_temperature_[0] = std::min(log_temperature_[0], std::log(low_temperature));
   adopt(sampler.reward_units());
-  Minibatch minibatch{options_.minibatch, actor_, critics_.network()};
+  Minibatch minibatch{options_.minibatch, actor_, critics_.network(), options_.pessimism};
   for (Index i = 0; i < updates && (!go_on || go_on()); ++i, ++updates_) {
     if (!step_critics(sampler, believed_miss, policy, minibatch, pool)) return false;
   }

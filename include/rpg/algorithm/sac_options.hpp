@@ -49,6 +49,10 @@ struct SacOptions {
   TwinCriticOptions critic{};
   std::uint64_t seed = 0;
   Index threads = 0;
+  bool normalise_critics = false;
+  double pessimism = 1;
+  double recency = 0;
+  Index lookahead = 1;
 
   template <class Visit>
   void declare(const detail::OptionTable<Visit>& option) {
@@ -73,6 +77,17 @@ struct SacOptions {
     option(
         "target_entropy", target_entropy, {'[', -8, 0.68, ']'},
         "The entropy to aim at for each coordinate of the action, whose range counts as [-1, 1].");
+    option("normalise_critics", normalise_critics,
+           "Whether each hidden layer of the critics is scaled to one length. Their targets may "
+           "then follow them about ten times as fast.");
+    option("pessimism", pessimism, detail::unit,
+           "An action's value is the mean of the two critics, less this share of half their "
+           "distance. 1 gives the lesser critic.");
+    option("recency", recency, {'[', 0, 10, ']'},
+           "How much the replay favours new steps. The newest share x of the buffer gives the "
+           "share x^(1 / (1 + recency)) of the draws.");
+    option("lookahead", lookahead, {'[', 1, 100, ']'},
+           "The recorded rewards in each target of the critics, as in n-step returns.");
     option("critic", critic);
     option.seed(seed);
     option.threads(threads);

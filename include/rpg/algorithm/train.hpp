@@ -45,7 +45,10 @@ using ActorOf = std::remove_cvref_t<decltype(actor_of(std::declval<A&>()))>;
 /// Tells the library's collectors how many steps the training has left.
 template <class C, class P>
 Rollout collect(C& collector, const P& policy, [[maybe_unused]] Index steps_left) {
-  if constexpr (requires { collector.is_paused(); collector.collect(policy, steps_left); }) {
+  if constexpr (requires {
+                  collector.is_paused();
+                  collector.collect(policy, steps_left);
+                }) {
     return collector.collect(policy, steps_left);
   } else {
     return collector.collect(policy);

@@ -29,7 +29,7 @@ struct Minibatch {
     double sum = 0;  ///< What the latest of its losses returned.
   };
 
-  Minibatch(Index size, const Mlp& actor, const Mlp& critic);
+  Minibatch(Index size, const Mlp& actor, const Mlp& critic, double pessimism = 1);
 
   void reseed(Rng seeds);
   /// The parts' sums, for each transition.

@@ -7,8 +7,8 @@
 
 namespace rpg::detail {
 
-RPG_INLINE Minibatch::Minibatch(Index size, const Mlp& actor, const Mlp& critic)
-    : size{size}, parts((size - 1) / part_size + 1, {{actor, critic}}) {}
+RPG_INLINE Minibatch::Minibatch(Index size, const Mlp& actor, const Mlp& critic, double pessimism)
+    : size{size}, parts((size - 1) / part_size + 1, {{actor, critic, pessimism}}) {}
 
 RPG_INLINE void Minibatch::reseed(Rng seeds) {
   for (Part& part : parts) part.rng = Rng{seeds()};

@@ -56,8 +56,8 @@ class Collector : private rpg::Collector<E, A> {
       detail::Tensors tensors;
       Archive archive{tensors};
       P{policy}.serialize(archive);
-      send_to_all(Tag::policy,
-                  detail::Writer::bytes_of(options_.seed, options_.max_episode_steps, options_.noise_correlation, tensors));
+      send_to_all(Tag::policy, detail::Writer::bytes_of(options_.seed, options_.max_episode_steps,
+                                                        options_.noise_correlation, tensors));
     }
     return Local::collect_with(policy, steps_left,
                                [this](const Slice& slice) { return play_remotely(slice); });
@@ -119,8 +119,10 @@ class Collector : private rpg::Collector<E, A> {
   void restore_policy(const std::string& saved_policy, P& policy) const {
     CollectorOptions theirs;
     detail::Tensors tensors;
-    detail::Reader{saved_policy}(theirs.seed, theirs.max_episode_steps, theirs.noise_correlation, tensors);
-    if (theirs.seed != options_.seed || theirs.max_episode_steps != options_.max_episode_steps || theirs.noise_correlation != options_.noise_correlation)
+    detail::Reader{saved_policy}(theirs.seed, theirs.max_episode_steps, theirs.noise_correlation,
+                                 tensors);
+    if (theirs.seed != options_.seed || theirs.max_episode_steps != options_.max_episode_steps ||
+        theirs.noise_correlation != options_.noise_correlation)
       rpg::detail::refuse("its seed, max_episode_steps or noise_correlation is not rank 0's");
     std::set<std::string> read;
     Archive archive{tensors, read};

@@ -44,7 +44,7 @@ RPG_INLINE Vector Improvement::targets(Index p) {
       inputs(readings() + i, t) = std::clamp(medians(i, t) + noise, -1.0F, 1.0F);
     }
   }
-  const Vector values = part.losses.values_of_the_lesser_critic(critics_.targets(), inputs);
+  const Vector values = part.losses.values(critics_.targets(), inputs);
   return part.steps.rewards +
          static_cast<float>(options_.discount) * part.steps.continues.cwiseProduct(values);
 }
@@ -60,8 +60,7 @@ RPG_INLINE void Improvement::find_gains(Index p) {
   work.radii = static_cast<float>(options_.reach) *
                clone_.deviations(inputs.topRows(readings()), work.clone_pass);
   work.radii = work.radii.cwiseMin(widest);
-  work.gains = work.radii.cwiseProduct(
-      part.losses.slopes_of_the_lesser_critic(critics_.parameters(), inputs));
+  work.gains = work.radii.cwiseProduct(part.losses.slopes(critics_.parameters(), inputs));
   part.sum = work.gains.squaredNorm() / static_cast<double>(actions());
 }
 

@@ -16,7 +16,8 @@ namespace rpg::detail {
 /// normal, but it keeps its sign for about 1 / (1 − ρ) steps.
 class ActionNoise {
  public:
-  ActionNoise(Rng& rng) : rng_{rng} {}  // NOLINT(google-explicit-constructor): an Rng is white noise
+  ActionNoise(Rng& rng)
+      : rng_{rng} {}  // NOLINT(google-explicit-constructor): an Rng is white noise
 
   /// `last` holds εₜ₋₁, and is empty in an episode's first step.
   ActionNoise(Rng& rng, double correlation, std::vector<double>& last)

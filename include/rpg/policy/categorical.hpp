@@ -22,7 +22,8 @@ class Softmaxes {
   Readout readout() const { return {Readout::Kind::choices, nullptr, counts_}; }
   void check(const Matrix& actions) const;
 
-  void sample(const VectorView& logits, const VectorView& /*own*/, ActionNoise noise, Vector& action) const;
+  void sample(const VectorView& logits, const VectorView& /*own*/, ActionNoise noise,
+              Vector& action) const;
 
   Vector log_probability(const Matrix& logits, const VectorView& /*own*/,
                          const MatrixView& actions) const;

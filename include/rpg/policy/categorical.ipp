@@ -23,8 +23,8 @@ RPG_INLINE void Softmaxes::check(const Matrix& actions) const {
   }
 }
 
-RPG_INLINE void Softmaxes::sample(const VectorView& logits, const VectorView& /*own*/, ActionNoise noise,
-                                  Vector& action) const {
+RPG_INLINE void Softmaxes::sample(const VectorView& logits, const VectorView& /*own*/,
+                                  ActionNoise noise, Vector& action) const {
   action.resize(parts());
   for (Index part = 0, first = 0; part < parts(); first += counts_[part++]) {
     const auto own = logits.segment(first, counts_[part]);

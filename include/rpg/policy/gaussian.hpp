@@ -51,7 +51,8 @@ class Gaussian {
 
   void check(const Matrix& actions) const;
   Readout readout() const { return {Readout::Kind::clipped, &space_}; }
-  void sample(const VectorView& mean, const VectorView& own, ActionNoise noise, Vector& action) const;
+  void sample(const VectorView& mean, const VectorView& own, ActionNoise noise,
+              Vector& action) const;
   Vector log_probability(const Matrix& means, const VectorView& own,
                          const MatrixView& actions) const;
 

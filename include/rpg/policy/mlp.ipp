@@ -149,6 +149,13 @@ RPG_INLINE void Mlp::serialize(Archive& archive, Vector& parameters) const {
     layer("bias", bias);
   }
   serialize_activation(archive, activation_);
+  // Like the activation, this is stored only where it is not the usual, and is checked.
+  if (archive.restoring() && archive.has("normalised") != normalised_) {
+    refuse("a network was saved with", normalised_ ? "out" : "",
+           " normalised layers, but this one ", normalised_ ? "has them" : "has none");
+  }
+  std::int64_t mark = 1;
+  if (normalised_) archive("normalised", mark);
 }
 
 }  // namespace rpg::detail

@@ -68,8 +68,8 @@ class MlpPolicy {
 
   /// Draws an action, given also what the observation lost when it was rounded to floats; see
   /// Episode. A mask that is not empty says which choices it may make.
-  const Vector& sample(const VectorView& observation, const VectorView& remainders, ActionNoise noise,
-                       const Mask& mask = {});
+  const Vector& sample(const VectorView& observation, const VectorView& remainders,
+                       ActionNoise noise, const Mask& mask = {});
 
   /// Whether it has a use for those remainders.
   bool needs_remainders() const { return normaliser_.needs_remainders(); }
@@ -133,8 +133,7 @@ class MlpPolicy {
  private:
   const Mlp::Layer& last_layer() const { return network_.layer(network_.depth() - 1); }
 
-  VectorView outputs(const VectorView& observation, const VectorView& remainders,
-                        const Mask& mask);
+  VectorView outputs(const VectorView& observation, const VectorView& remainders, const Mask& mask);
   const typename Space::Action& likeliest(const VectorView& observation,
                                           const VectorView& remainders, const Mask& mask);
 

@@ -87,7 +87,7 @@ Vector MlpPolicy<Distribution>::parameter_units() const {
 
 template <class Distribution>
 VectorView MlpPolicy<Distribution>::outputs(const VectorView& observation,
-                                               const VectorView& remainders, const Mask& mask) {
+                                            const VectorView& remainders, const Mask& mask) {
   if (history_ > 0 && observation.size() == reading_size())
     refuse("this policy has a history, so it acts as a Controller and learns in Observed");
   return inference().outputs(observation, remainders, mask, buffers_).col(0);

@@ -62,7 +62,8 @@ class SquashedGaussian {
   /// It gives the median, tanh μ.
   Readout readout() const { return {Readout::Kind::squashed, &space_}; }
 
-  void sample(const VectorView& outputs, const VectorView& /*own*/, ActionNoise noise, Vector& action) const;
+  void sample(const VectorView& outputs, const VectorView& /*own*/, ActionNoise noise,
+              Vector& action) const;
 
   /// The derivatives of each log-probability with respect to the outputs.
   void score(const Matrix& outputs, const VectorView& /*own*/, const MatrixView& actions,

@@ -11,8 +11,8 @@ RPG_INLINE Vector SquashedGaussian::initial_outputs() const {
 
 RPG_INLINE Vector SquashedGaussian::output_units() const { return Vector::Ones(outputs(space_)); }
 
-RPG_INLINE void SquashedGaussian::sample(const VectorView& outputs, const VectorView& /*own*/, ActionNoise noise,
-                                         Vector& action) const {
+RPG_INLINE void SquashedGaussian::sample(const VectorView& outputs, const VectorView& /*own*/,
+                                         ActionNoise noise, Vector& action) const {
   action.resize(space_.size());
   for (Index i = 0; i < action.size(); ++i) {
     const double sigma = std::exp(bounded(outputs(action.size() + i)));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <rpg/core/archive.hpp>
 #include <rpg/core/batch.hpp>
 #include <rpg/core/rng.hpp>
@@ -48,10 +49,14 @@ class ReplayBuffer {
   void truncate(Index end) { keep(std::min(first_, end), end); }
 
   /// A row, drawn with a probability in proportion to its weight. `most` is the largest weight,
-  /// which must not be 0.
-  Index draw(float most, Rng& rng) const {
+  /// which must not be 0. With some `recency` c, a row's age as a share of the buffer is u^(1 + c)
+  /// for a uniform u, before the weights have their say.
+  Index draw(float most, Rng& rng, double recency = 0) const {
+    const auto rows = static_cast<double>(size());
     for (;;) {
-      const Index row = first_ + rng.below(size());
+      const Index row =
+          recency == 0 ? first_ + rng.below(size())
+                       : end_ - 1 - static_cast<Index>(rows * std::pow(rng.uniform(), 1 + recency));
       if (most * rng.uniform() < get(row, weight)) return row;
     }
   }

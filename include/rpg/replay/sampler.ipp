@@ -8,8 +8,8 @@
 namespace rpg::detail {
 
 RPG_INLINE ReplaySampler::ReplaySampler(const ReplayBuffer& buffer, Index action_size,
-                                        const Normaliser& normaliser, Rng rng)
-    : buffer_{buffer}, action_size_{action_size}, clip_{normaliser.clip()} {
+                                        const Normaliser& normaliser, Rng rng, Replay replay)
+    : buffer_{buffer}, action_size_{action_size}, replay_{replay}, clip_{normaliser.clip()} {
   for (Index j = 0; j < normaliser.size(); ++j) {
     shifts_.push_back(normaliser.mean()[j] - buffer.origin()[j]);
     gains_.push_back(normaliser.is_flat(j) ? 0 : normaliser.gain()[j]);
@@ -26,15 +26,37 @@ RPG_INLINE void ReplaySampler::draw(Index count, Rng& rng, Transitions& steps) c
   steps.rewards.resize(count);
   steps.continues.resize(count);
   for (Index i = 0; i < count; ++i) {
-    const Index row = buffer_.draw(most_weight_, rng);
-    normalise(row, &steps.inputs(0, i));
-    normalise(row + 1, &steps.next_inputs(0, i));
-    std::copy_n(buffer_.action(row), action_size_, &steps.inputs(readings, i));
-    constexpr double limit = 1e6;  // It leaves a wild reward far out, but its square finite.
-    const double reward = (buffer_.reward_of(row) - reward_units_.location) / reward_units_.scale;
-    steps.rewards[i] = static_cast<float>(std::clamp(reward, -limit, limit));
-    steps.continues[i] = 1 - buffer_.get(row, ReplayBuffer::terminated);
+    const Index first = buffer_.draw(most_weight_, rng, replay_.recency);
+    Index last = first;
+    double reward = reward_of(first);
+    double discount = 1;
+    while (leads_on(first, last, rng)) {
+      discount *= replay_.discount;
+      reward += discount * reward_of(++last);
+    }
+    normalise(first, &steps.inputs(0, i));
+    normalise(last + 1, &steps.next_inputs(0, i));
+    std::copy_n(buffer_.action(first), action_size_, &steps.inputs(readings, i));
+    steps.rewards[i] = static_cast<float>(reward);
+    steps.continues[i] =
+        static_cast<float>(discount) * (1 - buffer_.get(last, ReplayBuffer::terminated));
   }
+}
+
+/// Whether a transition takes in the step after `last`. If that step has less weight, it does so
+/// only with the probability of their ratio, so that no step is read more than its weight allows.
+/// The row that ends an episode has no weight.
+RPG_INLINE bool ReplaySampler::leads_on(Index first, Index last, Rng& rng) const {
+  return last + 1 - first < replay_.lookahead &&
+         buffer_.get(last, ReplayBuffer::weight) * rng.uniform() <
+             buffer_.get(last + 1, ReplayBuffer::weight);
+}
+
+/// In the units of the networks.
+RPG_INLINE double ReplaySampler::reward_of(Index row) const {
+  constexpr double limit = 1e6;  // It leaves a wild reward far out, but its square finite.
+  const double reward = (buffer_.reward_of(row) - reward_units_.location) / reward_units_.scale;
+  return std::clamp(reward, -limit, limit);
 }
 
 RPG_INLINE void ReplaySampler::normalise(Index row, float* result) const {

@@ -115,8 +115,7 @@ class Collector {
         workers_{detail::ThreadPool{options.continuing ? 1 : options.threads}.size(),
                  remote_workers},
         pool_{workers_.threads + remote_workers},
-        runners_(workers_.slots(),
-                 {detail::EnvHandle<E>::copy_of(env), options}) {}
+        runners_(workers_.slots(), {detail::EnvHandle<E>::copy_of(env), options}) {}
 
   /// `play_remotely` is given the remote workers' slices, with their slots counted from 0.
   template <Policy P>

@@ -155,7 +155,7 @@ class alignas(64) EpisodeRunner {  // a cache line to itself, as it is written a
     next_state_ = real_.observation;
     bool terminated = real_.terminated;
     const Transition<> transition{episode_, std::ssize(rewards_), state_,    drawn,
-                                  reward,  next_state_,          terminated};
+                                  reward,   next_state_,          terminated};
     const bool attacked = monitor_->visit(transition);
     const bool faulty = monitor_->inject_faults(transition, fault_rng_);
     rewards_.push_back(reward);

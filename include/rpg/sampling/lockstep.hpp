@@ -40,8 +40,9 @@ class Lockstep {
       : env_{&env},
         seed_{options.seed},
         schedule_{env.size(), options},
-        runners_(env.size(),
-                 {EnvHandle<Copy>::copy_of({env.observation_space(), env.action_space()}), options}),
+        runners_(
+            env.size(),
+            {EnvHandle<Copy>::copy_of({env.observation_space(), env.action_space()}), options}),
         awaits_reset_(env.size()) {}
 
   const E& env() const { return *env_; }
@@ -58,7 +59,7 @@ class Lockstep {
     const auto begin = [&](Index i, bool goes_on) {
       runners_[i].begin(team.member(i), attack, schedule_.begin_record(i, goes_on));
     };
-    if (!resumes) std::ranges::fill(awaits_reset_, false);
+    if (!resumes) awaits_reset_.assign(awaits_reset_.size(), false);
     for (Index i = 0; resumes && i < size(); ++i) {
       if (!awaits_reset_[i]) begin(i, true);
     }

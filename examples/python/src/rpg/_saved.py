@@ -14,7 +14,7 @@ from ._spaces import Spaces, size_of
 # These shape what is saved, or give only the first value of something that is.
 FIXED = ("hidden", "critic_hidden", "activation", "critic_activation", "history", "observer",
          "filter", "repair", "learn_std", "log_std", "relative_log_std", "observation_clip",
-         "temperature", "buffer_steps")
+         "temperature", "buffer_steps", "normalise_critics")
 
 
 def agent_note(algorithm: str, options: Mapping[str, Any], env_id: str | None) -> dict[str, str]:
