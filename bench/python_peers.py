@@ -23,27 +23,27 @@ FILE = store.RESULTS / "python_peers.csv"
 COLUMNS = ["task", "sensors", "library", "seed", "clean_return", "seconds"]
 STEPS = {"CartPole-v1": 100_000, "Pendulum-v1": 400_000, "Acrobot-v1": 100_000,
          "InvertedDoublePendulum-v5": 200_000, "Reacher-v5": 300_000}
-EPISODES = 20
+CHECKS = 10  # The policy is scored this many times in the last fifth of the training,
+EPISODES = 5  # and in this many episodes each time.
 
 Act = Callable[[Any], Any]
+TrainUntil = Callable[[int], Any]
 
 
-def train_rpg(env: Any, steps: int, seed: int) -> tuple[Act, float]:
+def rpg_learner(env: Any, seed: int) -> tuple[TrainUntil, Act]:
     import rpg
     agent = rpg.Ppo(env, seed=seed, threads=1)
-    start = time.perf_counter()
-    agent.learn(steps, progress_bar=False)
-    return agent.act, time.perf_counter() - start
+    return (lambda steps: steps > agent.steps
+            and agent.learn(steps - agent.steps, progress_bar=False), agent.act)
 
 
-def train_sb3(env: Any, steps: int, seed: int) -> tuple[Act, float]:
+def sb3_learner(env: Any, seed: int) -> tuple[TrainUntil, Act]:
     import stable_baselines3
     import torch
     torch.set_num_threads(1)
     agent = stable_baselines3.PPO("MlpPolicy", env, seed=seed, device="cpu")
-    start = time.perf_counter()
-    agent.learn(steps)
-    return lambda seen: agent.predict(seen, deterministic=True)[0], time.perf_counter() - start
+    return (lambda steps: agent.learn(steps - agent.num_timesteps, reset_num_timesteps=False),
+            lambda seen: agent.predict(seen, deterministic=True)[0])
 
 
 def clean_return(env: Any, act: Act, seed: int) -> float:
@@ -57,19 +57,25 @@ def clean_return(env: Any, act: Act, seed: int) -> float:
 
 
 def run(task: str, sensors: str, library: str, seed: str) -> list[str]:
-    """The last policy's mean return with sound sensors, and the time that training took."""
+    """The mean return with sound sensors over the last fifth, and the time that training took."""
     import gymnasium
     from faulty_sensors import FaultySensors
-    env = gymnasium.make(task)
-    train = train_rpg if library == "rpg" else train_sb3
-    try:
-        act, seconds = train(FaultySensors(env) if sensors == "faulty" else env, STEPS[task],
-                             int(seed))
-    except ValueError as error:
-        if library == "rpg" or "nan" not in str(error):
-            raise
-        return ["nan", "nan"]  # PyTorch refuses the distribution that a NaN reading leads to.
-    returns = [clean_return(env, act, 1_000_000 + episode) for episode in range(EPISODES)]
+    env, sound = gymnasium.make(task), gymnasium.make(task)
+    learner = rpg_learner if library == "rpg" else sb3_learner
+    train_until, act = learner(FaultySensors(env) if sensors == "faulty" else env, int(seed))
+    returns: list[float] = []
+    seconds = 0.0
+    for check in range(1, CHECKS + 1):
+        start = time.perf_counter()
+        try:
+            train_until(round(STEPS[task] * (0.8 + 0.2 * check / CHECKS)))
+        except ValueError as error:
+            if library == "rpg" or "nan" not in str(error):
+                raise
+            return ["nan", "nan"]  # PyTorch refuses the distribution that a NaN reading leads to.
+        seconds += time.perf_counter() - start
+        returns += [clean_return(sound, act, 1_000_000 + check * EPISODES + episode)
+                    for episode in range(EPISODES)]
     return [f"{mean(returns):.2f}", f"{seconds:.1f}"]
 
 

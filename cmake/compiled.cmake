@@ -4,8 +4,8 @@
 # Makes the static library `name` from the folder that holds rpg/rpg.hpp. Nothing is built unless a
 # program links it.
 function(rpg_add_compiled_library name include_folder)
-  set(parts regression check algorithm policy repair observer offline model filter math sac mdp
-            replay adversary sampling export core)
+  set(parts regression check algorithm policy repair observer offline model filter solvers sac mdp
+            math replay adversary sampling export core)
   add_library(${name} STATIC EXCLUDE_FROM_ALL)
   target_link_libraries(${name} PUBLIC rpg::rpg)
   target_compile_definitions(${name} PUBLIC RPG_COMPILED)

@@ -17,15 +17,16 @@ struct SacProblem {
   static constexpr Index count = 9;
   static constexpr float temperature = 0.3F;
 
-  explicit SacProblem(rpg::Activation activation)
-      : actor{3, {5}, 4, activation},
+  explicit SacProblem(rpg::Activation activation, double pessimism = 1)
+      : pessimism{pessimism},
+        actor{3, {5}, 4, activation},
         critic{5, {6, 4}, 1, activation},
         dense_actor{{3, 5, 4}, dense::Policy::Head::fixed_std, 0, activation},
         dense_critic{{5, 6, 4, 1}, dense::Policy::Head::fixed_std, 0, activation} {
     steps.continues[4] = 0;
   }
 
-  /// The lesser Q less α log π, for the action that the noise gives.
+  /// Q less α log π, for the action that the noise gives.
   double soft_value(const Eigen::VectorXd& theta, const rpg::Matrix& inputs, Index t,
                     rpg::Rng& noise) const {
     Eigen::VectorXd input = inputs.col(t).cast<double>();
@@ -39,11 +40,13 @@ struct SacProblem {
       density *= std::exp(-z * z / 2) / (sigma * std::sqrt(2 * std::numbers::pi)) *
                  std::pow(std::cosh(u), 2);
     }
-    return std::min(dense_critic.outputs(critics[0].cast<double>(), input)[0],
-                    dense_critic.outputs(critics[1].cast<double>(), input)[0]) -
+    const double first = dense_critic.outputs(critics[0].cast<double>(), input)[0];
+    const double second = dense_critic.outputs(critics[1].cast<double>(), input)[0];
+    return (first + second) / 2 - pessimism * std::abs(first - second) / 2 -
            temperature * std::log(density);
   }
 
+  double pessimism;
   rpg::detail::Mlp actor;
   rpg::detail::Mlp critic;
   dense::Policy dense_actor;
@@ -55,7 +58,7 @@ struct SacProblem {
   rpg::detail::Transitions steps{fixtures::random_matrix(5, count, rng),
                                  fixtures::random_matrix(5, count, rng),
                                  fixtures::random_vector(count, rng), rpg::Vector::Ones(count)};
-  rpg::detail::SacLosses losses{actor, critic};
+  rpg::detail::SacLosses losses{actor, critic, pessimism};
 };
 
 template <class Loss>
@@ -75,7 +78,7 @@ Eigen::VectorXd central_differences(const rpg::Vector& parameters, const Loss& l
 }  // namespace
 
 TEST_CASE("SAC's targets are the soft Bellman backup") {
-  SacProblem p{rpg::Activation::relu};
+  SacProblem p{rpg::Activation::relu, GENERATE(1.0, 0.3, 0.0)};
   rpg::Rng noise = p.rng;
   const rpg::Vector targets =
       p.losses.targets(p.steps, p.policy, p.critics, SacProblem::temperature, 0.9F, p.rng);
@@ -105,7 +108,8 @@ TEST_CASE("SAC's critic gradient matches finite differences of Huber's loss") {
 }
 
 TEST_CASE("SAC's actor gradient matches finite differences, also where log σ is at its bound") {
-  SacProblem p{GENERATE(rpg::Activation::tanh, rpg::Activation::relu, rpg::Activation::elu)};
+  SacProblem p{GENERATE(rpg::Activation::tanh, rpg::Activation::relu, rpg::Activation::elu),
+               GENERATE(1.0, 0.3)};
   p.policy[p.policy.size() - 1] += GENERATE(0.0F, -20.0F);
   const Eigen::VectorXd expected = central_differences(p.policy, [&](const auto& theta) {
     rpg::Rng noise = p.rng;

@@ -99,6 +99,28 @@ TEST_CASE("Steps are drawn by their weights, each with its own next observation"
   CHECK(from_first == near(2.0 / 3, 0.03));
 }
 
+TEST_CASE("With recency c, the newest share x of the steps gives x^(1 / (1 + c)) of the draws") {
+  const double recency = GENERATE(0.0, 1.0, 3.0);
+  ReplayBuffer buffer{1, 1, 10'000};
+  add_counting(buffer, 15'000, 0);  // The first third has left the buffer.
+  rpg::Rng rng{1};
+  double newest_tenth = 0;
+  double newest_half = 0;
+  for (Index i = 0; i < 20'000; ++i) {
+    const Index row = buffer.draw(1, rng, recency);
+    REQUIRE((row >= buffer.first() && row < 15'000));
+    newest_tenth += row >= 14'000 ? 1 : 0;
+    newest_half += row >= 10'000 ? 1 : 0;
+  }
+  // The newest row of all ends the episode, and a draw of it is repeated.
+  const auto expected = [&](double share) {
+    const double repeated = std::pow(1e-4, 1 / (1 + recency));
+    return (std::pow(share, 1 / (1 + recency)) - repeated) / (1 - repeated);
+  };
+  CHECK(newest_tenth / 20'000 == near(expected(0.1), 0.01));
+  CHECK(newest_half / 20'000 == near(expected(0.5), 0.01));
+}
+
 TEST_CASE("The mean reward is taken away only where a constant cannot matter") {
   const bool terminates = GENERATE(false, true);
   const bool same_length = GENERATE(false, true);

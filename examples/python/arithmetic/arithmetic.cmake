@@ -30,6 +30,8 @@ endfunction()
 add_arithmetic(sse2)
 add_arithmetic(avx2 -mavx2 -mfma)
 add_arithmetic(avx512 -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl)
+# GCC takes the lanes that its own AVX-512 functions leave undefined for a fault in their caller.
+target_compile_options(rpg_avx512 PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 target_link_libraries(rpg_compiled PUBLIC rpg_sse2)
 
 add_library(rpg_processor SHARED ${CMAKE_CURRENT_LIST_DIR}/processor.cpp)
