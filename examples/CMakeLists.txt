@@ -53,7 +53,7 @@ if(RPG_BINDING_INCLUDES)
   add_library(rpg_binding OBJECT EXCLUDE_FROM_ALL
               python/binding/check.cpp python/binding/module.cpp python/binding/offline.cpp
               python/binding/options.cpp python/binding/regression.cpp
-              python/binding/run_folder.cpp)
+              python/binding/run_folder.cpp python/arithmetic/processor.cpp)
   rpg_use_precompiled_header(rpg_binding)
   target_include_directories(rpg_binding SYSTEM PRIVATE ${RPG_BINDING_INCLUDES})
 endif()

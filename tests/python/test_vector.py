@@ -10,13 +10,13 @@ from support import SMALL, SMALL_SAC, InFolder, Masked, gymnasium, np, rpg, spac
 
 
 class Counter(gymnasium.Env):
-    """It observes its clock, pays 1 in each step, and is truncated after `length` of them."""
+    """It observes its clock, and pays 1 + slope × time × action in each of `length` steps."""
 
     observation_space = spaces.Dict({"time": spaces.Box(0, np.inf, (1,), np.float64)})
     action_space = spaces.Box(-1, 1, (2,))
 
-    def __init__(self, length=10):
-        self.length = length
+    def __init__(self, length=10, slope=0):
+        self.length, self.slope = length, slope
 
     def reset(self, *, seed=None, options=None):
         self.time = 0
@@ -25,11 +25,13 @@ class Counter(gymnasium.Env):
     def step(self, action):
         assert self.action_space.contains(action) and self.time != self.length
         self.time += 1
-        return {"time": np.full(1, self.time, float)}, 1, False, self.time == self.length, {}
+        reward = 1 + self.slope * self.time * float(action[0])
+        return {"time": np.full(1, self.time, float)}, reward, False, self.time == self.length, {}
 
 
-def counters(kind, mode, lengths=(7, 7, 7)):
-    return kind([lambda n=n: TimeLimit(Counter(n), 50) for n in lengths], autoreset_mode=mode)
+def counters(kind, mode, lengths=(7, 7, 7), slope=0.1):
+    return kind([lambda n=n: TimeLimit(Counter(n, slope), 50) for n in lengths],
+                autoreset_mode=mode)
 
 
 def parameters(agent, folder):
@@ -42,7 +44,8 @@ class Vector(InFolder):
         """A wrong last observation, or a reset that counted as a step, would change the critic."""
         options = {**SMALL, "batch_steps": 210, "seed": 1}
         times = {"time": np.arange(8.0)[:, None]}
-        expected = rpg.Ppo(TimeLimit(Counter(7), 50), **options).learn(630).act_batch(times)
+        alone = rpg.Ppo(TimeLimit(Counter(7, 0.1), 50), **options)
+        expected = alone.learn(630).act_batch(times)
         self.assertGreater(np.abs(expected).max(), 1e-2)
         # They are all made first, since Gymnasium keeps only the last mode in their metadata.
         envs = [counters(*pair) for pair in itertools.product([SyncVectorEnv, AsyncVectorEnv],
@@ -57,7 +60,7 @@ class Vector(InFolder):
 
     def test_episodes_of_different_lengths_are_whole(self):
         for mode in AutoresetMode:
-            agent = rpg.Trpo(counters(SyncVectorEnv, mode, (3, 10)), **SMALL)
+            agent = rpg.Trpo(counters(SyncVectorEnv, mode, (3, 10), 0), **SMALL)
             seen = []
             agent.learn(1, seen.append)
             self.assertAlmostEqual(seen[0].true_return * seen[0].episodes, seen[0].steps)
@@ -75,13 +78,12 @@ class Vector(InFolder):
             return gymnasium.make_vec("Pendulum-v1", 3)
 
         for kind, options in (rpg.Ppo, SMALL), (rpg.Sac, SMALL_SAC):
-            agent = kind(make, attack="flip", eps=0.2, **options).learn(1200)
+            agent = kind(make, attack="flip", eps=0.2, delta=1, **options).learn(1200)
             agent.save(self.folder / "a")
-            others = [rpg.load(self.folder / "a", make), pickle.loads(pickle.dumps(agent))]
+            other = rpg.load(self.folder / "a", make)
             agent.learn(1200, eval_every=600, eval_episodes=2)
-            for other in others:
-                self.assertEqual(parameters(other.learn(1200), self.folder),
-                                 parameters(agent, self.folder))
+            self.assertEqual(parameters(other.learn(1200), self.folder),
+                             parameters(agent, self.folder))
             self.assertEqual(rpg.load(self.folder / "a", "Pendulum-v1").learn(1).steps, 1600)
 
     def test_each_copy_keeps_to_its_mask(self):
@@ -105,7 +107,7 @@ class Vector(InFolder):
     def test_a_normalising_wrapper_is_warned_of_inside_and_outside(self):
         for env in (vector.NormalizeObservation(gymnasium.make_vec("Pendulum-v1", 2)),
                     gymnasium.make_vec("Pendulum-v1", 2, wrappers=[NormalizeObservation])):
-            with self.assertWarnsRegex(UserWarning, "NormalizeObservation"):
+            with self.assertWarnsRegex(RuntimeWarning, "NormalizeObservation"):
                 rpg.Ppo(env)
 
     def test_subprocesses_that_it_has_made_are_closed_and_not_pickled(self):

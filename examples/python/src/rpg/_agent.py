@@ -9,6 +9,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+import gymnasium
+
 from . import _core
 from ._adapter import Adapter, EnvSource
 from ._controller import Controller

@@ -62,7 +62,8 @@ class VectorAdapter(Adapter):
         return np.array(self._first[copy])
 
     def mask(self) -> NDArray[np.bool_]:
-        own = [layer.action_masks for layer in layers_of(self.env) if hasattr(layer, "action_masks")]
+        own = [layer.action_masks for layer in layers_of(self.env)
+               if hasattr(layer, "action_masks")]
         masks = own[0]() if own else self.env.unwrapped.call("action_masks")
         return np.array([self.spaces.to_mask(mask) for mask in masks]).T
 
