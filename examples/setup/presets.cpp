@@ -141,6 +141,7 @@ void apply_sac_tuning(const Tuning& t, Settings& s) {
   s.sac.target_entropy = -0.5;
   s.sac.pessimism = 0.5;
   s.sac.recency = 1;
+  s.sac.lookahead = 0;
 }
 
 /// What the preset fpg changes in the tuned one, for TRPO with the paper's filter.

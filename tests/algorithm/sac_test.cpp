@@ -52,14 +52,18 @@ double best_action(const Agent& agent) {
 
 /// A run under attack, whose buffer overflows.
 struct SacRun {
-  explicit SacRun(Index threads)
+  explicit SacRun(Index threads, bool plain = true)
       : agent{rpg::SquashedGaussianPolicy{fixtures::Walk{}, {.hidden = {4}}},
               {.buffer_steps = 700,
                .warmup_steps = 300,
                .updates_per_step = 0.02,
                .minibatch = 300,
                .critic = {.hidden = {4}},
-               .threads = threads}},
+               .threads = threads,
+               .normalise_critics = !plain,
+               .pessimism = plain ? 1 : 0.5,
+               .recency = plain ? 0.0 : 1.0,
+               .lookahead = plain ? 1 : 3}},
         collector{fixtures::Walk{},
                   rpg::Adversary{rpg::Oppose{agent, 50}, {.eps = 0.1}},
                   {.batch_steps = 250, .threads = threads}} {}
@@ -147,18 +151,22 @@ TEST_CASE("SAC's defences let honest luck through", "[slow]") {
 
 TEST_CASE("SAC resumes with the same bits on any number of threads, and its policy ships",
           "[threads]") {
-  SacRun unbroken{1};
+  const bool plain = GENERATE(true, false);
+  SacRun unbroken{1, plain};
   const std::string expected = unbroken.saved_after(1000);
   CHECK(unbroken.progress.report.outcome == rpg::Outcome::stepped);
   CHECK(unbroken.progress.report.kl > 0);
   CHECK(expected.find(R"("rpg_format":"2")") != std::string::npos);
 
-  SacRun broken{3};
+  SacRun broken{3, plain};
   broken.saved_after(500);
-  SacRun resumed{2};
+  SacRun resumed{2, plain};
   rpg::io::Checkpoint::load(broken.file.path)
       .restore(resumed.agent, resumed.collector, resumed.progress);
   CHECK((resumed.saved_after(1000) == expected));
+  SacRun other{1, !plain};
+  CHECK_THROWS_WITH(rpg::io::Checkpoint::load(broken.file.path).restore(other.agent),
+                    says("normalised layers"));
 
   const rpg::io::Checkpoint shipped{unbroken.agent.policy()};
   CHECK(shipped.holds<rpg::SquashedGaussianPolicy>());

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <rpg/replay/buffer.hpp>
 #include <rpg/replay/sampler.hpp>
 #include <set>
@@ -97,6 +98,50 @@ TEST_CASE("Steps are drawn by their weights, each with its own next observation"
     from_first += reading < 20 ? 1.0 / 3000 : 0;
   }
   CHECK(from_first == near(2.0 / 3, 0.03));
+}
+
+TEST_CASE("A transition sums the rewards that it looks ahead to, within one episode") {
+  const bool terminates = GENERATE(false, true);
+  const Index lookahead = GENERATE(0, 2, 4);
+  ReplayBuffer buffer{1, 1, 100};
+  const std::map<Index, Index> ends{{1, 13}, {2, 26}, {3, 32}};  // by the tens of the readings
+  for (const auto [tens, end] : ends)
+    add_counting(buffer, end % 10, static_cast<double>(10 * tens), 1, terminates);
+  const rpg::detail::ReplaySampler sampler{
+      buffer, 1, rpg::Normaliser{1, 100}, rpg::Rng{1}, {.lookahead = lookahead, .discount = 0.5}};
+  rpg::Rng rng{2};
+  rpg::detail::Transitions steps;
+  sampler.draw(200, rng, steps);
+
+  const auto [location, scale] = sampler.reward_units();
+  const Index most = lookahead > 0 ? lookahead : terminates ? 3 : 1;
+  for (Index i = 0; i < 200; ++i) {
+    const auto first = static_cast<Index>(steps.inputs(0, i));
+    const Index end = ends.at(first / 10);
+    const Index count = std::min(most, end - first);
+    double sum = 0;
+    for (Index t = 0; t < count; ++t)
+      sum += std::pow(0.5, t) * (static_cast<double>(first + t) - location) / scale;
+    REQUIRE(steps.next_inputs(0, i) == static_cast<float>(first + count));
+    REQUIRE(steps.rewards[i] == near(sum, 1e-5));
+    REQUIRE(steps.continues[i] ==
+            (terminates && first + count == end ? 0 : std::pow(0.5, count - 1)));
+  }
+}
+
+TEST_CASE("Looking ahead reads a doubted step no more often than its weight allows") {
+  ReplayBuffer buffer{1, 1, 100};
+  rpg::Episode episode{rpg::Matrix(1, 4), rpg::Matrix::Zero(1, 3), Eigen::Vector3d{1, 1, 1}};
+  episode.observations << 0, 1, 2, 3;
+  buffer.add(episode, episode.actions, Eigen::Vector3f{1, 0.1F, 1});
+  const rpg::detail::ReplaySampler sampler{
+      buffer, 1, rpg::Normaliser{1, 100}, rpg::Rng{1}, {.lookahead = 3}};
+  rpg::Rng rng{2};
+  rpg::detail::Transitions steps;
+  sampler.draw(10'000, rng, steps);
+  const auto from_first = steps.inputs.row(0).array() == 0;
+  const Index passing = (from_first && steps.next_inputs.row(0).array() > 1).count();
+  CHECK(static_cast<double>(passing) / static_cast<double>(from_first.count()) == near(0.1, 0.015));
 }
 
 TEST_CASE("With recency c, the newest share x of the steps gives x^(1 / (1 + c)) of the draws") {

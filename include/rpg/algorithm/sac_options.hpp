@@ -86,8 +86,9 @@ struct SacOptions {
     option("recency", recency, {'[', 0, 10, ']'},
            "How much the replay favours new steps. The newest share x of the buffer gives the "
            "share x^(1 / (1 + recency)) of the draws.");
-    option("lookahead", lookahead, {'[', 1, 100, ']'},
-           "The recorded rewards in each target of the critics, as in n-step returns.");
+    option("lookahead", lookahead, {'[', 0, 100, ']'},
+           "The recorded rewards in each target of the critics, as in n-step returns. 0 takes 3 if "
+           "episodes terminate and differ in length, as when a robot can fall, and otherwise 1.");
     option("critic", critic);
     option.seed(seed);
     option.threads(threads);

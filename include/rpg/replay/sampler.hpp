@@ -42,7 +42,7 @@ class ReplaySampler {
   bool leads_on(Index first, Index last, Rng& rng) const;
   double reward_of(Index row) const;
   void normalise(Index row, float* result) const;
-  LocationScale measure_rewards(Rng& rng) const;
+  LocationScale measure_rewards(bool centred, Rng& rng) const;
   bool constant_reward_matters() const;
 
   const ReplayBuffer& buffer_;

@@ -16,7 +16,12 @@ RPG_INLINE ReplaySampler::ReplaySampler(const ReplayBuffer& buffer, Index action
   }
   for (Index row = buffer.first(); row < buffer.end(); ++row)
     most_weight_ = std::max(most_weight_, buffer.get(row, ReplayBuffer::weight));
-  if (!empty()) reward_units_ = measure_rewards(rng);
+  if (empty()) return;
+  const bool can_end_early = constant_reward_matters();
+  reward_units_ = measure_rewards(!can_end_early, rng);
+  // Further rewards let the critics foresee an end sooner. But they come from an earlier policy's
+  // actions, and where there is no end to foresee, that bias costs more than they gain.
+  if (replay_.lookahead == 0) replay_.lookahead = can_end_early ? 3 : 1;
 }
 
 RPG_INLINE void ReplaySampler::draw(Index count, Rng& rng, Transitions& steps) const {
@@ -67,10 +72,10 @@ RPG_INLINE void ReplaySampler::normalise(Index row, float* result) const {
   }
 }
 
-/// The location is the mean reward, unless a constant in the reward changes which policy is best.
-/// Then it is 0. The scale is the RMS distance from there. For both, the rewards are clamped to
-/// their 1st and 99th percentiles, so that a few wild ones cannot drown the rest.
-RPG_INLINE LocationScale ReplaySampler::measure_rewards(Rng& rng) const {
+/// The location is the mean reward if they may be `centred`, and otherwise 0. The scale is the RMS
+/// distance from there. For both, the rewards are clamped to their 1st and 99th percentiles, so
+/// that a few wild ones cannot drown the rest.
+RPG_INLINE LocationScale ReplaySampler::measure_rewards(bool centred, Rng& rng) const {
   constexpr std::size_t draws = 4000;
   std::vector<double> drawn(draws);
   for (double& reward : drawn) reward = buffer_.reward_of(buffer_.draw(most_weight_, rng));
@@ -85,7 +90,7 @@ RPG_INLINE LocationScale ReplaySampler::measure_rewards(Rng& rng) const {
   const WeightedValues kept{rewards, weights};
   LocationScale units = kept.moments(drawn[draws / 100], drawn[draws - 1 - draws / 100]);
   if (units.scale == 0) units = kept.moments(-HUGE_VAL, HUGE_VAL);  // The rewards are sparse.
-  if (constant_reward_matters()) units = {0, std::hypot(units.location, units.scale)};
+  if (!centred) units = {0, std::hypot(units.location, units.scale)};
   if (units.scale == 0) units.scale = 1;  // All rewards then read as 0, in any unit.
   return units;
 }
