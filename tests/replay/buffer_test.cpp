@@ -105,7 +105,7 @@ TEST_CASE("A transition sums the rewards that it looks ahead to, within one epis
   const Index lookahead = GENERATE(0, 2, 4);
   ReplayBuffer buffer{1, 1, 100};
   const std::map<Index, Index> ends{{1, 13}, {2, 26}, {3, 32}};  // by the tens of the readings
-  for (const auto [tens, end] : ends)
+  for (const auto& [tens, end] : ends)
     add_counting(buffer, end % 10, static_cast<double>(10 * tens), 1, terminates);
   const rpg::detail::ReplaySampler sampler{
       buffer, 1, rpg::Normaliser{1, 100}, rpg::Rng{1}, {.lookahead = lookahead, .discount = 0.5}};
