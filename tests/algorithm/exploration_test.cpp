@@ -128,7 +128,7 @@ TEST_CASE(
 TEST_CASE("With correlated noise SAC climbs out of the valley", "[slow]") {
   const Valley env;
   rpg::Sac agent{rpg::SquashedGaussianPolicy{env},
-                 {.minibatch = 64, .critic = {.hidden = {64, 64}}}};
+                 {.warmup_steps = 5000, .minibatch = 64, .critic = {.hidden = {64, 64}}}};
   rpg::Collector collector{env, {.batch_steps = 200, .noise_correlation = 0.95}};
   rpg::train(agent, collector, {.steps = 25'000});
   CHECK(rpg::evaluate(env, agent.policy()).mean() > 90);

@@ -44,7 +44,8 @@ RPG_INLINE std::string Watchdog::advice_on_exploration(const Batch& batch) {
   if (only_effort_counts_ && batches_ == patience) {
     return "The reward has been almost wholly a cost of the actions' size, so the policy learns to "
            "do nothing. If the task has a goal that chance has not reached, try a "
-           "noise_correlation of 0.95. If useful actions are far smaller than their range, narrow "
+           "noise_correlation of 0.95, and for SAC a warm-up of five episodes. If useful actions "
+           "are far smaller than their range, narrow "
            "the range.";
   }
   if (!saturation_) return {};
