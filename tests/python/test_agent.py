@@ -181,9 +181,10 @@ class Learning(unittest.TestCase):
 
 
 class Manual(InFolder):
-    def test_its_program_runs(self):
+    def test_its_programs_run(self):
         page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-        program, = re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)
-        printed = subprocess.check_output([sys.executable, "-c", program], cwd=self.folder,
-                                          text=True)
+        printed, vector = [
+            subprocess.check_output([sys.executable, "-c", program], cwd=self.folder, text=True)
+            for program in re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)]
+        self.assertGreater(float(vector), 50)
         self.assertIn("Mended: observation[2] was not finite", printed)
