@@ -70,7 +70,7 @@ BENCHMARK(sac_single_steps)->Apply(bench::rounds<8>);
 // Stable-Baselines3 has a policy delay of 1, and by default the larger sizes.
 BENCHMARK_CAPTURE(sac_speed, large, 256, 256, 1)->Apply(bench::rounds<3>);
 BENCHMARK_CAPTURE(sac_speed, small, 128, 128, 1)->Apply(bench::rounds<3>);
-BENCHMARK_CAPTURE(sac_speed, preset, 128, 128, 2)->Apply(bench::rounds<3>);
+BENCHMARK_CAPTURE(sac_speed, delayed, 128, 128, 2)->Apply(bench::rounds<3>);
 
 }  // namespace
 

@@ -58,6 +58,7 @@ inline std::vector<rpg::Episode> sac_log(const std::string& task, rpg::Index see
   s.seed = seed;
   s.threads = 1;
   setup::apply_preset("tuned", task, s);
+  s.network.activation = rpg::Activation::relu;
   s.sac = {.warmup_steps = 5000, .minibatch = 128, .critic = {.hidden = {128, 128}}};
   if (task.starts_with("Hopper")) {
     s.sac.critic.target_rate = 0.03;

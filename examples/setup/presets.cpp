@@ -135,11 +135,14 @@ void apply_sac_tuning(const Tuning& t, Settings& s) {
   s.sac.minibatch = 128;
   s.sac.learning_rate = 1e-3;
   if (!is_robot) return;
+  s.network.activation = Activation::elu;
   s.sac.warmup_steps = 5000;
+  s.sac.updates_per_step = 2;
+  s.sac.policy_delay = 4;
   s.sac.normalise_critics = true;
   s.sac.critic.target_rate = 0.05;
   s.sac.target_entropy = -0.5;
-  s.sac.pessimism = 0.5;
+  s.sac.pessimism = 0.75;
   s.sac.recency = 1;
   s.sac.lookahead = 0;
 }
