@@ -45,7 +45,7 @@ def costly_pendulum() -> Any:
     """Each step takes some milliseconds of work in the interpreter."""
     import gymnasium
     return gymnasium.wrappers.TransformReward(gymnasium.make("Pendulum-v1"),
-                                              lambda reward: reward + 0 * sum(range(100_000)))
+                                              lambda reward: reward + 0 * sum(range(400_000)))
 
 
 def seconds(agent: Any, steps: int) -> float:
@@ -66,8 +66,8 @@ def speed() -> None:
                             threads=1), 4000),
             "SAC": (rpg.Sac("HalfCheetah-v5", threads=1), 1000),
             "small PPO": (rpg.Ppo("Pendulum-v1", threads=1), 20_000),
-            "one costly environment": (rpg.Ppo(costly_pendulum, batch_steps=2000), 2000),
-            "two in subprocesses": (rpg.Ppo(in_subprocesses, batch_steps=2000), 2000)}
+            "one costly environment": (rpg.Ppo(costly_pendulum, batch_steps=800), 800),
+            "two in subprocesses": (rpg.Ppo(in_subprocesses, batch_steps=800), 800)}
     for name, (agent, steps) in work.items():
         with agent:
             times = [seconds(agent, steps) for _ in range(3)]
