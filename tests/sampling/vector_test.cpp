@@ -167,7 +167,7 @@ TEST_CASE("Each copy keeps to its own mask, and a wrong answer is named") {
     static rpg::Discrete action_space() { return rpg::Discrete{3}; }
     static Eigen::MatrixXd reset(rpg::Rng& /*rng*/) { return Eigen::MatrixXd::Zero(1, 3); }
     static rpg::Masks action_masks() { return Eigen::MatrixXi::Identity(3, 3).array() == 1; }
-    rpg::Steps step(const Eigen::MatrixXi& choices, rpg::Rng& rng) const {
+    rpg::VectorStep step(const Eigen::MatrixXi& choices, rpg::Rng& rng) const {
       return {reset(rng), choices.row(0).head(rewards).cast<double>(), rpg::Mask::Ones(3)};
     }
   } doors;

@@ -30,11 +30,11 @@ struct Copies {
     return envs[copy].reset(rng);
   }
 
-  rpg::Steps step(const Eigen::MatrixXd& actions, rpg::Rng& rng) {
+  rpg::VectorStep step(const Eigen::MatrixXd& actions, rpg::Rng& rng) {
     ++ticks;
-    rpg::Steps steps{Eigen::MatrixXd(observation_space().size(), size()),
-                     Eigen::VectorXd::Zero(size()), rpg::Mask::Zero(size()),
-                     rpg::Mask::Zero(size())};
+    rpg::VectorStep steps{Eigen::MatrixXd(observation_space().size(), size()),
+                          Eigen::VectorXd::Zero(size()), rpg::Mask::Zero(size()),
+                          rpg::Mask::Zero(size())};
     for (rpg::Index i = 0; i < size(); ++i) {
       if (has_ended[i]) {
         steps.observations.col(i) = envs[i].reset(rng);

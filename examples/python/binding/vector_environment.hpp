@@ -43,7 +43,7 @@ class VectorEnvironment {
   }
 
   template <class Actions>
-  rpg::Steps step(const Actions& actions, rpg::Rng& /*rng*/) {
+  rpg::VectorStep step(const Actions& actions, rpg::Rng& /*rng*/) {
     auto [observations, rewards, terminated, truncated] =
         nb::cast<std::tuple<Eigen::MatrixXd, Eigen::VectorXd, rpg::Mask, rpg::Mask>>(
             call(nb::getattr(adapter_, "step"), nb::cast(actions, nb::rv_policy::copy)));

@@ -11,7 +11,7 @@ namespace rpg {
 
 /// What a VectorEnv answers to its actions: a Step for each copy, as a column or an entry. A list
 /// of flags may be left empty if none is set.
-struct Steps {
+struct VectorStep {
   Eigen::MatrixXd observations;
   Eigen::VectorXd rewards;
   Mask terminated{};
@@ -21,7 +21,7 @@ struct Steps {
 
 /// The actions of all copies of a VectorEnv, with a column for each. A Discrete has one row.
 template <class E>
-using Actions =
+using VectorActions =
     std::conditional_t<std::same_as<ActionSpace<E>, Box>, Eigen::MatrixXd, Eigen::MatrixXi>;
 
 /// A simulator that steps `size()` copies of one task at once. Its spaces are those of one copy,
@@ -34,11 +34,11 @@ using Actions =
 ///
 /// One with discrete actions may also have `action_masks()`, which gives a column for each copy.
 template <class E>
-concept VectorEnv = requires(E env, const E& view, const Actions<E>& actions, Rng& rng) {
+concept VectorEnv = requires(E env, const E& view, const VectorActions<E>& actions, Rng& rng) {
   { view.size() } -> std::convertible_to<Index>;
   { view.observation_space() } -> std::convertible_to<Box>;
   { env.reset(rng) } -> std::convertible_to<Eigen::MatrixXd>;
-  { env.step(actions, rng) } -> std::convertible_to<const Steps&>;
+  { env.step(actions, rng) } -> std::convertible_to<const VectorStep&>;
 };
 
 }  // namespace rpg

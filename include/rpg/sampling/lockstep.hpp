@@ -119,7 +119,7 @@ class Lockstep {
     }
   }
 
-  void distribute(const Steps& steps) {
+  void distribute(const VectorStep& steps) {
     require_size("the list of observations from step()", steps.observations.cols(), size());
     require_size("the list of rewards from step()", steps.rewards.size(), size());
     for (const Mask* flags : {&steps.terminated, &steps.truncated, &steps.failed}) {
@@ -173,7 +173,7 @@ class Lockstep {
 
   std::vector<Index> playing_;
   typename ActionSpace<E>::Action action_{};
-  Actions<E> actions_;
+  VectorActions<E> actions_;
 };
 
 }  // namespace rpg::detail
