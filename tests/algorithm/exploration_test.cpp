@@ -125,6 +125,31 @@ TEST_CASE(
   CHECK(advice_on(envs::Pendulum{}).empty());
 }
 
+TEST_CASE("Training warns of a goal that was reached and lost, but not of one that is held") {
+  // The first batch has one reward of `first`, and all other rewards are a cost of effort.
+  const auto warnings_after = [](double first) {
+    auto watchdog = rpg::detail::Watchdog::of(rpg::GaussianPolicy{Valley{}});
+    rpg::Rng rng{1};
+    std::vector<std::string> warnings;
+    for (int batch = 0; batch < 20; ++batch) {
+      rpg::Episode episode{rpg::Matrix::Zero(2, 101), rpg::Matrix(1, 100), Eigen::VectorXd(100)};
+      for (Index t = 0; t < 100; ++t) {
+        episode.actions(t) = static_cast<float>(rng.uniform(-1, 1));
+        episode.rewards[t] = -0.1 * std::pow(episode.actions(t), 2);
+      }
+      if (batch == 0) episode.rewards[0] = first;
+      std::string warning =
+          watchdog.observe(rpg::Batch{{episode}}, {.outcome = rpg::Outcome::stepped});
+      if (!warning.empty()) warnings.push_back(std::move(warning));
+    }
+    return warnings;
+  };
+  const std::vector<std::string> lost = warnings_after(100);
+  REQUIRE(lost.size() == 1);
+  CHECK_THAT(lost.front(), says("An earlier step earned far more"));
+  CHECK(warnings_after(-100).empty());  // The plant began far from its set point.
+}
+
 TEST_CASE("With correlated noise SAC climbs out of the valley", "[slow]") {
   const Valley env;
   rpg::Sac agent{rpg::SquashedGaussianPolicy{env},

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <limits>
 #include <optional>
 #include <rpg/algorithm/action_effects.hpp>
 #include <rpg/algorithm/report.hpp>
@@ -61,6 +62,7 @@ class Watchdog {
 
   static std::string cause_of(const Report& report);
   void count_actions_on_bounds(const Batch& batch);
+  void count_idle_batches(const Batch& batch);
   std::string advice_on_exploration(const Batch& batch);
 
   std::optional<Box> actions_;
@@ -68,7 +70,8 @@ class Watchdog {
   Index batches_without_step_ = 0;
   std::optional<Saturation> saturation_;  // It is dropped once it has been asked.
   Index batches_ = 0;
-  bool only_effort_counts_ = true;  // in all batches so far
+  Index idle_batches_ = 0;  // It stops at `patience`.
+  double best_reward_ = std::numeric_limits<double>::lowest();
 };
 
 }  // namespace rpg::detail

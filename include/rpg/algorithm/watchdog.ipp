@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <rpg/algorithm/watchdog.hpp>
 
 namespace rpg::detail {
@@ -37,16 +39,41 @@ RPG_INLINE void Watchdog::count_actions_on_bounds(const Batch& batch) {
   }
 }
 
+/// Counts the batches in a row whose rewards are only a cost of effort. A policy that holds its set
+/// point has such rewards too. So they count only if there have been no others, or if an earlier
+/// reward lay above them by more than their range.
+RPG_INLINE void Watchdog::count_idle_batches(const Batch& batch) {
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+  for (const Episode& episode : batch) {
+    for (const double reward : episode.rewards) {
+      if (!std::isfinite(reward)) continue;
+      least = std::min(least, reward);
+      most = std::max(most, reward);
+    }
+  }
+  const bool may_count = idle_batches_ == batches_ || best_reward_ - most > most - least;
+  idle_batches_ = may_count && reward_is_cost_of_effort(batch, *actions_) ? idle_batches_ + 1 : 0;
+  best_reward_ = std::max(best_reward_, most);
+  ++batches_;
+}
+
 /// Each piece of advice is given once.
 RPG_INLINE std::string Watchdog::advice_on_exploration(const Batch& batch) {
-  only_effort_counts_ =
-      only_effort_counts_ && ++batches_ <= patience && reward_is_cost_of_effort(batch, *actions_);
-  if (only_effort_counts_ && batches_ == patience) {
-    return "The reward has been almost wholly a cost of the actions' size, so the policy learns to "
-           "do nothing. If the task has a goal that chance has not reached, try a "
-           "noise_correlation of 0.95, and for SAC a warm-up of five episodes. If useful actions "
-           "are far smaller than their range, narrow "
-           "the range.";
+  if (idle_batches_ < patience) {
+    count_idle_batches(batch);
+    if (idle_batches_ == patience && batches_ == patience) {
+      return "The reward has been almost wholly a cost of the actions' size, so the policy learns "
+             "to do nothing. If the task has a goal that chance has not reached, try a "
+             "noise_correlation of 0.95, and for SAC a warm-up of five episodes. If useful actions "
+             "are far smaller than their range, narrow the range.";
+    }
+    if (idle_batches_ == patience) {
+      return "An earlier step earned far more than any does now, and the reward has since been "
+             "almost wholly a cost of the actions' size, so the policy learns to do nothing. The "
+             "defences bound a goal that few episodes have reached. If it is real, set "
+             "trust_rewards, or explore for longer, as with a warm-up of five episodes for SAC.";
+    }
   }
   if (!saturation_) return {};
   saturation_->add(batch);
