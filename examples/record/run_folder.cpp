@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <limits>
+#include <map>
 #include <sstream>
 #include <stdexcept>
 #include <utility>
@@ -69,18 +70,25 @@ void add_repairs_row(const Row& row, RepairSummary& summary) {
   }
 }
 
-/// What the filter removed, by the rows of metrics.csv. A cell that is no number counts as 0.
-setup::CutSummary cuts_in(const std::vector<Row>& metrics) {
+/// A cell that is no number counts as 0.
+double number_in(const std::string& cell) { return std::strtod(cell.c_str(), nullptr); }
+
+/// What the filter removed, by the rows of metrics.csv and cuts.csv.
+setup::CutSummary cuts_in(const std::vector<Row>& metrics, const std::vector<Row>& cuts) {
   setup::CutSummary summary;
   double earlier_steps = 0;
+  std::map<double, double> episodes_before;  // by iteration
   for (const Row& row : metrics) {
-    const auto number = [&](std::size_t column) {
-      return std::strtod(row[column].c_str(), nullptr);
-    };
+    const auto number = [&](std::size_t column) { return number_in(row[column]); };
     const double corrupted = number(3);
     const double clean = number(1) - std::exchange(earlier_steps, number(1)) - corrupted;
     summary.lost_steps += corrupted * number(4) + clean * number(5);
     summary.refused_batches += row[11] == rpg::to_string(rpg::Outcome::nothing_kept) ? 1 : 0;
+    episodes_before[number(0) + 1] = number(8);
+  }
+  for (const Row& row : cuts) {
+    if (number_in(row[1]) < episodes_before[number_in(row[0])])
+      summary.add_late_cut(number_in(row[2]));
   }
   return summary;
 }
@@ -128,11 +136,10 @@ RunFolder::RunFolder(const Run& run, const rpg::Progress& from)
       cuts_{folder_, cuts_format.name, earlier_[1]},
       repairs_{folder_, repairs_format.name, earlier_[2]},
       earlier_episodes_{from.episodes} {
-  cut_summary_ = cuts_in(earlier_[0].rows);
+  cut_summary_ = cuts_in(earlier_[0].rows, earlier_[1].rows);
   for (const Row& row : earlier_[2].rows) add_repairs_row(row, summary_);
   if (run.evaluates) evaluations_.emplace(folder_, evaluations_format.name, earlier_[3]);
-  for (const Row& row : earlier_[3].rows)
-    best_return_ = std::max(best_return_, std::strtod(row[2].c_str(), nullptr));
+  for (const Row& row : earlier_[3].rows) best_return_ = std::max(best_return_, number_in(row[2]));
   earlier_ = {};
   folder_.replace(settings_name, run.settings);
 }
@@ -161,10 +168,10 @@ bool RunFolder::add_evaluation(const rpg::Progress& progress, const Eigen::Vecto
   if (!evaluations_) throw std::logic_error("this run does not evaluate");
   // The mean is compared as it is written, so that a resumed run decides alike.
   const std::string mean = printed("%.9g", returns.mean());
-  const bool is_best = std::strtod(mean.c_str(), nullptr) > best_return_;
+  const bool is_best = number_in(mean) > best_return_;
   if (is_best) {
     replace(best_name, controller);
-    best_return_ = std::strtod(mean.c_str(), nullptr);
+    best_return_ = number_in(mean);
   }
   evaluations_->add({to_string(progress.iteration), to_string(progress.steps), mean,
                      printed("%.9g", returns.minCoeff()), printed("%.9g", returns.maxCoeff())});
