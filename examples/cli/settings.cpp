@@ -92,6 +92,9 @@ Settings resolve(const Choices& choices) {
 Names warnings_about(const Choices& choices) {
   Settings settings = resolve(choices);
   const std::vector<Field> fields = all_fields(settings);
+  const auto is_unused = [&](const Choice& choice) {
+    return !field_of(choice, fields).unused.empty();
+  };
   Names warnings;
   for (auto choice = choices.begin(); choice != choices.end(); ++choice) {
     const Field& field = field_of(*choice, fields);
@@ -102,12 +105,15 @@ Names warnings_about(const Choices& choices) {
                          ". For one layer, write " + setup::join(choice->values, "") + ".");
     }
     if (field.unused.empty()) continue;
-    if (choice->recorded) {  // It is news only if someone has changed it.
+    // A recorded value is news only if someone has changed it. It is not if it follows from the
+    // other settings, or from those alone that have an effect.
+    const auto follows_without = [&](const auto& is_left_out) {
       Choices others = choices;
-      std::erase_if(others, is_same);
+      std::erase_if(others, is_left_out);
       Settings usual = resolve(others);
-      if (spell(field_of(*choice, all_fields(usual))) == spell(field)) continue;
-    }
+      return spell(field_of(*choice, all_fields(usual))) == spell(field);
+    };
+    if (choice->recorded && (follows_without(is_same) || follows_without(is_unused))) continue;
     warnings.push_back(choice->origin + " has no effect, since " + field.unused + ".");
   }
   return warnings;

@@ -140,6 +140,15 @@ class Cli(InFolder):
         self.train("--trust-rewards", *flags, "--steps=1e4")
         self.assertNotRegex(self.printed, "Cut|Mended|Warning")
 
+    def test_what_sac_cuts_in_hindsight_is_reported_also_after_a_resume(self):
+        printed = self.call(RPG, *SMALL_SAC, "--warmup-steps=2000", "--faults=flip:0.002",
+                            "--repair=false", "--seed=7", "--steps=2000", "--out=a")
+        with open(self.folder / "a/cuts.csv") as file:  # Iteration i plays episode i - 1.
+            late = sum(int(cut["episode"]) < int(cut["iteration"]) - 1 and float(cut["kept"]) < 0.5
+                       for cut in csv.DictReader(file))
+        for text in printed, self.call(RPG, "train", "--resume", "--out=a"):
+            self.assertIn(f"most of that of {late} episodes in hindsight", text)
+
     def test_the_seed_decides_the_run_and_the_threads_do_not(self):
         rows = self.train("--seed", "10", "--threads", "1")
         self.assertEqual(self.train("--seed", "010", "--threads", "3"), rows)
@@ -202,6 +211,13 @@ class Cli(InFolder):
         }.items():
             with self.subTest(flags):
                 self.assertCountEqual(warned(flags), names)
+
+    def test_no_setting_that_a_run_has_recorded_itself_is_warned_of(self):
+        for i, flags in enumerate(["--env=Pendulum", "--env=Pendulum --algo=ppo --continuing",
+                                   "--env=Pendulum --algo=sac --filter=none", "--env=CartPole",
+                                   "--env=Pendulum --attack=flip --eps=0.1 --observer"]):
+            self.call(RPG, "train", *flags.split(), "--steps=1", "--batch-steps=50", f"--out={i}")
+            self.assertNotIn("no effect", self.call(RPG, "train", "--resume", f"--out={i}"), flags)
 
     def test_a_width_that_may_have_a_thousands_comma_is_warned_of(self):
         short = [*SHORT, "--steps=1", "--batch-steps=50"]
