@@ -1,7 +1,7 @@
 """What the releases wrote still opens whole, and the flags that they had still work.
 
-The folders in tests/io were written by af20806 (format 1) and 2f279ba (format 2). They are never
-made again.
+The folders in tests/io were written by af20806 (format 1), 2f279ba (format 2) and version 1.2
+(format 3). They are never made again.
 """
 
 import gzip
@@ -14,13 +14,21 @@ import tomllib
 from support import ROOT, RPG, InFolder, results
 
 # Each kept run, and the mean return that its own release gave it in `rpg eval`.
-KEPT = {"format-1-run": -232.18, "format-2-run": -233.48, "format-2-sac-run": -233.61}
+KEPT = {"format-1-run": -232.18, "format-2-run": -233.48, "format-2-sac-run": -233.61,
+        "format-3-run": -233.32}
 RENAMED = {"damping": "cg-damping", "target-rate": "critic-target-rate"}
 
 
 def settings_of(folder):
     settings = tomllib.loads((folder / "settings.toml").read_text())
     return {RENAMED.get(key, key): value for key, value in settings.items()}
+
+
+def tensors(folder):
+    data = (folder / "checkpoint.safetensors").read_bytes()
+    start = 8 + int.from_bytes(data[:8], "little")
+    return {name: data[start:][slice(*entry["data_offsets"])]
+            for name, entry in json.loads(data[8:start]).items() if name != "__metadata__"}
 
 
 class Releases(InFolder):
@@ -37,12 +45,6 @@ class Releases(InFolder):
                 self.assertAlmostEqual(float(found), score, delta=0.011, msg=path)
 
     def test_a_format_2_checkpoint_is_restored_whole_but_for_the_guards_history(self):
-        def tensors(folder):
-            data = (folder / "checkpoint.safetensors").read_bytes()
-            start = 8 + int.from_bytes(data[:8], "little")
-            return {name: data[start:][slice(*entry["data_offsets"])]
-                    for name, entry in json.loads(data[8:start]).items() if name != "__metadata__"}
-
         for name in "format-2-run", "format-2-sac-run":
             folder = self.unpack(name)
             before = tensors(folder)
@@ -54,6 +56,13 @@ class Releases(InFolder):
             if "learner.filter.history.0.observation.centre" in before:
                 self.assertEqual(after["learner.filter.regime.centre"],
                                  before["learner.filter.history.0.observation.centre"])
+
+    def test_a_format_3_checkpoint_is_restored_whole(self):
+        folder = self.unpack("format-3-run")
+        before = tensors(folder)
+        self.call(RPG, "train", "--resume", "--out", folder)
+        after = tensors(folder)
+        self.assertEqual([key for key in before if before[key] != after.get(key)], [])
 
     def test_a_kept_run_carries_on_with_all_its_rows_and_settings(self):
         for name in KEPT:
