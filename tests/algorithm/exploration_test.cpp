@@ -131,7 +131,7 @@ TEST_CASE("Training warns of a goal that was reached and lost, but not of one th
     auto watchdog = rpg::detail::Watchdog::of(rpg::GaussianPolicy{Valley{}});
     rpg::Rng rng{1};
     std::vector<std::string> warnings;
-    for (int batch = 0; batch < 20; ++batch) {
+    for (int batch = 0; batch < 50; ++batch) {
       rpg::Episode episode{rpg::Matrix::Zero(2, 101), rpg::Matrix(1, 100), Eigen::VectorXd(100)};
       for (Index t = 0; t < 100; ++t) {
         episode.actions(t) = static_cast<float>(rng.uniform(-1, 1));

@@ -70,7 +70,7 @@ class Watchdog {
   Index batches_without_step_ = 0;
   std::optional<Saturation> saturation_;  // It is dropped once it has been asked.
   Index batches_ = 0;
-  Index idle_batches_ = 0;  // It stops at `patience`.
+  Index idle_batches_ = 0;  // It stops counting once a warning has been given.
   double best_reward_ = std::numeric_limits<double>::lowest();
 };
 

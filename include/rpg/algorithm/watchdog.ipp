@@ -60,15 +60,18 @@ RPG_INLINE void Watchdog::count_idle_batches(const Batch& batch) {
 
 /// Each piece of advice is given once.
 RPG_INLINE std::string Watchdog::advice_on_exploration(const Batch& batch) {
-  if (idle_batches_ < patience) {
+  // A goal that has been reached once is often found again, so its loss is judged later.
+  constexpr Index long_patience = 4 * patience;
+  if (idle_batches_ < long_patience) {
     count_idle_batches(batch);
     if (idle_batches_ == patience && batches_ == patience) {
+      idle_batches_ = long_patience;
       return "The reward has been almost wholly a cost of the actions' size, so the policy learns "
              "to do nothing. If the task has a goal that chance has not reached, try a "
              "noise_correlation of 0.95, and for SAC a warm-up of five episodes. If useful actions "
              "are far smaller than their range, narrow the range.";
     }
-    if (idle_batches_ == patience) {
+    if (idle_batches_ == long_patience) {
       return "An earlier step earned far more than any does now, and the reward has since been "
              "almost wholly a cost of the actions' size, so the policy learns to do nothing. The "
              "defences bound a goal that few episodes have reached. If it is real, set "
