@@ -109,6 +109,7 @@ def ppo_conditions() -> dict[str, str]:
             "HalfCheetah-undefended": conditions["HalfCheetah"] + " --filter none"}
 
 
+SAC_ROBOTS = ["HalfCheetah", "Hopper", "Walker2d"]
 SAC_ATTACKS = {"none": "", "flip": "--attack flip --eps 0.05 --delta 64",
                "uniform": "--faults uniform:0.3", "sensors": "--faults dropout:0.01,sentinel:0.01"}
 
@@ -132,7 +133,7 @@ EXPERIMENTS = {
     **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4")) for robot in ROBOTS},
     "ppo": Experiment(ppo_conditions(), seeds=3, other_seeds={"^HalfCheetah": 10}),
     **{f"sac-{robot.lower()}": Experiment(sac_conditions(robot), seeds=3)
-       for robot in ("HalfCheetah", "Hopper")},
+       for robot in SAC_ROBOTS},
     "sac-long": Experiment({"HalfCheetah": "--env HalfCheetah-v4 --algo sac"}, seeds=1, tail=0.02),
     "guard-cartpole": Experiment(guard_conditions("CartPole-v1")),
     "guard-beacon": Experiment(guard_conditions("Beacon-v0"), seeds=20),

@@ -11,7 +11,7 @@ import no_harm
 import python_peers
 import runs
 import store
-from experiments import EXPERIMENTS, PAPER_DELTAS, ROBOTS, baseline_of
+from experiments import EXPERIMENTS, PAPER_DELTAS, ROBOTS, SAC_ROBOTS, baseline_of
 from log_tables import log_faults, public_logs
 from offline_tables import offline_honest, offline_robots, offline_tank
 from runs import Run, finals, markdown, peak, ratio_interval, scores, spread, total
@@ -218,23 +218,32 @@ def ppo() -> str:
 
 def sac() -> str:
     """Each row's returns by seed, and their mean over that of the row that it is compared with."""
-    rows = [("clean, defences off", "none_none", 3, ""), ("clean", "none_guard", 3, "none_none"),
-            *[(f"`{name}`{words}", f"{name}_{defence}", seeds, "none_guard")
-              for name in ("flip", "uniform", "sensors")
-              for words, defence, seeds in [("", "guard", 3), (", defences off", "none", 1)]],
-            ("clean, by tuned TRPO", "trpo", 3, "none_guard")]
+    rows = [("clean, defences off", "none_none", ""), ("clean", "none_guard", "none_none"),
+            *[(f"`{name}`", f"{name}_guard", "none_guard")
+              for name in ("flip", "uniform", "sensors")],
+            ("clean, by tuned TRPO", "trpo", "none_guard")]
 
-    def cells(experiment: str, condition: str, seeds: int, against: str) -> list[str]:
+    def cell(robot: str, condition: str, against: str) -> str:
+        experiment = f"sac-{robot.lower()}"
         tail = EXPERIMENTS[experiment].tail
-        returns = finals(load(experiment, condition, seeds), tail)
-        baseline = finals(load(experiment, against), tail) if against else []
-        share = ("" if not baseline else ratio(returns, baseline) if seeds > 1
-                 else spread([returns[0] / mean(baseline)], 2))
-        return [", ".join(spread([x]) for x in returns), share]
+        returns = finals(load(experiment, condition), tail)
+        share = f": {ratio(returns, finals(load(experiment, against), tail))}" if against else ""
+        return ", ".join(spread([x]) for x in returns) + share
 
-    return markdown(["", "HalfCheetah, by seed", "ratio", "Hopper, by seed", "ratio"],
-                    [[row[0], *cells("sac-halfcheetah", *row[1:]), *cells("sac-hopper", *row[1:])]
-                     for row in rows])
+    return markdown(["by seed: ratio", *SAC_ROBOTS],
+                    [[name, *[cell(robot, *row) for robot in SAC_ROBOTS]] for name, *row in rows])
+
+
+def sac_policies() -> str:
+    """The mean return of the last policy with no exploration noise, as papers report it."""
+    def returns(robot: str, condition: str) -> list[float]:
+        return [run[-1]["clean_return"] for run in load(f"sac-{robot.lower()}", condition)]
+
+    names = {"clean, defences off": "none_none", "clean": "none_guard",
+             **{f"`{name}`": f"{name}_guard" for name in ("flip", "uniform", "sensors")}}
+    return markdown(["last policy", *SAC_ROBOTS],
+                    [[name, *[spread(returns(robot, condition)) for robot in SAC_ROBOTS]]
+                     for name, condition in names.items()])
 
 
 def gymnasium() -> str:
@@ -287,10 +296,10 @@ def generated_tasks() -> str:
 
 
 TABLES = {table.__name__: table for table in
-          (headline, default_learner, tuned_ppo, ppo_defences, humanoid, sac, gymnasium, paper,
-           deltas, tuned, attacks, ppo, named_tasks, generated_tasks, failing_sensors,
-           more_sensors, named_sensors, public_logs, log_faults, offline_tank, offline_robots,
-           offline_honest)}
+          (headline, default_learner, tuned_ppo, ppo_defences, humanoid, sac, sac_policies,
+           gymnasium, paper, deltas, tuned, attacks, ppo, named_tasks, generated_tasks,
+           failing_sensors, more_sensors, named_sensors, public_logs, log_faults, offline_tank,
+           offline_robots, offline_honest)}
 
 
 def main() -> None:
