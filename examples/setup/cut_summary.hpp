@@ -22,7 +22,7 @@ struct CutSummary {
   }
 
   /// A sentence on a run of so many steps. It is empty if under a thousandth of the weight was cut,
-  /// and no batch or episode.
+  /// no batch was refused, and no episode was cut in hindsight.
   std::string describe(rpg::Index steps) const {
     const double percent = lost_steps > 0 ? 100 * lost_steps / static_cast<double>(steps) : 0;
     if (percent < 0.1 && refused_batches == 0 && late_cuts == 0) return {};

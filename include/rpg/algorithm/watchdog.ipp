@@ -65,7 +65,7 @@ RPG_INLINE std::string Watchdog::advice_on_exploration(const Batch& batch) {
   if (idle_batches_ < long_patience) {
     count_idle_batches(batch);
     if (idle_batches_ == patience && batches_ == patience) {
-      idle_batches_ = long_patience;
+      idle_batches_ = long_patience;  // The second warning would say nothing new.
       return "The reward has been almost wholly a cost of the actions' size, so the policy learns "
              "to do nothing. If the task has a goal that chance has not reached, try a "
              "noise_correlation of 0.95, and for SAC a warm-up of five episodes. If useful actions "
