@@ -5,7 +5,12 @@
 #include <cmath>
 #include <rpg/core/errors.hpp>
 #include <rpg/export/c_header.hpp>
-#include <rpg/export/c_observer.hpp>
+#include <rpg/export/c_observer/estimator.hpp>
+#include <rpg/export/c_observer/explanation.hpp>
+#include <rpg/export/c_observer/kalman_filter.hpp>
+#include <rpg/export/c_observer/predictor.hpp>
+#include <rpg/export/c_observer/state.hpp>
+#include <rpg/export/c_observer/tracker.hpp>
 #include <rpg/export/c_policy.hpp>
 #include <rpg/export/c_text.hpp>
 #include <string_view>
