@@ -42,6 +42,18 @@ def reached_from(header):
     return names
 
 
+def first_vector_header(names, seen):
+    """The first header that brings in the vector intrinsics, in the preprocessor's order."""
+    for name in names:
+        if name.startswith(("Eigen/", "immintrin.h")):
+            return name
+        if name.startswith("rpg/") and name not in seen:
+            seen.add(name)
+            if found := first_vector_header(includes(INCLUDE / name), seen):
+                return found
+    return None
+
+
 def errors_in(headers, visible_to_all, *flags):
     with tempfile.TemporaryDirectory() as folder:
         prelude, parts = Path(folder, "prelude.hpp"), Path(folder, "all.modulemap")
@@ -85,6 +97,12 @@ class Headers(unittest.TestCase):
                        if re.search(rf"std::({pattern})\b", code) and name not in reached]
             with self.subTest(header.name):
                 self.assertEqual(missing, [])
+
+    def test_each_reads_the_intrinsics_before_eigen_does(self):
+        # Otherwise GCC 12 warns inside them, but only when it compiles for AVX-512. See types.hpp.
+        for file in set(INCLUDE.rglob("*.[chi]pp")) - {INCLUDE / "rpg/core/compiled.hpp"}:
+            with self.subTest(file.name):
+                self.assertIn(first_vector_header(includes(file), set()), [None, "immintrin.h"])
 
     def test_each_short_example_includes_the_environments_that_it_uses(self):
         # The precompiled header would hide a missing include of rpg.

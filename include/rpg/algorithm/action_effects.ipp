@@ -1,9 +1,11 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <rpg/algorithm/action_effects.hpp>
+
+// After types.hpp, which must be the first to include Eigen.
+#include <Eigen/Cholesky>
 
 namespace rpg::detail {
 

@@ -1,11 +1,13 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <rpg/check/spikes.hpp>
 #include <utility>
 #include <vector>
+
+// After types.hpp, which must be the first to include Eigen.
+#include <Eigen/Cholesky>
 
 namespace rpg::detail::logs {
 
