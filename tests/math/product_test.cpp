@@ -48,6 +48,22 @@ TEST_CASE("The tiled product is exact at every size, and of blocks and transpose
   }
 }
 
+TEST_CASE("The product of one row is exact at every length") {
+  rpg::Rng rng{1};
+  for (Index depth = 1; depth <= 3 * rpg::detail::tiles::lanes + 1; ++depth) {
+    const rpg::Matrix row = whole_numbers(1, depth, rng);
+    rpg::Matrix padded = rpg::Matrix::Constant(depth + 3, 1 + rng.below(20), NAN);
+    padded.topRows(depth) = whole_numbers(depth, padded.cols(), rng);
+    rpg::Matrix found(1, padded.cols());
+    rpg::detail::multiply_row(row.data(), padded.topRows(depth), 7, found.data());
+    for (Index j = 0; j < found.cols(); ++j) {
+      float exact = 7;
+      for (Index k = 0; k < depth; ++k) exact += row(k) * padded(k, j);
+      CHECK(found(j) == exact);
+    }
+  }
+}
+
 TEST_CASE("The tiled transpose is exact at every size") {
   rpg::Rng rng{1};
   for (Index rows = 1; rows <= 2 * rpg::detail::tiles::lanes + 1; ++rows) {

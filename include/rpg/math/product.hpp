@@ -101,6 +101,10 @@ void multiply_tile(const float* left, Index across, Strided right, float* result
   for (int n = 0; n < Cols * Packets; ++n) simd::pstoreu(result + n * lanes, tile[n]);
 }
 
+/// Memory for a band, which the calling thread keeps until its next call. Taken afresh for each
+/// product, it would often come from the system, at the cost of a page fault for every 4 kB.
+float* room_for(Index size);
+
 /// Copies the rows of `left` from `row` on into a band of Height rows, padded with zeros. In place,
 /// columns that lie a power of two apart would push each other out of the first cache.
 template <int Height>
@@ -180,18 +184,27 @@ void multiply(const MatrixView& left, Strided right, const Use& use) {
     }
     return;
   }
-  Vector band(tall * left.cols());
+  float* band = room_for(tall * left.cols());
   Index row = 0;
   for (; row + tall <= left.rows(); row += tall) {
-    pack<tall>(left, row, band.data());
-    multiply_band<packets, tall>(band.data(), row, tall, right, use);
+    pack<tall>(left, row, band);
+    multiply_band<packets, tall>(band, row, tall, right, use);
+  }
+  if constexpr (packets > 2) {  // With AVX-512, a layer of 32 units is only half a band.
+    if (constexpr int half = tall / 2; row + half <= left.rows()) {
+      pack<half>(left, row, band);
+      multiply_band<packets / 2, half>(band, row, half, right, use);
+      row += half;
+    }
   }
   for (; row < left.rows(); row += lanes) {
-    pack<lanes>(left, row, band.data());
-    multiply_band<1, Eigen::Dynamic>(band.data(), row, std::min(lanes, left.rows() - row), right,
-                                     use);
+    pack<lanes>(left, row, band);
+    multiply_band<1, Eigen::Dynamic>(band, row, std::min(lanes, left.rows() - row), right, use);
   }
 }
+
+/// Writes rowᵀ × right + bias. In `multiply`, one row would leave most of each register idle.
+void multiply_row(const float* row, const MatrixView& right, float bias, float* result);
 
 /// sum += left × right
 void add_product(const MatrixView& left, Strided right, Eigen::Map<Matrix> sum);

@@ -4,6 +4,28 @@
 
 namespace rpg::detail {
 
+RPG_INLINE float* tiles::room_for(Index size) {
+  thread_local Vector room;
+  if (room.size() < size) room.resize(size);
+  return room.data();
+}
+
+RPG_INLINE void multiply_row(const float* row, const MatrixView& right, float bias, float* result) {
+  using namespace tiles;
+  const Index depth = right.rows();
+  const Index whole = depth / lanes * lanes;
+  const Columns<const float> columns{right};
+  for (Index col = 0, cols = right.cols(); col < cols; ++col) {
+    const float* column = columns.data + col * columns.across;
+    Packet sums = simd::pset1<Packet>(0);
+    for (Index k = 0; k < whole; k += lanes)
+      sums = simd::pmadd(simd::ploadu<Packet>(row + k), simd::ploadu<Packet>(column + k), sums);
+    float sum = simd::predux(sums);
+    for (Index k = whole; k < depth; ++k) sum += row[k] * column[k];
+    result[col] = sum + bias;
+  }
+}
+
 RPG_INLINE void add_product(const MatrixView& left, Strided right, Eigen::Map<Matrix> sum) {
   multiply(left, right,
            [to = Columns<float>{sum}](const auto& piece) { piece.in(to) += piece.values; });

@@ -77,9 +77,8 @@ RPG_INLINE const Matrix& Mlp::forward(const Vector& parameters, const MatrixView
         });
       });
       if (normalised_) normalise(pass.activations[l], pass.gains[l]);
-    } else if (weights.rows() == 1) {  // One row would leave most of each register idle.
-      const auto row = Vector::Map(weights.data(), weights.cols());
-      for (Index i = 0; i < input.cols(); ++i) result.data[i] = row.dot(input.col(i)) + *bias;
+    } else if (weights.rows() == 1) {
+      multiply_row(weights.data(), input, *bias, result.data);
     } else {
       multiply(weights, Strided::of(input),
                [=](const auto& piece) { piece.in(result) = piece.values + piece.of(bias); });
