@@ -19,7 +19,7 @@ def includes(header):
 
 def headers_in(folder):
     """Those of a folder, less the old paths that only forward to where their contents now are."""
-    return [header for header in (LIBRARY / folder).glob("*.[hi]pp")
+    return [header for header in (LIBRARY / folder).rglob("*.[hi]pp")
             if "This path is kept for programs that include it" not in header.read_text("utf-8")]
 
 
@@ -46,12 +46,12 @@ class Layout(unittest.TestCase):
             reached += [name for name in includes(LIBRARY.parent / header)
                         if name.startswith("rpg/") and name not in reached]
         self.assertCountEqual(reached[1:], [
-            f"rpg/{folder}/{header.name}" for folder in ORDER if folder not in ("io", "mpi")
-            for header in headers_in(folder)])
+            header.relative_to(LIBRARY.parent).as_posix()
+            for folder in ORDER if folder not in ("io", "mpi") for header in headers_in(folder)])
 
     def test_the_bodies_of_each_header_are_in_both_kinds_of_build(self):
         compiled = [name for part in LIBRARY.glob("compiled/*.cpp") for name in includes(part)]
-        for bodies in LIBRARY.glob("*/*.ipp"):
+        for bodies in LIBRARY.rglob("*.ipp"):
             name = bodies.relative_to(LIBRARY.parent).as_posix()
             self.assertIn(name, includes(bodies.with_suffix(".hpp")))
             if "_INLINE " in bodies.read_text("utf-8"):
