@@ -16,7 +16,7 @@ inline Index next_piece(Index left, Index usual) {
 /// Some of the steps of a record that has not terminated.
 inline EpisodeRecord part_of(const EpisodeRecord& whole, Index first, Index steps) {
   const auto columns = [&]<class Table>(const Table& table, Index count) {
-    return table.size() > 0 ? Table{table.middleCols(first, count)} : table;
+    return table.size() == 0 ? table : Table{table.middleCols(first, count)};
   };
   const auto elements = [&]<class List>(const List& list) {
     return List(list.begin() + first, list.begin() + first + steps);
