@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <functional>
 #include <rpg/io/checkpoint.hpp>
 #include <rpg/math/robust_scale.hpp>
@@ -61,6 +62,21 @@ struct RewardLog {
     return (repaired.batch.rewards() - truth).norm() / std::sqrt(2000.0);
   }
 };
+
+/// A batch of a task that ends by chance, after 3 steps and then 2 more on average.
+std::vector<rpg::Episode> short_episodes(rpg::Rng& rng) {
+  std::vector<rpg::Episode> all(800);
+  for (rpg::Episode& e : all) {
+    Index steps = 3;
+    while (rng.uniform() < 2.0 / 3 && steps < 11) ++steps;
+    e = {fixtures::random_matrix(2, steps + 1, rng), rpg::Matrix(1, steps), Eigen::VectorXd(steps)};
+    for (Index t = 0; t < steps; ++t) {
+      e.actions(0, t) = static_cast<float>(rng.uniform(-1, 1));
+      e.rewards[t] = 9 + 0.2 * e.observations(0, t + 1);
+    }
+  }
+  return all;
+}
 
 bool warns(const rpg::RepairReport& report) {
   return std::any_of(report.findings.begin(), report.findings.end(),
@@ -203,6 +219,39 @@ TEST_CASE("Luck that follows an action some steps later is kept, also once the a
     }
     const rpg::Batch recorded{episodes};
     REQUIRE(log.repair.mend(recorded).batch.rewards() == recorded.rewards());
+  }
+}
+
+TEST_CASE("Blind faults are mended where few episodes are long enough for the longest lags") {
+  rpg::Rng rng{GENERATE(range<std::uint64_t>(1, 6))};
+  rpg::Repair repair;
+  for (int batch = 0; batch < 8; ++batch) {
+    std::vector<rpg::Episode> episodes = short_episodes(rng);
+    for (rpg::Episode& e : episodes) {
+      e.observations.row(1).setLinSpaced(0, static_cast<float>(e.steps()));  // a clock
+      for (double& reward : e.rewards) reward *= rng.uniform() < 0.01 ? -64 : 1;
+    }
+    const rpg::Repaired repaired = repair.mend(rpg::Batch{episodes});
+    if (batch < 4) continue;
+    Index left = 0;  // A last step's fault may be kept as a final bonus, and is not counted.
+    for (const rpg::Episode& e : repaired.batch)
+      left += (e.rewards.head(e.steps() - 1).array() < 0).count();
+    CHECK(left <= 4);  // Of about 32. A short episode with two faults is left to the guard.
+  }
+}
+
+TEST_CASE("Luck that follows an action some steps later is kept in short episodes too") {
+  const Index delay = GENERATE(1, 3, 6);
+  rpg::Rng rng{1};
+  rpg::Repair repair;
+  for (int batch = 0; batch < 8; ++batch) {
+    std::vector<rpg::Episode> episodes = short_episodes(rng);
+    for (rpg::Episode& e : episodes) {
+      for (Index t = 0; t + delay < e.steps(); ++t)
+        e.rewards[t + delay] += rng.uniform() < (e.actions(0, t) + 1) / 20 ? 20 : 0;
+    }
+    const rpg::Batch recorded{episodes};
+    REQUIRE(repair.mend(recorded).batch.rewards() == recorded.rewards());
   }
 }
 

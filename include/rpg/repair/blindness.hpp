@@ -172,6 +172,9 @@ class BlindnessTest {
       add_to(second);
     });
 
+    // V is far too small where no surprise has fallen yet: at a rare signal, or at a lag that few
+    // episodes are long enough for. So it is at least Σ u² over all steps, as a usual signal gives.
+    const double least_variance = weights.col(2).sum();
     const auto steps = static_cast<double>(u.size());
     Eigen::ArrayXXd scores = Eigen::ArrayXXd::Zero(scores_.rows(), lags);
     Eigen::ArrayXXd variances = scores;
@@ -183,9 +186,8 @@ class BlindnessTest {
         const double variance = second(j, 0) / steps - mean * mean;
         if (variance < 1e-4 * (1 + mean * mean)) continue;  // It is constant, up to rounding.
         scores(j, lag) = (first(j, k) - mean * sum) / std::sqrt(variance);
-        // Σ u² is the floor, since a rare signal that no surprise has met yet makes V too small.
         variances(j, lag) = std::max(
-            squares,
+            least_variance,
             (second(j, k + 1) - 2 * mean * first(j, k + 1) + mean * mean * squares) / variance);
       }
     }
