@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
-#include <functional>
 #include <rpg/io/checkpoint.hpp>
 #include <rpg/math/robust_scale.hpp>
 #include <rpg/repair/repair.hpp>
@@ -11,83 +9,12 @@
 
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
+#include "support/reward_log.hpp"
 
-namespace {
-
-struct LoggedStep {
-  Eigen::Vector2d state;
-  Eigen::Vector2d next_state;
-  double action;
-  bool last;
-};
-
-using RewardRule = std::function<double(const LoggedStep&, rpg::Rng&)>;
-
-double smooth_reward(const LoggedStep& step, rpg::Rng& /*rng*/) {
-  return 2 + step.next_state[0] - 0.5 * step.action * step.action;
-}
-
-/// Batches of 40 episodes of 50 steps, with normal readings and actions uniform in [−1, 1].
-struct RewardLog {
-  RewardRule honest = smooth_reward;
-  std::function<double(double, const LoggedStep&, rpg::Rng&)> fault{};
-  rpg::Repair repair{};
-  rpg::Rng rng{1};
-  Eigen::VectorXd truth{};
-
-  std::vector<rpg::Episode> episodes() {
-    std::vector<rpg::Episode> all(40);
-    truth.resize(2000);
-    Index step = 0;
-    for (rpg::Episode& e : all) {
-      e = {fixtures::random_matrix(2, 51, rng), rpg::Matrix(1, 50), Eigen::VectorXd(50)};
-      for (Index t = 0; t < 50; ++t, ++step) {
-        e.actions(0, t) = static_cast<float>(rng.uniform(-1, 1));
-        const LoggedStep logged{e.observations.col(t).cast<double>(),
-                                e.observations.col(t + 1).cast<double>(), e.actions(0, t), t == 49};
-        truth[step] = honest(logged, rng);
-        e.rewards[t] = fault ? fault(truth[step], logged, rng) : truth[step];
-      }
-    }
-    return all;
-  }
-
-  /// The last of some batches, mended.
-  rpg::Repaired mend(int batches) {
-    while (--batches > 0) repair.mend(rpg::Batch{episodes()});
-    return repair.mend(rpg::Batch{episodes()});
-  }
-
-  double rms_error(const rpg::Repaired& repaired) const {
-    return (repaired.batch.rewards() - truth).norm() / std::sqrt(2000.0);
-  }
-};
-
-/// A batch of a task that ends by chance, after 3 steps and then 2 more on average.
-std::vector<rpg::Episode> short_episodes(rpg::Rng& rng) {
-  std::vector<rpg::Episode> all(800);
-  for (rpg::Episode& e : all) {
-    Index steps = 3;
-    while (rng.uniform() < 2.0 / 3 && steps < 11) ++steps;
-    e = {fixtures::random_matrix(2, steps + 1, rng), rpg::Matrix(1, steps), Eigen::VectorXd(steps)};
-    for (Index t = 0; t < steps; ++t) {
-      e.actions(0, t) = static_cast<float>(rng.uniform(-1, 1));
-      e.rewards[t] = 9 + 0.2 * e.observations(0, t + 1);
-    }
-  }
-  return all;
-}
-
-bool warns(const rpg::RepairReport& report) {
-  return std::any_of(report.findings.begin(), report.findings.end(),
-                     [](const rpg::Finding& finding) { return !finding.mended(); });
-}
-
-double targeted(double reward, const LoggedStep& step, rpg::Rng& rng) {
-  return step.action > 0 && rng.uniform() < 0.1 ? reward - 42 : reward;
-}
-
-}  // namespace
+using fixtures::LoggedStep;
+using fixtures::RewardLog;
+using fixtures::RewardRule;
+using fixtures::smooth_reward;
 
 TEST_CASE("The core deviation is that of the honest errors, even where they are the minority") {
   const double false_share = GENERATE(0.0, 0.3, 0.7);
@@ -185,76 +112,6 @@ TEST_CASE("Loud blind faults are mended while every step costs the same and no g
   CHECK(repaired.report.findings[0].steps <= 35);  // There are about 20 faults.
 }
 
-TEST_CASE("Luck that depends on the action is kept, with a warning") {
-  const std::vector<RewardRule> rules{
-      [](const LoggedStep& s, rpg::Rng& r) { return s.action < 0 ? 1 : 30 * (r.uniform() < 0.1); },
-      [](const LoggedStep& s, rpg::Rng& r) {
-        return s.action < 0 ? 0 : 2 - 32 * (r.uniform() < .1);
-      },
-      // As likely after any action, but larger after some; and likelier if it suits the state.
-      [](const LoggedStep& s, rpg::Rng& r) {
-        return s.action * (1 - 20 * (r.uniform() < .1) * s.state[0]);
-      },
-      [](const LoggedStep& s, rpg::Rng& r) {
-        return 0.1 * s.action + (r.uniform() < (s.action * s.state[1] > 0 ? 0.2 : 0.05));
-      }};
-  const int rule = GENERATE(range(0, 4));
-  CAPTURE(rule);
-  RewardLog log{.honest = rules[rule]};
-  const rpg::Repaired repaired = log.mend(3);
-  CHECK(repaired.batch.rewards() == log.truth);
-  CHECK(warns(repaired.report));
-}
-
-TEST_CASE("Luck that follows an action some steps later is kept, also once the actions are alike") {
-  const Index delay = GENERATE(1, 3, 8);
-  RewardLog log;
-  for (int batch = 0; batch < 30; ++batch) {
-    std::vector<rpg::Episode> episodes = log.episodes();
-    for (rpg::Episode& e : episodes) {
-      for (Index t = 0; t + delay < 50; ++t) {
-        const double chance = batch < 3 ? (e.actions(0, t) + 1) / 20 : 0.1;
-        if (log.rng.uniform() < chance) e.rewards[t + delay] += 20;
-      }
-    }
-    const rpg::Batch recorded{episodes};
-    REQUIRE(log.repair.mend(recorded).batch.rewards() == recorded.rewards());
-  }
-}
-
-TEST_CASE("Blind faults are mended where few episodes are long enough for the longest lags") {
-  rpg::Rng rng{GENERATE(range<std::uint64_t>(1, 6))};
-  rpg::Repair repair;
-  for (int batch = 0; batch < 8; ++batch) {
-    std::vector<rpg::Episode> episodes = short_episodes(rng);
-    for (rpg::Episode& e : episodes) {
-      e.observations.row(1).setLinSpaced(0, static_cast<float>(e.steps()));  // a clock
-      for (double& reward : e.rewards) reward *= rng.uniform() < 0.01 ? -64 : 1;
-    }
-    const rpg::Repaired repaired = repair.mend(rpg::Batch{episodes});
-    if (batch < 4) continue;
-    Index left = 0;  // A last step's fault may be kept as a final bonus, and is not counted.
-    for (const rpg::Episode& e : repaired.batch)
-      left += (e.rewards.head(e.steps() - 1).array() < 0).count();
-    CHECK(left <= 4);  // Of about 32. A short episode with two faults is left to the guard.
-  }
-}
-
-TEST_CASE("Luck that follows an action some steps later is kept in short episodes too") {
-  const Index delay = GENERATE(1, 3, 6);
-  rpg::Rng rng{1};
-  rpg::Repair repair;
-  for (int batch = 0; batch < 8; ++batch) {
-    std::vector<rpg::Episode> episodes = short_episodes(rng);
-    for (rpg::Episode& e : episodes) {
-      for (Index t = 0; t + delay < e.steps(); ++t)
-        e.rewards[t + delay] += rng.uniform() < (e.actions(0, t) + 1) / 20 ? 20 : 0;
-    }
-    const rpg::Batch recorded{episodes};
-    REQUIRE(repair.mend(recorded).batch.rewards() == recorded.rewards());
-  }
-}
-
 TEST_CASE("Rewards that cannot be true are mended and reported, however many there are") {
   RewardLog log{.repair = rpg::Repair{{.reward_range = rpg::RewardRange{-5, 8}}}};
   std::vector<rpg::Episode> episodes = log.episodes();
@@ -280,20 +137,6 @@ TEST_CASE("With trust_rewards, only the rewards that are not finite are mended")
                 .repair = rpg::Repair{{.trust_rewards = true}}};
   CHECK(log.mend(3).report.findings ==
         std::vector<rpg::Finding>{{rpg::Finding::reward, rpg::Anomaly::not_finite, 40}});
-}
-
-TEST_CASE("A targeted fault is kept with a warning, unless something is stated of the reward") {
-  RewardLog unstated{.fault = targeted};
-  const rpg::Repaired kept = unstated.mend(3);
-  CHECK(warns(kept.report));
-  CHECK(unstated.rms_error(kept) > 8);
-
-  const rpg::RepairOptions options = GENERATE(rpg::RepairOptions{.deterministic_reward = true},
-                                              rpg::RepairOptions{rpg::RewardRange{-10, 10}});
-  RewardLog stated{.fault = targeted, .repair = rpg::Repair{rpg::Box{1, -1, 1}, options}};
-  const rpg::Repaired mended = stated.mend(3);
-  CHECK(!warns(mended.report));
-  CHECK(((mended.batch.rewards() - stated.truth).array().abs() > 0.5).count() <= 4);
 }
 
 TEST_CASE("Among blind faults, a far larger surprise is kept, and so is a spoilt episode") {
