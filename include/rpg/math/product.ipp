@@ -17,7 +17,7 @@ RPG_INLINE void multiply_row(const float* row, const MatrixView& right, float bi
   const Columns<const float> columns{right};
   for (Index col = 0, cols = right.cols(); col < cols; ++col) {
     const float* column = columns.data + col * columns.across;
-    Packet sums = simd::pset1<Packet>(0);
+    auto sums = simd::pset1<Packet>(0);
     for (Index k = 0; k < whole; k += lanes)
       sums = simd::pmadd(simd::ploadu<Packet>(row + k), simd::ploadu<Packet>(column + k), sums);
     float sum = simd::predux(sums);
