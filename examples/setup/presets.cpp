@@ -141,6 +141,7 @@ void apply_sac_tuning(const Tuning& t, Settings& s) {
   s.sac.policy_delay = 4;
   s.sac.normalise_critics = true;
   s.sac.critic.target_rate = 0.05;
+  s.sac.temperature = 10;  // The policy stays broad until the critics can tell gaits apart.
   s.sac.target_entropy = -0.5;
   s.sac.pessimism = 0.75;
   s.sac.recency = 1;

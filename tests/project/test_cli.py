@@ -5,6 +5,7 @@ import os
 import pty
 import re
 import subprocess
+import tomllib
 
 from support import ROOT, RPG, SMALL_SAC, InFolder, needs_robots
 
@@ -161,6 +162,16 @@ class Cli(InFolder):
             self.assertNotEqual(self.train(*flags), rows)
         for row in self.train("--max-kl", "1e-4", "--preset", "tuned"):
             self.assertLessEqual(float(row["kl"]), 1e-4)
+
+    @needs_robots
+    def test_sac_starts_hot_on_a_robot_only_if_its_temperature_is_learnt(self):
+        fixed = "--learn-temperature=false"
+        for out, (flags, expected) in enumerate([([], 10), ([fixed], 0.2),
+                                                 ([fixed, "--temperature=10"], 10)]):
+            self.call(RPG, "train", "--env=Hopper-v4", "--algo=sac", "--steps=1", f"--out={out}",
+                      *flags)
+            settings = tomllib.loads((self.folder / f"{out}/settings.toml").read_text())
+            self.assertEqual(settings["temperature"], expected)
 
     @needs_robots
     def test_the_preset_for_the_papers_filter_has_larger_batches_on_the_cheetah(self):
