@@ -132,8 +132,9 @@ EXPERIMENTS = {
        for robot in ROBOTS},
     **{f"guard-{robot.lower()}": Experiment(guard_conditions(f"{robot}-v4")) for robot in ROBOTS},
     "ppo": Experiment(ppo_conditions(), seeds=3, other_seeds={"^HalfCheetah": 10}),
-    **{f"sac-{robot.lower()}": Experiment(sac_conditions(robot), seeds=3)
-       for robot in SAC_ROBOTS},
+    **{f"sac-{robot.lower()}": Experiment(
+        sac_conditions(robot), seeds=3,
+        other_seeds={"^none": 10} if robot == "HalfCheetah" else {}) for robot in SAC_ROBOTS},
     "sac-long": Experiment({"HalfCheetah": "--env HalfCheetah-v4 --algo sac"}, seeds=1, tail=0.02),
     "guard-cartpole": Experiment(guard_conditions("CartPole-v1")),
     "guard-beacon": Experiment(guard_conditions("Beacon-v0"), seeds=20),
