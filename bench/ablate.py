@@ -17,7 +17,7 @@ from xml.etree import ElementTree
 import store
 
 ROOT = Path(__file__).resolve().parents[1]
-TEST_FILES = ["readings", "rewards", "episode_guard", "memory", "faults", "no_harm"]
+TEST_FILES = ["readings", "rewards", "blindness", "episode_guard", "memory", "faults", "no_harm"]
 
 
 class Switch(NamedTuple):
