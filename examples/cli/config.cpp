@@ -115,6 +115,7 @@ void complete_record(Choices& choices, const std::string& source) {
               {"entropy-bonus", {"0"}, source},
               {"recompute-advantages", {"false"}, source},
               {"warmup-steps", {"1000"}, source},
+              {"temperature", {"0.2"}, source},
               {"target-entropy", {"-1"}, source},
               {"critic-target-rate", {"0.005"}, source},
               {"normalise-critics", {"false"}, source},

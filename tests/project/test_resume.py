@@ -144,6 +144,18 @@ class Resume(WithRuns):
                              ["tanh", "tanh", 0, False])
 
     @needs_robots
+    def test_sacs_settings_of_format_2_get_nothing_from_a_later_preset(self):
+        def settings_on(task):
+            self.call(RPG, "train", "--config", ROOT / "tests/io/format-2-sac-run/settings.toml",
+                      f"--env={task}", "--steps=1", f"--out={task}")
+            return tomllib.loads((self.folder / task / "settings.toml").read_text())
+
+        # The preset gives Pendulum none of the robots' options, so any that leaks shows here.
+        on_robot = settings_on("Hopper-v4")
+        self.assertEqual(on_robot, {**settings_on("Pendulum-v1"), "env": "Hopper-v4"})
+        self.assertEqual(on_robot["temperature"], 0.2)
+
+    @needs_robots
     def test_a_model_may_move_but_not_change(self):
         hopper = (ROOT / "examples/mujoco/models/hopper.xml").read_text()
         (self.folder / "a.xml").write_text(hopper)
