@@ -50,7 +50,7 @@ inline void complete(Settings& s, const std::vector<std::string>& given = {}) {
   if (!is_given("filter_eps") && (s.eps < 0.5 || s.filter == "fpg")) s.filter_eps = s.eps;
   if (!is_given("critic_max_error") && s.filter == "none")
     s.sac.critic.max_error = s.offline.critic.max_error = HUGE_VAL;
-  // A preset's temperature is only where the learnt one starts, and is far too high to be kept.
+  // A preset's temperature is a starting value for learning, and is far too high as a fixed one.
   if (!is_given("temperature") && !s.sac.learn_temperature)
     s.sac.temperature = rpg::SacOptions{}.temperature;
   if (!is_given("log_std") && is_given("relative_log_std"))
